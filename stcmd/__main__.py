@@ -1,0 +1,3 @@
+from stcmd.ui.cli import main
+
+raise SystemExit(main())

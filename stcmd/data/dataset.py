@@ -1,0 +1,167 @@
+"""The data in memory."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.data.formats import format_value
+from stcmd.data.variable import Variable, check_name
+from stcmd.errors import StataError, did_you_mean
+
+
+class Marker:
+    """Names a set of rows, such as e(sample), that follows them through sorts and drops."""
+
+
+class Dataset:
+    """Variables in order, with their labels and sort order.
+
+    `copy` is cheap because it shares the columns and the inner dictionaries of `value_labels`
+    and `characteristics`. Replace those; never change them in place.
+    """
+
+    def __init__(self, variables: Iterable[Variable] = (), nobs: int | None = None) -> None:
+        self._variables = {variable.name: variable for variable in variables}
+        first = next(iter(self._variables.values()), None)
+        self.nobs = nobs or 0 if first is None else len(first.values)
+        self.label = ""
+        self.value_labels: dict[str, dict[float, str]] = {}
+        self.characteristics: dict[str, dict[str, str]] = {}  # by variable name, or "_dta"
+        self.sorted_by: tuple[str, ...] = ()
+        self.filename = ""
+        self.timestamp = ""
+        self.changed = False
+        self._marked: WeakKeyDictionary[Marker, Array] = WeakKeyDictionary()
+
+    def copy(self) -> Dataset:
+        twin = copy.copy(self)
+        twin._variables = self._variables.copy()
+        twin.value_labels = self.value_labels.copy()
+        twin.characteristics = self.characteristics.copy()
+        twin._marked = self._marked.copy()
+        return twin
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._variables
+
+    def __iter__(self) -> Iterator[Variable]:
+        return iter(self._variables.values())
+
+    def __getitem__(self, name: str) -> Variable:
+        """The variable with this name or unique abbreviation."""
+        found = self.find(name)
+        if found is None:
+            hint = did_you_mean(name, self._variables)
+            raise StataError(111, f"variable {name} not found", hint, name)
+        return found
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._variables)
+
+    def find(self, name: str) -> Variable | None:
+        if name in self._variables:
+            return self._variables[name]
+        matches = [full for full in self._variables if full.startswith(name)]
+        if len(matches) > 1:
+            hint = "it could be " + ", ".join(matches[:6]) + (", ..." if matches[6:] else "")
+            raise StataError(111, f"{name} ambiguous abbreviation", hint, name)
+        return self._variables[matches[0]] if matches else None
+
+    def check_new_name(self, name: str) -> None:
+        check_name(name)
+        if name in self._variables:
+            raise StataError(110, f"variable {name} already defined", culprit=name)
+
+    def add(self, variable: Variable) -> None:
+        self.check_new_name(variable.name)
+        self.put(variable)
+
+    def put(self, variable: Variable) -> None:
+        """Store a variable, in the place of the one with its name if there is one."""
+        assert len(variable.values) == self.nobs
+        name = variable.name
+        if name in self.sorted_by and not np.array_equal(variable.read(), self[name].read()):
+            self._forget_order_from([name])
+        self._variables[name] = variable
+        self.changed = True
+
+    def drop(self, names: Iterable[str]) -> None:
+        dropped = set(names)
+        self._variables = {n: v for n, v in self._variables.items() if n not in dropped}
+        self.characteristics = {n: c for n, c in self.characteristics.items() if n not in dropped}
+        self._forget_order_from(dropped)
+        if dropped and not self._variables:
+            self.take(np.arange(0))
+        self.changed = bool(self._variables)
+
+    def rename(self, new_names: dict[str, str]) -> None:
+        """Rename several variables at once, so that names can be swapped."""
+        renamed: dict[str, Variable] = {}
+        for old, variable in self._variables.items():
+            new = new_names.get(old, old)
+            if new in renamed:
+                raise StataError(110, f"variable {new} already defined", culprit=new)
+            if new != old:
+                check_name(new)
+            renamed[new] = variable if new == old else replace(variable, name=new)
+        self._variables = renamed
+        self.characteristics = {new_names.get(n, n): c for n, c in self.characteristics.items()}
+        self.sorted_by = tuple(new_names.get(name, name) for name in self.sorted_by)
+        self.changed = True
+
+    def reorder(self, names: Iterable[str]) -> None:
+        """Put all variables into the order given."""
+        self._variables = {name: self._variables[name] for name in names}
+
+    def take(self, rows: Array) -> None:
+        """Keep the rows with these numbers, in this order. The caller updates `sorted_by`."""
+        self._variables = {n: replace(v, values=v.values[rows]) for n, v in self._variables.items()}
+        self._marked = WeakKeyDictionary({m: mask[rows] for m, mask in self._marked.items()})
+        self.nobs = len(rows)
+        self.changed = True
+
+    def extend(self, nobs: int) -> None:
+        """Add rows of missing values until there are `nobs`."""
+        extra = nobs - self.nobs
+        self._variables = {
+            name: replace(v, values=np.concatenate([v.values, v.missing_values(extra)]))
+            for name, v in self._variables.items()
+        }
+        self._marked = WeakKeyDictionary(
+            {marker: np.pad(mask, (0, extra)) for marker, mask in self._marked.items()}
+        )
+        self.nobs = nobs
+        if extra:
+            self.sorted_by = ()
+            self.changed = bool(self._variables)
+
+    def mark(self, mask: Array) -> Marker:
+        marker = Marker()
+        self._marked[marker] = mask
+        return marker
+
+    def marked(self, marker: Marker | None) -> Array:
+        """The marker's rows as a mask; all False if it belongs to other data."""
+        mask = None if marker is None else self._marked.get(marker)
+        return np.zeros(self.nobs, dtype=bool) if mask is None else mask
+
+    def label_of(self, variable: Variable, value: float) -> str | None:
+        return self.value_labels.get(variable.value_label, {}).get(value)
+
+    def shown_value(self, variable: Variable, value: float | str, labels: bool = True) -> str:
+        """A value as tables show it: its label, or else in the variable's format, unpadded."""
+        if isinstance(value, str):
+            return value
+        label = self.label_of(variable, value) if labels else None
+        return format_value(value, variable.format).strip() if label is None else label
+
+    def _forget_order_from(self, names: Iterable[str]) -> None:
+        places = [self.sorted_by.index(name) for name in names if name in self.sorted_by]
+        self.sorted_by = self.sorted_by[: min(places, default=None)]

@@ -1,0 +1,111 @@
+"""One column of a data set."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.data import storage as types
+from stcmd.data.missing import MISSING, numbers_or_missing
+from stcmd.errors import StataError, type_mismatch
+
+Rows = Array | slice
+ALL_ROWS = slice(None)
+_RESERVED = {"_all", "_b", "_coef", "_cons", "_n", "_N", "_pi", "_pred", "_rc", "_se", "_skip"}
+_RESERVED |= {"if", "in", "using", "with"}
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A column never changes in place, so copies of a data set can share it."""
+
+    name: str
+    values: Array
+    storage: str
+    format: str
+    label: str = ""
+    value_label: str = ""
+
+    @staticmethod
+    def of(name: str, values: Array, storage: str | None = None, label: str = "") -> Variable:
+        """A new variable from numbers (NaN is missing; float by default) or from texts."""
+        if values.dtype.kind in "OU":
+            if storage in types.NUMERIC_TYPES:
+                raise type_mismatch()
+            values = values.astype(object, copy=False)
+            needed = types.string_type(values)
+            storage = needed if storage in (None, "str") else types.common_type(storage, needed)
+        else:
+            storage = storage or "float"
+            if storage not in types.NUMERIC_TYPES:
+                raise type_mismatch()
+            values = types.from_doubles(numbers_or_missing(values), storage)
+        return Variable(name, values, storage, types.default_format(storage), label)
+
+    @property
+    def is_string(self) -> bool:
+        return self.storage not in types.NUMERIC_TYPES
+
+    @property
+    def title(self) -> str:
+        """The label, or the name if there is none."""
+        return self.label or self.name
+
+    def read(self, rows: Rows = ALL_ROWS) -> Array:
+        """Texts, or doubles with missing codes. The result must not be written to."""
+        return self.values[rows] if self.is_string else self.doubles(rows)
+
+    def doubles(self, rows: Rows = ALL_ROWS) -> Array:
+        if self.is_string:
+            raise type_mismatch(self.why_not_numeric())
+        return types.to_doubles(self.values[rows], self.storage)
+
+    def is_missing(self) -> Array:
+        if self.is_string:
+            return self.values == ""
+        return self.values >= types.NUMERIC_TYPES[self.storage].first_missing
+
+    def missing_values(self, count: int) -> Array:
+        """`count` missing values in this variable's storage type."""
+        if self.is_string:
+            return np.full(count, "", dtype=object)
+        return types.from_doubles(np.full(count, MISSING), self.storage)
+
+    def recast(self, storage: str) -> Variable:
+        """The same values in another type. A default format follows the type."""
+        if storage == self.storage:
+            return self
+        values = self.values if self.is_string else types.from_doubles(self.doubles(), storage)
+        had_default = self.format == types.default_format(self.storage)
+        new_format = types.default_format(storage) if had_default else self.format
+        return replace(self, values=values, storage=storage, format=new_format)
+
+    def why_not_numeric(self) -> str:
+        """A hint for a string variable that was used where a number is needed."""
+        for text in self.values.tolist():
+            try:
+                float(text or 0)
+            except ValueError:
+                return (
+                    f'{self.name} is a string because it holds "{text}"; '
+                    f"`destring {self.name}, replace force` makes such values missing, "
+                    f"and `encode` turns categories into numbers"
+                )
+        return f"{self.name} is a string; `destring {self.name}, replace` makes it numeric"
+
+
+def is_valid_name(name: str) -> bool:
+    reserved = name in _RESERVED or (name != "str" and types.is_storage_type(name))
+    return name.isidentifier() and len(name) <= 32 and not reserved
+
+
+def check_name(name: str) -> None:
+    if not is_valid_name(name):
+        raise StataError(198, f"{name} invalid name", culprit=name)
+
+
+def abbreviate(name: str, width: int) -> str:
+    """Shorten a name to `width` characters as Stata's tables do: `displacem~t`."""
+    return name if len(name) <= width else f"{name[: width - 2]}~{name[-1]}"

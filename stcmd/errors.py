@@ -1,0 +1,50 @@
+"""The one error type."""
+
+from collections.abc import Iterable
+
+
+class StataError(Exception):
+    """A failure with Stata's return code and message.
+
+    `hint` is advice that Stata would not print, and `culprit` the offending part of the command.
+    With `keep_changes` the command's work stays in place although it failed.
+    """
+
+    def __init__(
+        self,
+        code: int,
+        message: str = "",
+        hint: str | None = None,
+        culprit: str | None = None,
+        keep_changes: bool = False,
+    ) -> None:
+        super().__init__(code, message, hint, culprit, keep_changes)
+        self.code = code
+        self.message = message
+        self.hint = hint
+        self.culprit = culprit
+        self.keep_changes = keep_changes
+        # Filled in by the interpreter as the error travels outwards.
+        self.command: str | None = None
+        self.location: str | None = None
+        self.shown = False
+
+    def __str__(self) -> str:
+        return f"{self.message}\nr({self.code});".lstrip()
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
+    """A hint that names the choice nearest to a misspelt word, if any is near."""
+    from difflib import get_close_matches
+
+    by_lowercase = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(word.lower(), by_lowercase, n=1)
+    return f"did you mean {by_lowercase[nearest[0]]}?" if nearest else None
+
+
+def no_observations() -> StataError:
+    return StataError(2000, "no observations")
+
+
+def type_mismatch(hint: str | None = None) -> StataError:
+    return StataError(109, "type mismatch", hint)
