@@ -1,0 +1,1 @@
+"""Numerics. Engines take arrays, return frozen dataclasses, and print nothing."""

@@ -1,0 +1,148 @@
+"""The design matrix: built once, and shared by every fold and every lasso."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from stcmd.arrays import Array
+
+_ROWS_PER_BLOCK = 16_384  # bounds the scratch space of weighted products
+
+
+@dataclass(frozen=True)
+class Design:
+    """p columns of n rows, stored one column to a row of `dense` or of `sparse`.
+
+    A dense column has a typical value, `shift`, taken off, so that its moments lose no digits.
+    Every product is of the shifted columns.
+    """
+
+    dense: Array  # (number of dense columns, n)
+    sparse: Any  # a scipy.sparse CSR array (number of sparse columns, n), or None
+    is_sparse: Array  # (p,)
+    shift: Array  # (p,)
+
+    @staticmethod
+    def build(rows: int, is_sparse: Sequence[bool], columns: Iterable[Array]) -> Design:
+        """Take the columns one at a time. A sparse one comes as a (2, k) array: rows, values."""
+        flags = np.array(is_sparse, dtype=bool)
+        dense, shift = np.empty((np.count_nonzero(~flags), rows)), np.zeros(len(flags))
+        dense_rows, entries = iter(dense), []
+        for j, column in enumerate(columns):
+            if flags[j]:
+                entries.append(column)
+            else:
+                # A median, unlike a mean, leaves an indicator exact and ignores an outlier.
+                probe = np.sort(column[:: max(rows // 50, 1)])
+                shift[j] = probe[len(probe) // 2]
+                np.subtract(column, shift[j], out=next(dense_rows), dtype=np.float64)
+        return Design(dense, _sparse_rows(entries, rows) if entries else None, flags, shift)
+
+    @staticmethod
+    def of(columns: Array) -> Design:
+        """A dense design from a (p, n) array."""
+        return Design.build(columns.shape[1], [False] * len(columns), columns)
+
+    @property
+    def rows(self) -> int:
+        return self.dense.shape[1]
+
+    @property
+    def width(self) -> int:
+        return len(self.is_sparse)
+
+    def take(self, columns: Array) -> Design:
+        flags = self.is_sparse[columns]
+        if self.sparse is None:
+            return Design(self.dense[columns], None, flags, self.shift[columns])
+        place = np.where(self.is_sparse, np.cumsum(self.is_sparse), np.cumsum(~self.is_sparse)) - 1
+        sparse = self.sparse[place[columns[flags]]] if flags.any() else None
+        return Design(self.dense[place[columns[~flags]]], sparse, flags, self.shift[columns])
+
+    def take_rows(self, rows: Array) -> Design:
+        sparse = None if self.sparse is None else self.sparse[:, rows]
+        return Design(self.dense.take(rows, axis=1), sparse, self.is_sparse, self.shift)
+
+    def to_array(self) -> Array:
+        """(p, n)."""
+        if self.sparse is None:
+            return self.dense
+        return self._joined(self.dense.T, self.sparse.toarray().T).T
+
+    def times(self, coefficients: Array) -> Array:
+        """X b for b of shape (p,) or (m, p)."""
+        if self.sparse is None:
+            return coefficients @ self.dense
+        dense_part = coefficients[..., ~self.is_sparse] @ self.dense
+        return dense_part + coefficients[..., self.is_sparse] @ self.sparse
+
+    def cross(self, vectors: Array) -> Array:
+        """X'v for each of m vectors: (m, n) -> (m, p)."""
+        dense = vectors @ self.dense.T
+        return dense if self.sparse is None else self._joined(dense, _each(self.sparse, vectors))
+
+    def squares(self, weights: Array, centres: Array) -> Array:
+        """sum_i w_i (x_ij - c_j)^2 for m pairs of w and c: (m, n), (m, p) -> (m, p)."""
+        from stcmd.engines.design_kernels import centred_squares
+
+        dense = centred_squares(
+            self.dense, weights, np.ascontiguousarray(centres[:, ~self.is_sparse])
+        )
+        if self.sparse is None:
+            return dense
+        c = centres[:, self.is_sparse]
+        sparse = _each(self.sparse.power(2), weights) - 2 * c * _each(self.sparse, weights)
+        return self._joined(dense, np.maximum(sparse + c**2 * weights.sum(axis=1)[:, None], 0))
+
+    def cluster_squares(self, vector: Array, centres: Array, clusters: Array) -> Array:
+        """sum over clusters of (sum_i v_i (x_ij - c_j))^2, for each column."""
+        totals = np.bincount(clusters, vector)
+        pairs = zip(self.dense, centres[~self.is_sparse], strict=True)
+        sums = (np.bincount(clusters, column * vector) - c * totals for column, c in pairs)
+        dense = np.array([each @ each for each in sums])
+        if self.sparse is None:
+            return dense
+        membership = type(self.sparse)((vector, (np.arange(self.rows), clusters)))
+        cells, c = self.sparse @ membership, centres[self.is_sparse]
+        sparse = cells.power(2).sum(axis=1) - 2 * c * (cells @ totals) + c**2 * (totals @ totals)
+        return self._joined(dense, np.maximum(sparse, 0))
+
+    def gram(self, weights: Array) -> Array:
+        """X' diag(w) X for weights that are not negative."""
+        gram, root = np.zeros((len(self.dense),) * 2), np.sqrt(weights)
+        for start in range(0, self.rows, _ROWS_PER_BLOCK):
+            rows = slice(start, start + _ROWS_PER_BLOCK)
+            block = self.dense[:, rows] * root[rows]
+            gram += block @ block.T
+        if self.sparse is None:
+            return gram
+        of_sparse = self.sparse_gram(weights, np.flatnonzero(self.is_sparse))
+        return self._joined(self._joined(gram, of_sparse[:, ~self.is_sparse].T).T, of_sparse.T)
+
+    def sparse_gram(self, weights: Array, columns: Array) -> Array:
+        """The rows of X' diag(w) X that belong to these sparse columns."""
+        weighted = self.take(columns).sparse.multiply(weights).tocsr()
+        return self._joined(_each(weighted, self.dense).T, (weighted @ self.sparse.T).toarray())
+
+    def _joined(self, dense: Array, sparse: Array) -> Array:
+        """Merge along the last axis, back into the order of the columns."""
+        joined = np.empty((*dense.shape[:-1], self.width))
+        joined[..., ~self.is_sparse], joined[..., self.is_sparse] = dense, sparse
+        return joined
+
+
+def _each(sparse: Any, vectors: Array) -> Array:
+    """One product at a time, which spares scipy a transposed copy of the vectors."""
+    return np.array([sparse @ vector for vector in vectors]).reshape(len(vectors), sparse.shape[0])
+
+
+def _sparse_rows(entries: list[Array], rows: int) -> Any:
+    from scipy.sparse import csr_array
+
+    places, values = np.concatenate(entries, axis=1)
+    starts = np.cumsum([0, *(entry.shape[1] for entry in entries)])
+    return csr_array((values, places.astype(np.int64), starts), shape=(len(entries), rows))

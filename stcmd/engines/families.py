@@ -1,0 +1,78 @@
+"""The outcome distributions, each with its canonical link."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from stcmd.arrays import Array
+
+
+class Family:
+    """The linear model, and the interface of the others."""
+
+    name = "linear"
+
+    def link(self, mean: float) -> float:
+        return mean
+
+    def mean(self, index: Array) -> Array:
+        return index
+
+    def variance(self, mean: Array) -> Array:
+        """Also the derivative of the mean with respect to the index."""
+        return np.ones_like(mean)
+
+    def loss(self, y: Array, index: Array) -> Array:
+        """Minus each row's log likelihood, up to a term in y alone."""
+        return 0.5 * (y - index) ** 2
+
+    def least_loss(self, y: Array) -> Array:
+        """The loss of a perfect fit. Twice the excess over it is the deviance."""
+        return np.zeros_like(y)
+
+    def loss_constant(self, y: Array) -> Array:
+        """The term that `loss` leaves out."""
+        return np.zeros_like(y)
+
+
+class Logit(Family):
+    name = "logit"
+
+    def link(self, mean: float) -> float:
+        return math.log(mean / (1 - mean))
+
+    def mean(self, index: Array) -> Array:
+        return 1 / (1 + np.exp(np.minimum(-index, 700)))
+
+    def variance(self, mean: Array) -> Array:
+        return mean * (1 - mean)
+
+    def loss(self, y: Array, index: Array) -> Array:
+        return np.log1p(np.exp(-np.abs(index))) + (np.maximum(index, 0) - y * index)
+
+
+class Poisson(Family):
+    name = "poisson"
+
+    def link(self, mean: float) -> float:
+        return math.log(mean)
+
+    def mean(self, index: Array) -> Array:
+        return np.exp(np.minimum(index, 300))  # a wild trial step must not overflow
+
+    def variance(self, mean: Array) -> Array:
+        return mean
+
+    def loss(self, y: Array, index: Array) -> Array:
+        return self.mean(index) - y * index
+
+    def least_loss(self, y: Array) -> Array:
+        return y - special.xlogy(y, y)
+
+    def loss_constant(self, y: Array) -> Array:
+        return special.gammaln(y + 1)
+
+
+LINEAR, LOGIT, POISSON = Family(), Logit(), Poisson()
+FAMILIES = {family.name: family for family in (LINEAR, LOGIT, POISSON)}

@@ -1,0 +1,1 @@
+"""Inference after lasso selection: a model times a method."""

@@ -1,0 +1,1 @@
+"""One lasso: the solver and the ways to choose its penalty."""

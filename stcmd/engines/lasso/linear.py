@@ -1,0 +1,102 @@
+"""The linear lasso's solver, and least-squares refits from the same Gram columns."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.engines.lasso import descent_kernel as kernel
+from stcmd.engines.lasso.model import Predictor, Settings, Step
+from stcmd.engines.lasso.sample import Moments, Sample
+from stcmd.engines.linear_algebra import OrderedCholesky
+from stcmd.engines.lockstep import Work
+from stcmd.errors import StataError
+
+_MOST_SWEEPS = 2_000_000
+_FETCHED_AHEAD = 24
+
+
+@dataclass(frozen=True)
+class Response:
+    """All that a linear fit needs to know about its outcome on one sample."""
+
+    moments: Moments
+    mean: float
+    variance: float
+    covariances: Array  # with the standardised columns
+
+    @staticmethod
+    def of(sample: Sample, y: Array) -> Work[Response]:
+        centred = y - (mean := sample.mean(y))
+        covariances = yield from sample.covariances(centred)
+        return Response(sample, mean, sample.mean(centred**2), covariances)
+
+    def least_squares(self, columns: Array) -> Work[Array]:
+        """Standardised coefficients; 0 for a column that earlier ones span."""
+        correlations = yield from self.moments.correlations(columns)
+        return OrderedCholesky(correlations).solve(self.covariances[columns])
+
+    def predictor(self, columns: Array, coefficients: Array) -> Predictor:
+        slopes = coefficients / self.moments.scales[columns]
+        return Predictor(columns, slopes, self.mean - float(self.moments.means[columns] @ slopes))
+
+
+class LinearDescent:
+    """One chain of solutions: each starts from the one before."""
+
+    def __init__(self, response: Response, settings: Settings) -> None:
+        self.response, self.settings = response, settings
+        self.coefficients = np.zeros(len(response.covariances))
+        self.gradient = response.covariances.copy()
+        self.mse = response.variance
+
+    def restart(self, columns: Array, coefficients: Array) -> Work[None]:
+        moments, covariances = self.response.moments, self.response.covariances
+        yield from moments.fetch(columns)
+        self.coefficients = np.zeros(len(covariances))
+        self.coefficients[columns] = coefficients
+        self.gradient = covariances - coefficients @ moments.gram[moments.slot[columns]]
+        self.mse = self.response.variance - self.coefficients @ (covariances + self.gradient)
+
+    def solve(self, lambdas: Array, penalties: Array) -> Work[Array]:
+        """One row for each lambda: the standardised coefficients, then the mean squared error."""
+        moments, settings = self.response.moments, self.settings
+        deviation = math.sqrt(self.response.variance)
+        state = np.zeros(kernel.STATE_SIZE)
+        solutions = np.empty((len(lambdas), len(penalties) + 1))
+        state[kernel.MSE] = self.mse
+        while True:
+            outcome = kernel.descend(
+                moments.gram, moments.slot, penalties, lambdas, self.coefficients, self.gradient,
+                state, solutions, settings.tolerance, settings.by_deviance, settings.square_root,
+                1e-14 * deviation,
+            )  # fmt: skip
+            if outcome == kernel.DONE:
+                break
+            if state[kernel.SWEEPS] > _MOST_SWEEPS:
+                raise StataError(430, "convergence not achieved", "try a larger tolerance()")
+            if outcome != kernel.PAUSED:
+                scale = math.sqrt(max(state[kernel.MSE], 0)) if settings.square_root else 1
+                yield from moments.fetch(
+                    self._about_to_enter(outcome, lambdas[-1] * scale, penalties)
+                )
+            yield None
+        self.mse = state[kernel.MSE]
+        # Mirror columns keep rounding noise, which must not count as selected.
+        solutions[:, :-1][np.abs(solutions[:, :-1]) < 1e-12 * deviation] = 0
+        return solutions
+
+    def step(self, strength: float, solution: Array, penalties: Array) -> Step:
+        columns = np.flatnonzero((solution[:-1] != 0) | (penalties == 0))
+        return Step(strength, columns, solution[columns], self.response.mean, solution[-1])
+
+    def _about_to_enter(self, needed: int, strength: float, penalties: Array) -> Array:
+        """A pass over the data is dear, so fetch the likeliest next columns along with this one."""
+        slot = self.response.moments.slot
+        pressure = np.abs(self.gradient) - 0.8 * strength * np.minimum(penalties, 1e150)
+        likely = np.flatnonzero((pressure > 0) & (slot < 0) & np.isfinite(penalties))
+        most = max(_FETCHED_AHEAD, np.count_nonzero(self.coefficients))
+        return np.union1d(likely[np.argsort(-pressure[likely])[:most]], [needed])

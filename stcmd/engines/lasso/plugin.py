@@ -1,0 +1,105 @@
+"""selection(plugin): lambda from a formula, and penalty loadings from the residuals."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtri
+
+from stcmd.arrays import Array
+from stcmd.engines.glm import fit_glm
+from stcmd.engines.lasso.linear import LinearDescent, Response
+from stcmd.engines.lasso.model import Lasso, Step
+from stcmd.engines.lasso.newton import NewtonDescent
+from stcmd.engines.lockstep import Squares, Work
+
+MOST_ROUNDS = 15
+_STARTING_COLUMNS = 5
+_EXACT_FIT = 1e-20
+
+
+def plugin_rounds(lasso: Lasso) -> Work[list[Step]]:
+    """The lassos that were fitted; the last is the result."""
+    if lasso.family.name == "linear":
+        return (yield from _linear_rounds(lasso))
+    if lasso.settings.heteroskedastic:
+        return (yield from _glm_rounds(lasso))
+    n, p = lasso.sample.units, len(lasso.penalised)
+    if lasso.family.name == "logit":
+        strength = 0.55 * -ndtri(_gamma(lasso) / max(n, p * math.log(n))) / math.sqrt(n)
+    else:
+        strength = _strength(lasso)
+    return [(yield from NewtonDescent(lasso).solve(strength, lasso.penalties))]
+
+
+def _gamma(lasso: Lasso) -> float:
+    return 0.1 / math.log(max(lasso.sample.units, len(lasso.penalised), 2))
+
+
+def _strength(lasso: Lasso) -> float:
+    quantile = -ndtri(_gamma(lasso) / (2 * max(len(lasso.penalised), 1)))
+    return 1.1 * quantile / math.sqrt(lasso.sample.units)
+
+
+def _starting_columns(lasso: Lasso, covariances: Array) -> Array:
+    """Rounded, so that mirror columns tie and the earlier one comes first."""
+    strengths = np.abs(covariances[lasso.penalised])
+    ranking = np.argsort(-np.round(strengths / (strengths.max(initial=0) or 1), 11), kind="stable")
+    return np.union1d(lasso.always, lasso.penalised[ranking[:_STARTING_COLUMNS]])
+
+
+def _loadings(lasso: Lasso, residuals: Array, fitted: int) -> Work[Array]:
+    """The standard deviation of each column's score, times its penalty."""
+    sample, clusters = lasso.sample, lasso.sample.rows.clusters
+    if clusters is None:
+        squares = yield Squares(sample.weights * residuals**2, sample.means)
+        squares = squares * (sample.count / max(sample.count - fitted, 1))
+    else:
+        scores = sample.weights * residuals
+        squares = sample.units * sample.design.cluster_squares(scores, sample.means, clusters)
+    penalties = lasso.penalties.copy()
+    penalties[lasso.penalised] *= (np.sqrt(squares) / sample.scales)[lasso.penalised]
+    return penalties
+
+
+def _linear_rounds(lasso: Lasso) -> Work[list[Step]]:
+    sample, settings, y = lasso.sample, lasso.settings, lasso.y
+    response = yield from Response.of(sample, y)
+    plain = response if sample.plain is sample else (yield from Response.of(sample.plain, y))
+    descent, rounds = LinearDescent(response, settings), list[Step]()
+    columns = _starting_columns(lasso, response.covariances)
+    for _ in range(MOST_ROUNDS):
+        refit = plain.predictor(columns, (yield from plain.least_squares(columns)))
+        residuals = y - refit(sample.design)
+        residuals -= sample.mean(residuals)
+        mse, fitted = sample.mean(residuals**2), len(columns) if rounds else 0
+        if rounds and mse <= _EXACT_FIT * response.variance:
+            break
+        strength, penalties = _strength(lasso), lasso.penalties
+        if settings.heteroskedastic:
+            penalties = yield from _loadings(lasso, residuals, fitted)
+        else:
+            strength *= math.sqrt(mse * sample.count / max(sample.count - fitted, 1))
+        yield from descent.restart(columns, refit.slopes * sample.scales[columns])
+        (solution,) = yield from descent.solve(np.array([strength]), penalties)
+        rounds.append(descent.step(strength, solution, lasso.penalties))
+        if len(rounds) > 1 and np.array_equal(rounds[-1].columns, columns):
+            break
+        columns = rounds[-1].columns
+    return rounds
+
+
+def _glm_rounds(lasso: Lasso) -> Work[list[Step]]:
+    sample, family, y = lasso.sample, lasso.family, lasso.y
+    descent, rounds = NewtonDescent(lasso), list[Step]()
+    columns = _starting_columns(lasso, (yield from sample.covariances(y - sample.mean(y))))
+    for _ in range(MOST_ROUNDS):
+        penalties = lasso.penalties
+        if len(columns) > len(lasso.always):
+            weights = sample.plain.weights * sample.count
+            refit = fit_glm(sample.design.take(columns), family, y, weights, lasso.offset)
+            penalties = yield from _loadings(lasso, y - family.mean(refit.index), 0)
+        rounds.append((yield from descent.solve(_strength(lasso), penalties)))
+        if np.array_equal(rounds[-1].columns, columns):
+            break
+        columns = rounds[-1].columns
+    return rounds

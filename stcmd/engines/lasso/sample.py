@@ -1,0 +1,131 @@
+"""A training sample: row weights on the shared design, with its moments and Gram columns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.engines.design import Design
+from stcmd.engines.lockstep import Cross, Squares, Work
+
+CONSTANT = 1e-12  # a variance below this share of the mean square is rounding noise
+_FETCH_BYTES = 16 << 20
+
+
+class Moments:
+    """Means, standard deviations and, as they are asked for, columns of the correlation matrix.
+
+    Row `slot[j]` of `gram` holds the correlations of column j; the slot is -1 until fetched.
+    """
+
+    def __init__(self, means: Array, variances: Array, mean_squares: Array) -> None:
+        self.means = means
+        self.constant = variances <= CONSTANT * mean_squares
+        self.scales = np.sqrt(np.where(self.constant, 1, variances))
+        self.slot = np.full(len(means), -1)
+        self.gram = np.empty((0, len(means)))
+        self._used = 0
+
+    def raw_gram(self, columns: Array) -> Work[Array]:
+        """Weighted means of the products of these columns with all columns."""
+        raise NotImplementedError
+
+    def fetch(self, columns: Array) -> Work[None]:
+        columns = columns[self.slot[columns] < 0]
+        if not len(columns):
+            return
+        block = yield from self.raw_gram(columns)
+        block -= np.outer(self.means[columns], self.means)
+        block /= np.outer(self.scales[columns], self.scales)
+        block[:, self.constant] = block[self.constant[columns]] = 0
+        start, self._used = self._used, self._used + len(columns)
+        if self._used > len(self.gram):
+            grown = np.empty((min(self._used * 3 // 2 + 16, len(self.slot)), len(self.slot)))
+            grown[:start] = self.gram[:start]
+            self.gram = grown
+        self.gram[start : self._used] = block
+        self.slot[columns] = np.arange(start, self._used)
+
+    def correlations(self, columns: Array) -> Work[Array]:
+        yield from self.fetch(columns)
+        return self.gram[np.ix_(self.slot[columns], columns)]
+
+    def standardised(self, raw_products: Array, total: float) -> Array:
+        """z'v from x'v and the sum of v."""
+        return np.where(self.constant, 0, (raw_products - total * self.means) / self.scales)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Which rows train, and how they count. Each array has an entry for every row of the design."""
+
+    mask: Array
+    importance: Array | None = None
+    clusters: Array | None = None  # numbered from 0
+    frequencies: bool = False  # whether `importance` counts observations
+
+
+class Sample(Moments):
+    """Weights sum to 1. With clusters each counts alike, and `plain` is the sample without that."""
+
+    def __init__(self, design: Design, rows: Rows, weights: Array, *moments: Array) -> None:
+        means, variances, *probes = moments
+        super().__init__(means, variances, variances + means**2)
+        self.design, self.rows, self.weights = design, rows, weights
+        self.plain = self
+        counted = rows.importance if rows.frequencies else None
+        self.count = float(rows.mask.sum() if counted is None else counted[rows.mask].sum())
+        self.units = self.count  # independent observations
+        if rows.clusters is not None:
+            self.units = float(np.count_nonzero(np.bincount(rows.clusters, rows.mask)))
+        # Equal columns have equal projections on random vectors.
+        totals = _probes(design.rows) @ np.sqrt(weights)
+        self.projections = np.array(list(map(self.standardised, probes, totals)))
+
+    @staticmethod
+    def of(design: Design, rows: Rows) -> Work[Sample]:
+        weights = rows.mask * (1.0 if rows.importance is None else rows.importance)
+        if rows.clusters is None:
+            return (yield from Sample._weighted(design, rows, weights))
+        sizes = np.maximum(np.bincount(rows.clusters, rows.mask), 1)
+        sample = yield from Sample._weighted(design, rows, weights / sizes[rows.clusters])
+        if np.ptp(sizes[rows.clusters[rows.mask]]):
+            sample.plain = yield from Sample._weighted(design, rows, weights)
+        return sample
+
+    @staticmethod
+    def _weighted(design: Design, rows: Rows, weights: Array) -> Work[Sample]:
+        weights = weights / weights.sum()
+        means, *probes = yield Cross(np.vstack([weights, _probes(design.rows) * np.sqrt(weights)]))
+        variances = yield Squares(weights, means)
+        return Sample(design, rows, weights, means, variances, *probes)
+
+    def raw_gram(self, columns: Array) -> Work[Array]:
+        design = self.design
+        block, sparse = np.empty((len(columns), design.width)), design.is_sparse[columns]
+        if sparse.any():
+            block[sparse] = design.sparse_gram(self.weights, columns[sparse])
+        dense, step = np.flatnonzero(~sparse), max(_FETCH_BYTES // (8 * design.rows), 8)
+        for start in range(0, len(dense), step):
+            part = dense[start : start + step]
+            vectors = design.take(columns[part]).dense
+            vectors *= self.weights
+            block[part] = yield Cross(vectors)
+        return block
+
+    def mean(self, values: Array) -> float:
+        return float(self.weights @ values)
+
+    def covariances(self, centred: Array) -> Work[Array]:
+        """The weighted mean of each standardised column times `centred`."""
+        weighted = self.weights * centred
+        (products,) = yield Cross(weighted[None])
+        return self.standardised(products, weighted.sum())
+
+
+@lru_cache(maxsize=1)
+def _probes(rows: int) -> Array:
+    return np.random.default_rng(0).standard_normal((2, rows))

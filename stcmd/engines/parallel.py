@@ -1,0 +1,68 @@
+"""Spreading independent fits over the cores."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Protocol, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from stcmd.engines.design import Design
+from stcmd.engines.lockstep import Monitor, Work, run_together
+
+T = TypeVar("T")
+
+
+class Shared(Protocol):
+    """What all tasks of a job read."""
+
+    @property
+    def design(self) -> Design: ...
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_batch(
+    work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], monitor: Monitor
+) -> list[T]:
+    return run_together(shared.design, [work(shared, task) for task in tasks], monitor)
+
+
+def batches(tasks: Sequence[T], workers: int, widest: int) -> list[Sequence[T]]:
+    """Even batches of at most `widest` tasks, in a number that keeps all workers busy."""
+    count = min(len(tasks), workers * -(-len(tasks) // (workers * widest)))
+    return [tasks[i * len(tasks) // count : (i + 1) * len(tasks) // count] for i in range(count)]
+
+
+@dataclass(frozen=True)
+class Threads:
+    """Runs tasks on this machine. BLAS gets only the cores that no thread takes."""
+
+    cores: int | None = None
+    advance: Callable[[], None] = lambda: None
+
+    def map(
+        self, work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], widest: int
+    ) -> list[T]:
+        """`work(shared, task)` for each task, with up to `widest` of them in lockstep."""
+        cores, monitor = self.cores or available_cores(), Monitor(self.advance)
+        groups = batches(tasks, cores, widest)
+        with _blas().limit(limits=max(cores // len(groups), 1)), ThreadPoolExecutor(cores) as pool:
+            try:
+                futures = [pool.submit(run_batch, work, shared, group, monitor) for group in groups]
+                # Results are read in order, so that an error names the first fold that has one.
+                return [result for future in futures for result in future.result()]
+            finally:
+                monitor.cancelled.set()
+                pool.shutdown(cancel_futures=True)
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()

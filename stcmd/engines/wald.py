@@ -1,0 +1,33 @@
+"""Tests and intervals from estimates and their variance."""
+
+import numpy as np
+from scipy import special
+
+from stcmd.arrays import Array
+from stcmd.engines.linear_algebra import OrderedCholesky
+
+
+def coefficient_statistics(
+    b: Array, errors: Array, freedom: float | None, level: float, exponentiate: bool
+) -> Array:
+    """The rows of r(table): b, se, z or t, p, limits, df, critical value, and the eform flag."""
+    tail = 1 - (1 - level / 100) / 2
+    errors = np.where(errors > 0, errors, np.nan)
+    statistic = b / errors
+    if freedom is None:
+        critical, p = special.ndtri(tail), 2 * special.ndtr(-np.abs(statistic))
+    else:
+        critical = special.stdtrit(freedom, tail)
+        p = 2 * special.stdtr(freedom, -np.abs(statistic))
+    low, high = b - critical * errors, b + critical * errors
+    if exponentiate:
+        with np.errstate(over="ignore", invalid="ignore"):
+            b, errors, low, high = np.exp(b), np.exp(b) * errors, np.exp(low), np.exp(high)
+    constants = (np.nan if freedom is None else freedom, critical, float(exponentiate))
+    return np.array([b, errors, statistic, p, low, high, *(np.full(len(b), c) for c in constants)])
+
+
+def wald_statistic(b: Array, variance: Array) -> tuple[float, int]:
+    """b' V^-1 b and the rank of V; directions without variance are left out."""
+    factor = OrderedCholesky(variance)
+    return float(b @ factor.solve(b)), factor.rank
