@@ -1,0 +1,1 @@
+"""Stata's language: reading do-files, macros, parsing, expressions and the interpreter."""

@@ -1,0 +1,148 @@
+"""Checking a parsed command against its declaration, which gives the call that it runs with."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.data.grouping import Groups
+from stcmd.data.variable import ALL_ROWS, Rows
+from stcmd.errors import StataError, type_mismatch
+from stcmd.language.arguments import Arguments, TypedOption, parse_arguments
+from stcmd.language.declaration import By, Command, Form, Varlist
+from stcmd.language.evaluator import Scope, evaluate_column
+from stcmd.language.options import find_option, not_allowed, read_options
+from stcmd.language.sample import Sample, in_range, read_weights, weight_kind
+from stcmd.language.values import numeric
+from stcmd.language.varlists import parse_varlist
+
+if TYPE_CHECKING:
+    from stcmd.language.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class ByGroups:
+    """What the `by` prefix hands on. `rows` is the current group for By.EACH_GROUP."""
+
+    groups: Groups
+    rows: slice = field(default_factory=lambda: ALL_ROWS)
+
+
+@dataclass(frozen=True)
+class Call:
+    """One command as typed and checked."""
+
+    workspace: Workspace
+    command: Command
+    line: str
+    rest: str  # the line after the command's name
+    arguments: Arguments = field(default_factory=Arguments)
+    varlist: list[str] = field(default_factory=list)
+    options: dict[str, Any] = field(default_factory=dict)
+    other_options: list[TypedOption] = field(default_factory=list)
+    by: ByGroups | None = None
+
+    @property
+    def groups(self) -> Groups | None:
+        return self.by.groups if self.by else None
+
+    @property
+    def level(self) -> float:
+        return self.options.get("level") or self.workspace.settings.level
+
+    def selected(self) -> Array:
+        """The mask of rows that pass `if` and `in` and lie in the current by-group."""
+        nobs, arguments = self.workspace.data.nobs, self.arguments
+        rows = self.by.rows if self.by else ALL_ROWS
+        if arguments.range is not None:
+            rows = in_range(arguments.range, nobs)
+        mask = np.zeros(nobs, dtype=bool)
+        if arguments.condition is None:
+            mask[rows] = True
+        else:
+            mask[rows] = numeric(evaluate_column(arguments.condition, self.scope(rows))) != 0
+        return mask
+
+    def scope(self, rows: Rows) -> Scope:
+        return Scope(self.workspace, rows, self.groups)
+
+    def sample(self, needed: list[str] | None = None) -> Sample:
+        """The selected rows that have a positive weight and no missing value in `needed`."""
+        mask = self.selected()
+        for name in needed or []:
+            mask &= ~self.workspace.data[name].is_missing()
+        if self.arguments.weight is None:
+            return Sample(mask)
+        typed, expression = self.arguments.weight
+        kind = weight_kind(typed, self.command.weights)
+        values = numeric(evaluate_column(expression, self.scope(np.flatnonzero(mask))))
+        return read_weights(mask, kind, expression, values)
+
+
+def bind(command: Command, line: str, rest: str, workspace: Workspace, by: ByGroups | None) -> Call:
+    if by and command.by is By.NO:
+        raise StataError(190, f"{command.name} may not be combined with by")
+    if command.form is Form.RAW:
+        return Call(workspace, command, line, rest, by=by)
+    arguments = check_syntax(command, rest)
+    if by and arguments.range is not None:
+        raise StataError(190, "'in' may not be combined with 'by'")
+    varlist = _varlist(command.varlist, arguments.main, workspace) if command.varlist else []
+    others: list[TypedOption] = []
+    options = read_options(arguments.options, command.options, workspace, others)
+    if arguments.weight and not (by and by.rows.start):
+        _announce_default_weight(arguments.weight[0], command, workspace)
+    return Call(workspace, command, line, rest, arguments, varlist, options, others, by)
+
+
+def check_syntax(command: Command, rest: str) -> Arguments:
+    """Parse the arguments and refuse what the command does not take. Needs no data."""
+    arguments = parse_arguments(rest, prefix=command.form is Form.PREFIX)
+    qualifiers = {"if": arguments.condition, "in": arguments.range, "using": arguments.using}
+    for word, text in qualifiers.items():
+        if text is not None and word not in command.qualifiers.split():
+            raise StataError(
+                101, f"{'in range' if word == 'in' else word} not allowed", culprit=word
+            )
+        if text == "":
+            raise StataError(198, "invalid syntax", f"something must follow `{word}`", word)
+    if arguments.weight:
+        weight_kind(arguments.weight[0], command.weights)
+    if command.assignment and arguments.assigned == "" and arguments.condition:
+        raise StataError(111, "if not found", "an expression must follow the =", "if")
+    if command.assignment and not arguments.assigned:
+        raise StataError(100, "=exp required")
+    if not command.assignment and command.varlist and arguments.assigned is not None:
+        raise StataError(101, "=exp not allowed")
+    if arguments.body and not (command.varlist or command.usage):
+        raise StataError(101, "varlist not allowed", culprit=arguments.body)
+    for typed in arguments.options:
+        if not command.other_options and find_option(typed, command.options) is None:
+            raise not_allowed(typed, command.options)
+    return arguments
+
+
+def _varlist(rule: Varlist, text: str, workspace: Workspace) -> list[str]:
+    data = workspace.data
+    if not text and rule.all_by_default:
+        return [variable.name for variable in data if not (rule.numeric and variable.is_string)]
+    if not text and rule.fewest:
+        raise StataError(100, "varlist required")
+    names = parse_varlist(text, data) if text else []
+    if len(names) < rule.fewest:
+        raise StataError(102, "too few variables specified")
+    if rule.most is not None and len(names) > rule.most:
+        raise StataError(103, "too many variables specified")
+    for name in names if rule.numeric else []:
+        if data[name].is_string:
+            raise type_mismatch(data[name].why_not_numeric())
+    return names
+
+
+def _announce_default_weight(typed: str, command: Command, workspace: Workspace) -> None:
+    if "weight".startswith(typed):
+        words = {"a": "analytic", "f": "frequency", "p": "sampling", "i": "importance"}
+        workspace.out.line(f"({words[command.weights[0][0]]} weights assumed)")

@@ -1,0 +1,62 @@
+"""Lists of numbers: `1 3 5`, `1/10`, `0(.5)2`, `10 20 to 50`."""
+
+import math
+import re
+
+from stcmd.data.missing import MISSING, MISSING_BY_NAME
+from stcmd.errors import StataError
+
+MOST_NUMBERS = 1_000_000
+_TOKEN = re.compile(r"to|[/:()\[\]]|[^\s,/:()\[\]]+")
+
+
+def parse_number(text: str) -> float | None:
+    """A numeric literal or missing value, or None if the text is neither."""
+    text = text.strip()
+    try:
+        value = float(text)
+    except ValueError:
+        return MISSING_BY_NAME.get(text)
+    return value if abs(value) < MISSING and "_" not in text else None
+
+
+def parse_numlist(text: str) -> list[float]:
+    tokens = iter(_TOKEN.findall(text))
+    numbers: list[float] = []
+
+    def number(token: str) -> float:
+        value = parse_number(token)
+        if value is None:
+            raise StataError(121, "invalid numlist", culprit=token or None)
+        return value
+
+    for token in tokens:
+        if token == "/" and numbers:
+            last = number(next(tokens, ""))
+            numbers += _steps(numbers[-1], 1 if last >= numbers[-1] else -1, last)
+        elif token in ("(", "[") and numbers:
+            step, _, last = number(next(tokens, "")), next(tokens, ""), number(next(tokens, ""))
+            numbers += _steps(numbers[-1], step, last)
+        elif token in ("to", ":") and len(numbers) > 1:
+            numbers += _steps(numbers[-1], numbers[-1] - numbers[-2], number(next(tokens, "")))
+        else:
+            numbers.append(number(token))
+    return numbers
+
+
+def parse_integers(text: str) -> list[int]:
+    numbers = parse_numlist(text)
+    if any(number >= MISSING or number != int(number) for number in numbers):
+        raise StataError(126, "invalid numlist has noninteger elements")
+    return [int(number) for number in numbers]
+
+
+def _steps(first: float, step: float, last: float) -> list[float]:
+    """The numbers after `first`, rounded so that 0(.1)1 holds .3 and ends at 1."""
+    if step == 0 or max(first, last) >= MISSING:
+        raise StataError(121, "invalid numlist")
+    count = (last - first) / step + 1e-9
+    if count > MOST_NUMBERS:
+        raise StataError(123, "invalid numlist has too many elements")
+    decimals = 12 - math.floor(math.log10(abs(step)))
+    return [round(first + i * step, decimals) for i in range(1, math.floor(count) + 1)]

@@ -1,0 +1,77 @@
+"""Stored results: r() and e()."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from stcmd.data.dataset import Dataset, Marker
+from stcmd.data.factors import Column
+from stcmd.data.matrix import Matrix
+from stcmd.data.missing import number_or_missing
+from stcmd.errors import StataError, did_you_mean
+
+Stored = float | str | Matrix
+
+
+@dataclass(frozen=True)
+class Results:
+    """Named results, in the order in which they are listed. Replace them; never change them."""
+
+    values: Mapping[str, Stored] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # Empty macros do not exist in Stata, and NaN is missing.
+        cleaned = {
+            name: value if isinstance(value, str | Matrix) else number_or_missing(value)
+            for name, value in self.values.items()
+            if not (isinstance(value, str) and not value)
+        }
+        object.__setattr__(self, "values", cleaned)
+
+    @property
+    def scalars(self) -> dict[str, float]:
+        return {name: v for name, v in self.values.items() if isinstance(v, float)}
+
+    @property
+    def macros(self) -> dict[str, str]:
+        return {name: v for name, v in self.values.items() if isinstance(v, str)}
+
+    @property
+    def matrices(self) -> dict[str, Matrix]:
+        return {name: v for name, v in self.values.items() if isinstance(v, Matrix)}
+
+
+@dataclass(frozen=True)
+class Estimates(Results):
+    """e(), with what replay and postestimation commands need besides."""
+
+    columns: tuple[Column, ...] = ()  # one for each entry of e(b)
+    sample: Marker | None = None
+    detail: object = None  # the estimation command's own record
+
+    def place_of(self, coefficient: str, data: Dataset) -> int:
+        """The place in e(b) of a coefficient, named as in `_b[]`: `x`, `2.g#c.x`, `eq:x`."""
+        if "b" not in self.matrices:
+            raise StataError(301, "last estimates not found")
+        equation, _, name = coefficient.strip().rpartition(":")
+        full_names = [full.rpartition(":") for full in self.matrices["b"].columns]
+        known = {
+            _identity(own): place
+            for place, (own_equation, _, own) in enumerate(full_names)
+            if equation in ("", "#1", own_equation)
+        }
+        identity = _identity(name)
+        if identity not in known:
+            found = ((level, data.find(variable), variable) for level, variable in identity)
+            identity = tuple(sorted((level, v.name if v else typed) for level, v, typed in found))
+        if identity not in known:
+            hint = did_you_mean(name, [own for _, _, own in full_names])
+            raise StataError(111, f"[{coefficient.strip()}] not found", hint, name)
+        return known[identity]
+
+
+def _identity(name: str) -> tuple[tuple[str, str], ...]:
+    """A column name as (level, variable) pairs, without marks and in a fixed order."""
+    parts = (part.strip().rpartition(".") for part in name.split("#"))
+    return tuple(sorted((prefix.strip("icbno"), variable) for prefix, _, variable in parts))

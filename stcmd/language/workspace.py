@@ -1,0 +1,63 @@
+"""Everything that one session remembers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from stcmd.data.dataset import Dataset
+from stcmd.data.matrix import Matrix
+from stcmd.engines.random_stream import RandomStream
+from stcmd.language.interpreter import CommandTable, Interpreter
+from stcmd.language.macros import Macros
+from stcmd.language.results import Estimates, Results, Stored
+from stcmd.language.system_values import system_value
+from stcmd.output.transcript import Transcript
+
+if TYPE_CHECKING:
+    from stcmd.output.graphs.gallery import Gallery
+
+_State = TypeVar("_State")
+
+
+@dataclass
+class Settings:
+    level: float = 95.0
+    processors: int | None = None  # None: all cores
+
+
+class Workspace:
+    """The state that commands read and change. Two workspaces share nothing."""
+
+    def __init__(self, commands: CommandTable, out: Transcript) -> None:
+        self.out: Transcript = out
+        self.data: Dataset = Dataset()
+        self.macros: Macros = Macros()
+        self.scalars: dict[str, float | str] = {}
+        self.matrices: dict[str, Matrix] = {}
+        self.r: Results = Results()
+        self.e: Estimates = Estimates()
+        self.settings: Settings = Settings()
+        self.random: RandomStream = RandomStream()
+        self.last_code: int = 0  # _rc
+        self.interpreter: Interpreter = Interpreter(self, commands)
+        self._states: dict[type, Any] = {}
+
+    def state(self, kind: type[_State]) -> _State:
+        """This workspace's one instance of a class, for what only a few commands remember."""
+        if kind not in self._states:
+            self._states[kind] = kind()
+        return self._states[kind]
+
+    @cached_property
+    def graphs(self) -> Gallery:
+        from stcmd.output.graphs.gallery import Gallery
+
+        return self.state(Gallery)
+
+    def stored_result(self, kind: str, name: str) -> Stored | None:
+        """The value of r(name), e(name) or c(name), or None if there is none."""
+        if kind == "c":
+            return system_value(self, name)
+        return {"r": self.r, "e": self.e}.get(kind, Results()).values.get(name)

@@ -1,0 +1,114 @@
+"""The transcript: what commands print, and where it goes."""
+
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import TextIO
+
+from stcmd.errors import StataError
+from stcmd.output.text import Line, Span, Table, as_line, plain
+
+
+class Writer:
+    """Writes the transcript as plain text, and hints to a second stream if there is one."""
+
+    def __init__(self, stream: TextIO | None, hints: TextIO | None = None) -> None:
+        self.stream = stream
+        self.hints = hints
+
+    def write(self, lines: Sequence[Line], end: str = "\n") -> None:
+        if self.stream:
+            texts = [plain(line).rstrip(" ") if end else plain(line) for line in lines]
+            self.stream.write("\n".join(texts) + end)
+
+    def hint(self, text: str) -> None:
+        if self.hints:
+            self.flush()
+            print(text, file=self.hints)
+
+    def flush(self) -> None:
+        if self.stream:
+            self.stream.flush()
+
+    def progress(self, title: str, total: int) -> AbstractContextManager[Callable[[], None]]:
+        """Show the progress of `total` steps; call the result after each."""
+        if self.hints and self.hints.isatty():
+            from stcmd.output.terminal import progress_bar
+
+            self.flush()
+            return progress_bar(self.hints, title, total)
+        return nullcontext(lambda: None)
+
+
+class Transcript:
+    def __init__(self, screen: Writer) -> None:
+        self.screen = screen
+        self.logs: list[Writer] = []
+        self.linesize = 79
+        self.quiet = False  # under `quietly`: only errors show
+        self.captured = False  # under `capture`: nothing shows
+        self._mid_line = False
+        self._after_output = False
+
+    @contextmanager
+    def volume(self, quiet: bool, captured: bool) -> Iterator[None]:
+        before = self.quiet, self.captured
+        self.quiet, self.captured = quiet, captured
+        try:
+            yield
+        finally:
+            self.quiet, self.captured = before
+
+    def line(self, *parts: str | Span, end: str = "\n") -> None:
+        """Print one line; with no parts, a blank one."""
+        if not self.quiet:
+            self._write([as_line(*parts)], end)
+
+    def table(self, table: Table) -> None:
+        if not self.quiet and table.lines:
+            self._write(table.lines)
+
+    def note(self, text: str) -> None:
+        """A `Note:` paragraph, as under an estimation table."""
+        for line in textwrap.wrap(text, 78, initial_indent="Note: ", subsequent_indent=" " * 6):
+            self.line(line)
+
+    def echo(self, typed: Sequence[str]) -> None:
+        """A command of a do-file, as Stata's log shows it."""
+        if self._after_output or self._mid_line:
+            self.line()
+        for i, text in enumerate(typed):
+            self.line(Span(("> " if i else ". ") + text, "input"))
+        self._after_output = not typed[0].lstrip().startswith(("*", "//")) and bool(
+            typed[0].strip()
+        )
+
+    def error_line(self, text: str) -> None:
+        """Text that shows even under `quietly`."""
+        if not self.captured:
+            self._write([(Span(line, "error"),) for line in text.split("\n")])
+
+    def error(self, error: StataError) -> None:
+        """Show an error's message, once, and its hint."""
+        if error.shown or self.captured:
+            return
+        error.shown = True
+        if error.message:
+            self.error_line(error.message)
+        if error.location:
+            self.hint(f"{error.location}: {error.command or ''}")
+        if error.hint:
+            self.hint(f"hint: {error.hint}")
+
+    def return_code(self, code: int) -> None:
+        self.error_line(f"r({code});")
+
+    def hint(self, text: str) -> None:
+        """What Stata would not print. It goes to standard error."""
+        if not self.captured:
+            self.screen.hint(text)
+
+    def _write(self, lines: Sequence[Line], end: str = "\n") -> None:
+        for writer in (self.screen, *self.logs):
+            writer.write(lines, end)
+        self._mid_line = not end
