@@ -1,0 +1,1 @@
+"""One module per command or small family, in folders by subject."""

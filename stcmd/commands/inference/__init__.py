@@ -1,0 +1,1 @@
+"""Lasso inference"""

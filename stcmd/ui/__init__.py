@@ -1,0 +1,1 @@
+"""The ways in: command line, batch runs and the REPL."""

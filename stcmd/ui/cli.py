@@ -1,0 +1,62 @@
+"""The command line. It imports little, so that --help and --version are instant."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from stcmd import __version__
+
+_EXAMPLES = """examples:
+  stcmd                          start the prompt
+  stcmd analysis.do              run a do-file
+  stcmd -u apple -c 'oneway weight treatment, tabulate'
+"""
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="stcmd",
+        description="Run Stata commands and do-files.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("words", nargs="*", metavar="[do] FILE.do [ARG]", help="a do-file and its arguments")
+    add("-c", "--command", action="append", default=[], metavar="CMD", help="run a command")
+    add("-u", "--use", metavar="DATA", help="first load a data file, or a sample by name")
+    add("-b", "--batch", action="store_true", help="write the transcript to FILE.log")
+    add("-q", "--quiet", action="store_true", help="do not echo commands")
+    add("--nostop", action="store_true", help="go on after an error")
+    add("--json", action="store_true", help="print only r() and e(), as JSON, at the end")
+    add("--graph", metavar="FILE", help="save the last graph")
+    add("--check", metavar="FILE.do", help="run nothing; list the lines that could not run")
+    add("--version", action="version", version=f"stcmd {__version__}")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    flags = parser.parse_intermixed_args(argv)
+    if flags.words[:1] == ["do"]:
+        flags.words = flags.words[1:] or parser.error("do needs a file")
+    if flags.words and flags.command:
+        parser.error("give a do-file or -c, not both")
+    if flags.batch and not flags.words:
+        parser.error("-b needs a do-file")
+    if flags.check and (flags.words or flags.command or flags.use or flags.json or flags.graph):
+        parser.error("--check runs nothing, so it stands alone")
+    try:
+        from stcmd.ui.run import run
+
+        status = run(flags)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("--Break--\nr(1);")
+        return 130
+    except BrokenPipeError:
+        # Python flushes stdout once more as it exits; give that somewhere to go.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
