@@ -1,0 +1,1 @@
+"""stcmd beside its peers. Run `python -m benchmarks` from the checkout."""

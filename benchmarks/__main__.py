@@ -1,0 +1,26 @@
+"""Run the benchmarks that are named, or all, and print a Markdown table."""
+
+import argparse
+from importlib import import_module
+from pathlib import Path
+
+
+def main() -> None:
+    known = sorted(path.stem for path in Path(__file__).with_name("rows").glob("[a-z]*.py"))
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help="any of " + ", ".join(known))
+    names = parser.parse_args().names or known
+    if unknown := set(names) - set(known):
+        parser.error("unknown: " + ", ".join(sorted(unknown)))
+    print("| Work | stcmd | Peer | Peer's time | Ratio | Aim | |\n|---|--:|---|--:|--:|--:|---|")
+    for name in names:
+        for row in import_module(f"benchmarks.rows.{name}").compare():
+            ratio = row.peer_seconds / row.seconds
+            aim = (
+                "" if row.target is None else f"{row.target:g}" + " (missed)" * (ratio < row.target)
+            )
+            cells = f"{row.seconds:.3g} s | {row.peer} | {row.peer_seconds:.3g} s | {ratio:.1f}"
+            print(f"| {row.work} | {cells} | {aim} | {row.remark} |", flush=True)
+
+
+main()
