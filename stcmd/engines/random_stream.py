@@ -66,7 +66,7 @@ class RandomStream:
         """One draw from 0 to each `highest`: the top bits of a word, redrawn while too large."""
         draws = np.zeros(len(highest), dtype=np.uint64)
         starts = np.flatnonzero(np.r_[True, highest[1:] != highest[:-1], True])
-        for start, stop in pairwise(starts):
+        for start, stop in pairwise(starts.tolist()):
             limit = int(highest[start]) if start < stop else 0
             while limit and start < stop:
                 tried = self.words(stop - start) >> (64 - limit.bit_length())
