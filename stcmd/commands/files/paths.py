@@ -1,25 +1,26 @@
 """File names as commands take them."""
 
+import os
 from pathlib import Path
 
-from stcmd.errors import StataError
+from stcmd.errors import StataError, did_you_mean
 from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 
 
 def file_path(typed: str, suffix: str = "") -> Path:
-    """The path for a typed name, which gets `suffix` if it has none."""
+    """The path for a typed name, which gets `suffix` if it has none. `\\` separates folders."""
     name = unquote(typed)
     if not name or "\0" in name:
         raise StataError(198, "invalid file specification")
-    path = Path(name).expanduser()
+    path = Path(os.path.expanduser(name.replace("\\", "/")))
     return path if path.suffix or not path.name else path.with_name(path.name + suffix)
 
 
 def existing_file(typed: str, suffix: str = "") -> Path:
     path = file_path(typed, suffix)
     if not path.is_file():
-        raise StataError(601, f"file {path} not found", culprit=unquote(typed))
+        raise StataError(601, f"file {path} not found", _why_not_found(path), unquote(typed))
     return path
 
 
@@ -28,3 +29,12 @@ def typed_file_name(call: Call) -> str:
     if call.arguments.using and call.arguments.body:
         raise StataError(101, "varlist not allowed")
     return call.arguments.using or call.arguments.body
+
+
+def _why_not_found(path: Path) -> str | None:
+    if path.is_dir():
+        return f"{path} is a folder"
+    try:
+        return did_you_mean(path.name, os.listdir(path.parent))
+    except OSError:
+        return f"there is no folder {path.parent} to read from"
