@@ -1,0 +1,1 @@
+"""Tables for papers: one model, and a writer for each file format."""

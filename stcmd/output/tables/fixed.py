@@ -1,0 +1,74 @@
+"""A paper table in fixed columns, for the screen and for .txt files."""
+
+from stcmd.output.tables.model import PaperTable, Row, Style, grid_cells, one_line, placed
+from stcmd.output.text import Span, Table, plain, result
+
+
+def fixed_columns(table: PaperTable) -> Table:
+    columns = _Columns(table)
+    lines = Table()
+    if table.title:
+        lines.add(one_line(table.title))
+    for rows in table.sections:
+        if table.rules:
+            lines.rule(columns.total)
+        for row in rows:
+            if row.gap_above:
+                lines.add()
+            cells = columns.heading(row) if rows is table.header else columns.values(row)
+            lines.add(_label(row).ljust(columns.stub), cells)
+    if table.rules:
+        lines.rule(columns.total)
+    for note in table.notes:
+        lines.add(one_line(note.text))
+    return lines
+
+
+def as_text(table: PaperTable, style: Style) -> str:
+    return "".join(plain(line).rstrip() + "\n" for line in fixed_columns(table).lines)
+
+
+def _label(row: Row) -> str:
+    return "  " * row.indented + one_line(row.label.text)
+
+
+class _Columns:
+    """Each column is a space, the text aligned right, and room for stars."""
+
+    def __init__(self, table: PaperTable) -> None:
+        self.layout, self.count = table.text_layout, table.width
+        self.stub = max([self.layout.stub_width, *(len(_label(row)) for row in table.rows)])
+        self.widths = [self.layout.cell_width] * self.count
+        self.star_room = list(self.layout.star_room) or [0] * self.count
+        for row in table.rows:
+            for j, cell in placed(row, self.count):
+                self.star_room[j] = max(self.star_room[j], len(self._stars(cell.stars)))
+                further = sum(self._room(k) for k in range(j + 1, j + cell.span))
+                self.widths[j] = max(self.widths[j], len(cell.text) - further)
+        self.total = self.stub + sum(map(self._room, range(self.count)))
+
+    def heading(self, row: Row) -> Span:
+        texts = []
+        for j, cell in placed(row, self.count):
+            room = sum(map(self._room, range(j, j + cell.span))) - 1
+            text = one_line(cell.text)
+            if self.layout.centred_header:
+                texts.append(f" {text:^{room}}")
+            else:
+                texts.append(" " + text.rjust(self.widths[j]).ljust(room))
+        return Span("".join(texts))
+
+    def values(self, row: Row) -> Span:
+        columns = zip(grid_cells(row, self.count), self.widths, self.star_room, strict=True)
+        return result(
+            "".join(
+                " " + one_line(cell.text).rjust(width) + self._stars(cell.stars).ljust(room)
+                for cell, width, room in columns
+            )
+        )
+
+    def _room(self, column: int) -> int:
+        return 1 + self.widths[column] + self.star_room[column]
+
+    def _stars(self, stars: str) -> str:
+        return self.layout.before_stars + stars if stars else ""

@@ -1,0 +1,91 @@
+"""A table for a paper, apart from any file format."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`text` is plain text, which every writer escapes."""
+
+    text: str = ""
+    stars: str = ""
+    number: float | None = None  # the unrounded value, if the text shows exactly one
+    numeric: bool = False  # the text is formatted numbers, and holds nothing that a user wrote
+    span: int = 1
+    latex: str = ""  # our own markup, to set instead of the text
+
+
+@dataclass(frozen=True)
+class Row:
+    label: Cell
+    cells: Sequence[Cell] = ()  # may stop short of the last column
+    indented: bool = False
+    gap_above: bool = False
+
+
+@dataclass(frozen=True)
+class TextLayout:
+    """How the table stands in fixed columns. Columns grow to fit what they hold."""
+
+    stub_width: int = 0
+    cell_width: int = 0
+    star_room: Sequence[int] = ()  # for each column; by default what its stars need
+    before_stars: str = ""
+    centred_header: bool = False
+
+
+@dataclass(frozen=True)
+class PaperTable:
+    header: Sequence[Row]
+    body: Sequence[Row]
+    footer: Sequence[Row] = ()
+    title: str = ""
+    notes: Sequence[Cell] = ()
+    rules: bool = True
+    text_layout: TextLayout = TextLayout()
+
+    @property
+    def sections(self) -> list[Sequence[Row]]:
+        """The parts that rules separate."""
+        return [rows for rows in (self.header, self.body, self.footer) if rows]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [*self.header, *self.body, *self.footer]
+
+    @property
+    def width(self) -> int:
+        """The number of columns beside the labels."""
+        return max((sum(cell.span for cell in row.cells) for row in self.rows), default=0)
+
+
+@dataclass(frozen=True)
+class Style:
+    """Choices that only some formats know. A writer reads those that concern it."""
+
+    whole_page: bool = False  # LaTeX, HTML: a document that stands alone
+    fragment: bool = False  # LaTeX, HTML: only the rows
+    booktabs: bool = False
+    alignment: str = ""  # the LaTeX column type
+    escape: bool = True  # False lets labels carry LaTeX or HTML
+    bare: bool = False  # CSV for programs to read, not spreadsheets
+
+
+def placed(row: Row, width: int) -> Iterator[tuple[int, Cell]]:
+    """Each cell with the first column that it covers, and empty cells up to `width`."""
+    column = 0
+    for cell in row.cells:
+        yield column, cell
+        column += cell.span
+    yield from ((rest, Cell()) for rest in range(column, width))
+
+
+def grid_cells(row: Row, width: int) -> list[Cell]:
+    """One cell for each column, for formats that cannot merge cells."""
+    return [part for _, cell in placed(row, width) for part in (cell, *[Cell()] * (cell.span - 1))]
+
+
+def one_line(text: str) -> str:
+    """The text with a space for each control character."""
+    return "".join(" " if c < " " or "\x7f" <= c <= "\x9f" else c for c in text)
