@@ -13,6 +13,9 @@ from stcmd.arrays import Array
 from stcmd.data.formats import format_value
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError, did_you_mean
+from stcmd.memory import require_memory
+
+MOST_OBSERVATIONS = 2_147_483_619
 
 
 class Marker:
@@ -87,7 +90,7 @@ class Dataset:
         """Store a variable, in the place of the one with its name if there is one."""
         assert len(variable.values) == self.nobs
         name = variable.name
-        if name in self.sorted_by and not np.array_equal(variable.read(), self[name].read()):
+        if name in self.sorted_by and not _same_values(variable, self[name]):
             self._forget_order_from([name])
         self._variables[name] = variable
         self.changed = True
@@ -122,13 +125,22 @@ class Dataset:
 
     def take(self, rows: Array) -> None:
         """Keep the rows with these numbers, in this order. The caller updates `sorted_by`."""
-        self._variables = {n: replace(v, values=v.values[rows]) for n, v in self._variables.items()}
+        self._variables = {n: v.taken(rows) for n, v in self._variables.items()}
         self._marked = WeakKeyDictionary({m: mask[rows] for m, mask in self._marked.items()})
         self.nobs = len(rows)
         self.changed = True
 
+    def require_room(self, nobs: int) -> None:
+        """Refuse to grow to `nobs` rows unless they fit, with one working column beside them."""
+        row_bytes = sum(variable.values.itemsize for variable in self) + 8
+        require_memory(nobs * row_bytes, f"{nobs:,} observations")
+        if nobs > MOST_OBSERVATIONS:
+            hint = f"the limit is {MOST_OBSERVATIONS:,}"
+            raise StataError(901, "no room to add more observations", hint)
+
     def extend(self, nobs: int) -> None:
         """Add rows of missing values until there are `nobs`."""
+        self.require_room(nobs)
         extra = nobs - self.nobs
         self._variables = {
             name: replace(v, values=np.concatenate([v.values, v.missing_values(extra)]))
@@ -165,3 +177,7 @@ class Dataset:
     def _forget_order_from(self, names: Iterable[str]) -> None:
         places = [self.sorted_by.index(name) for name in names if name in self.sorted_by]
         self.sorted_by = self.sorted_by[: min(places, default=None)]
+
+
+def _same_values(first: Variable, second: Variable) -> bool:
+    return first.values is second.values or np.array_equal(first.read(), second.read())

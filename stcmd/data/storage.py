@@ -121,3 +121,19 @@ def promoted_type(storage: str, new_values: Array) -> str:
         return storage
     whole = (numbers == np.trunc(numbers)).all()
     return common_type(storage, integer_type(numbers) or ("double" if whole else "float"))
+
+
+def storage_width(storage: str) -> int:
+    """The bytes that one value takes in Stata."""
+    if storage in NUMERIC_TYPES:
+        return np.dtype(NUMERIC_TYPES[storage].dtype).itemsize
+    return 8 if storage == "strL" else int(storage[3:])
+
+
+def smallest_type(doubles: Array, fractions: str = "double") -> str:
+    """The smallest integer type that holds these values; `fractions` if some are not whole."""
+    if whole_type := integer_type(doubles):
+        return whole_type
+    numbers = doubles[doubles < MISSING]
+    too_large = np.abs(numbers).max() >= NUMERIC_TYPES["float"].first_missing
+    return "double" if too_large or (numbers == np.trunc(numbers)).all() else fractions

@@ -8,7 +8,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data import storage as types
-from stcmd.data.missing import MISSING, numbers_or_missing
+from stcmd.data.missing import numbers_or_missing
 from stcmd.errors import StataError, type_mismatch
 
 Rows = Array | slice
@@ -71,7 +71,16 @@ class Variable:
         """`count` missing values in this variable's storage type."""
         if self.is_string:
             return np.full(count, "", dtype=object)
-        return types.from_doubles(np.full(count, MISSING), self.storage)
+        kind = types.NUMERIC_TYPES[self.storage]
+        return np.full(count, kind.first_missing, dtype=kind.dtype)
+
+    def taken(self, rows: Array) -> Variable:
+        """This variable with only these rows, in this order."""
+        return replace(self, values=self.values[rows])
+
+    def taken_or_missing(self, rows: Array) -> Variable:
+        """`taken`, where row -1 stands for a missing value."""
+        return replace(self, values=np.concatenate([self.values, self.missing_values(1)])[rows])
 
     def recast(self, storage: str) -> Variable:
         """The same values in another type. A default format follows the type."""
@@ -107,5 +116,9 @@ def check_name(name: str) -> None:
 
 
 def abbreviate(name: str, width: int) -> str:
-    """Shorten a name to `width` characters as Stata's tables do: `displacem~t`."""
-    return name if len(name) <= width else f"{name[: width - 2]}~{name[-1]}"
+    """Shorten a name to `width` characters as Stata's tables do: `displa~t`, `inc~1978`."""
+    if len(name) <= width:
+        return name
+    digits = len(name) - len(name.rstrip("0123456789"))
+    tail = digits if 0 < digits <= width - 3 else 1
+    return f"{name[: width - 1 - tail]}~{name[-tail:]}"

@@ -1,0 +1,1 @@
+"""Labels, formats and notes"""
