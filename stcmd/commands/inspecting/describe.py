@@ -1,9 +1,8 @@
 """describe."""
 
-from stcmd.commands.files.paths import existing_file
+from stcmd.commands.files.sources import read_named_dta
 from stcmd.commands.inspecting.description import names_in_columns, variable_table
 from stcmd.data.dataset import Dataset
-from stcmd.data.files.dta_reader import read_dta
 from stcmd.data.notes import notes_of
 from stcmd.data.storage import storage_width
 from stcmd.language.binding import Call
@@ -39,7 +38,7 @@ from stcmd.output.transcript import Transcript
 def describe(workspace: Workspace, call: Call) -> None:
     data, out, options = workspace.data, workspace.out, call.options
     if call.arguments.using:
-        data = read_dta(existing_file(call.arguments.using, ".dta"))
+        data = read_named_dta(call.arguments.using)
     typed = call.arguments.body
     names = parse_varlist(typed, data) if typed else data.names
     if options["simple"]:

@@ -24,7 +24,9 @@ _STORES = {"r(varlist)": "the variables found"}
     "List the names of variables, chosen by name or property",
     varlist=Varlist(all_by_default=True),
     options=[
-        Option("not", "leave out the varlist, or with an argument what has()", raw("spec"), bare="*"),
+        Option(
+            "not", "leave out the varlist, or with an argument what has()", raw("spec"), bare="*"
+        ),
         Option("Alpha", "sort the names"),
         Option("Detail", "show types, formats and labels too"),
         Option("Varwidth", "abbreviate names to # characters", integer(5, 32), default=12),

@@ -55,7 +55,9 @@ _OPTIONS = [
     qualifiers="if in",
     by=By.EACH_GROUP,
     options=_OPTIONS,
-    examples=["sysuse auto\nlist make price mpg in 1/5\nlist make foreign in 50/55, sepby(foreign)"],
+    examples=[
+        "sysuse auto\nlist make price mpg in 1/5\nlist make foreign in 50/55, sepby(foreign)"
+    ],
 )
 def list_(workspace: Workspace, call: Call) -> None:
     data, options = workspace.data, call.options

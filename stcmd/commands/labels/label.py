@@ -50,7 +50,7 @@ def _label_text(workspace: Workspace, typed: str) -> str:
     if typed.startswith('"'):
         text, _, after = typed[1:].partition('"')  # as in Stata, the closing quote may be missing
         if after:
-            raise StataError(198, "invalid syntax", "a label that holds quotes needs `\" \"'")
+            raise StataError(198, "invalid syntax", 'a label that holds quotes needs `" "\'')
     else:
         text = unquote(typed)
     if len(text) > LONGEST_LABEL:

@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 from stcmd.commands.files.paths import file_path
 from stcmd.commands.labels.label import NOFIX
 from stcmd.data.dataset import Dataset
+from stcmd.data.files.atomic import writing
 from stcmd.data.formats import macro_text
 from stcmd.data.missing import MISSING
 from stcmd.data.value_labels import define_labels
@@ -159,13 +160,13 @@ def label_save(workspace: Workspace, call: Call) -> None:
     if not call.arguments.using:
         raise StataError(100, "using required")
     lines = [
-        f"label define {name} {macro_text(value)} `\"{text}\"', modify\n"
+        f'label define {name} {macro_text(value)} `"{text}"\', modify\n'
         for name in _label_names(workspace.data, call.arguments.body)
         for value, text in sorted(workspace.data.value_labels[name].items())
     ]
     path = file_path(call.arguments.using, ".do")
-    with replacing(path, call.options["replace"]) as stream:
-        stream.write("".join(lines).encode())
+    with writing(path, call.options["replace"]) as draft:
+        draft.write_text("".join(lines), encoding="utf-8")
     workspace.out.line(f"file {path} saved")
 
 
