@@ -1,16 +1,19 @@
-"""What estimation commands share: posting e(), and showing the coefficient table."""
+"""What estimation commands share: posting e(), replay, and showing the coefficient table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.data.factors import Column, Part
+from stcmd.commands.results.display_options import DISPLAY_OPTIONS, level_labels, table_style
+from stcmd.data.factors import Column
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import missing_to_nan
 from stcmd.engines.wald import coefficient_statistics
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
+from stcmd.language.options import find_option, not_allowed
 from stcmd.language.results import Estimates, Results, Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.coefficients import CoefficientTable, coefficient_table
@@ -30,52 +33,106 @@ def post_estimates(
 ) -> None:
     """Set e(). `coefficients` and `variance` cover the columns without a status; others get 0."""
     names = [f"{equation}:{c.marked_name}" if equation else c.marked_name for c in columns]
-    estimated = np.flatnonzero([not column.status for column in columns])
+    estimated = estimated_places(columns)
     b, v = np.zeros(len(columns)), np.zeros((len(columns), len(columns)))
     b[estimated], v[np.ix_(estimated, estimated)] = coefficients, variance
     matrices = {"b": Matrix.of(b, ["y1"], names), "V": Matrix.of(v, names, names)}
-    values = {**stored, "properties": "b V", **matrices}
+    values = {**matrices, **stored, "properties": "b V"}
     workspace.e = Estimates(values, tuple(columns), workspace.data.mark(sample), detail)
 
 
-def is_replay(workspace: Workspace, call: Call) -> bool:
-    """Whether the command was typed without a model, to show its last results again."""
+def estimated_places(columns: Sequence[Column]) -> Array:
+    return np.flatnonzero([not column.status for column in columns])
+
+
+def no_estimates() -> StataError:
+    return StataError(301, "last estimates not found")
+
+
+def is_replay(workspace: Workspace, call: Call, relatives: Collection[str] = ()) -> bool:
+    """Whether the command was typed without a model, to show its last results again.
+
+    `relatives` are other commands whose results it can show.
+    """
     if call.arguments.body:
         return False
-    if workspace.e.macros.get("cmd") != call.command.name:
-        raise StataError(301, "last estimates not found")
+    if workspace.e.macros.get("cmd") not in (call.command.name, *relatives):
+        raise no_estimates()
     return True
 
 
-def show_coefficients(workspace: Workspace, call: Call, exponentiated: str = "") -> None:
-    """Print the table of e() and set r(table). `exponentiated` is the heading for exp(b)."""
-    e, data = workspace.e, workspace.data
-    b, freedom = e.matrices["b"], e.scalars.get("df_r")
-    errors = np.sqrt(np.diag(missing_to_nan(e.matrices["V"].values)))
-    statistics = coefficient_statistics(
-        b.values[0], errors, freedom, call.level, bool(exponentiated)
-    )
-    statistic = "z" if freedom is None else "t"
+def refuse_on_replay(call: Call, reporting: Collection[str] = ()) -> None:
+    """Refuse what would change the fit: all but DISPLAY_OPTIONS and the options named here."""
+    allowed = {*reporting, *(option.name for option in DISPLAY_OPTIONS)}
+    hint = "without a model, the command only shows its last results again"
+    arguments = call.arguments
+    if call.by:
+        raise StataError(190, "request may not be combined with by", hint)
+    qualifiers = {"if": arguments.condition, "in range": arguments.range}
+    for word, text in {**qualifiers, "weights": arguments.weight}.items():
+        if text is not None:
+            raise StataError(101, f"{word} not allowed", hint)
+    for typed in arguments.options:
+        found = find_option(typed, call.command.options)
+        if found is None or found[0].name not in allowed:
+            raise StataError(198, not_allowed(typed).message, hint, typed.name)
 
-    def level_label(part: Part) -> str:
-        label = data.label_of(data[part.name], part.level or 0) if part.name in data else None
-        return label or str(part.level)
 
-    remark = ""
-    if "clustvar" in e.macros:
-        clusters = f"{e.scalars['N_clust']:,.0f} clusters in {e.macros['clustvar']}"
-        remark = f"(Std. err. adjusted for {clusters})"
+def coefficients_and_variance(estimates: Estimates) -> tuple[Array, Array]:
+    """e(b) as a vector and e(V), with NaN for missing."""
+    matrices = estimates.matrices
+    if "b" not in matrices:
+        raise no_estimates()
+    if "V" not in matrices:
+        hint = f"{estimates.macros.get('cmd', 'the last command')} gives no standard errors"
+        raise StataError(
+            321, "requested action not valid after most recent estimation command", hint
+        )
+    return missing_to_nan(matrices["b"].values[0]), missing_to_nan(matrices["V"].values)
+
+
+def table_statistics(estimates: Estimates, level: float, exponentiate: bool = False) -> Array:
+    """The rows of r(table), with a column for each entry of e(b)."""
+    b, variance = coefficients_and_variance(estimates)
+    errors = np.sqrt(np.maximum(np.diag(variance), 0))
+    return coefficient_statistics(b, errors, estimates.scalars.get("df_r"), level, exponentiate)
+
+
+def table_of_estimates(
+    workspace: Workspace, call: Call, exponentiated: str = ""
+) -> CoefficientTable:
+    """Describe the table of e() and set r(table). `exponentiated` is the heading for exp(b)."""
+    e, style = workspace.e, table_style(call.options)
+    if style.legend:
+        exponentiated = ""  # the legend names what _b[] holds
+    statistics = table_statistics(e, call.level, bool(exponentiated))
+    statistic = "t" if "df_r" in e.scalars else "z"
+    rows = [statistic if name == "z" else name for name in _TABLE_ROWS]
+    stored = Matrix.of(statistics, rows, e.matrices["b"].columns)
+    workspace.r = Results({"level": call.level, "table": stored})
     model = CoefficientTable(
-        e.macros["depvar"],
+        e.macros.get("depvar", ""),
         e.columns,
         statistics[:6],
         call.level,
-        level_label,
+        level_labels(workspace.data),
         exponentiated or "Coefficient",
         statistic,
         e.macros.get("vcetype", ""),
-        remark,
+        offset=e.macros.get("offset", ""),
+        style=style,
     )
-    workspace.out.table(coefficient_table(model, workspace.out.linesize))
-    rows = [statistic if name == "z" else name for name in _TABLE_ROWS]
-    workspace.r = Results({"level": call.level, "table": Matrix.of(statistics, rows, b.columns)})
+    if "clustvar" not in e.macros:
+        return model
+    clusters = f"{e.scalars['N_clust']:,.0f} clusters in {e.macros['clustvar']}"
+    return replace(model, remark=f"(Std. err. adjusted for {clusters})")
+
+
+def show_table(workspace: Workspace, model: CoefficientTable) -> None:
+    if not workspace.out.quiet:
+        workspace.out.table(coefficient_table(model, workspace.out.linesize))
+
+
+def show_coefficients(workspace: Workspace, call: Call, exponentiated: str = "") -> None:
+    """Print the table of e(), as the call's DISPLAY_OPTIONS ask, and set r(table)."""
+    show_table(workspace, table_of_estimates(workspace, call, exponentiated))

@@ -1,0 +1,144 @@
+"""A model's regressors, without collinear columns and in coordinates that lose few digits.
+
+Fits work in these coordinates and convert at the end. Columns are shifted to a typical value, so a
+large mean costs nothing. If they are still nearly collinear they are orthogonalised once, after
+which their cross-products are as accurate as a QR decomposition (Cholesky QR, applied twice).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.engines.design import Design
+from stcmd.engines.linear_algebra import OrderedCholesky
+
+_LARGEST_INFLATION = 1e5  # normal equations lose about this factor in accuracy
+_ROWS_PER_BLOCK = 16_384
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """Working columns are `rotation @ (x - shift)`, then the constant if there is one."""
+
+    shift: Array
+    rotation: Array | None
+    constant: bool
+
+    def of(self, columns: Array) -> Array:
+        """Original columns (p, n) as working columns (k, n)."""
+        working = columns - self.shift[:, None]
+        if self.rotation is not None:
+            working = self.rotation @ working
+        return np.vstack([working, np.ones(columns.shape[1])]) if self.constant else working
+
+    def original(self, coefficients: Array) -> Array:
+        """Working coefficients, along the first axis, as those of the original columns."""
+        slopes = coefficients[: len(self.shift)]
+        if self.rotation is not None:
+            slopes = self.rotation.T @ slopes
+        if not self.constant:
+            return slopes
+        return np.concatenate([slopes, coefficients[-1:] - self.shift @ slopes])
+
+    def original_variance(self, variance: Array) -> Array:
+        converted = self.original(self.original(variance).T)
+        return (converted + converted.T) / 2
+
+
+@dataclass(frozen=True)
+class Regressors:
+    """k working columns of n rows. The constant, if any, is the last and is not stored."""
+
+    design: Design
+    coordinates: Coordinates
+    kept: Array  # the places of the original columns that earlier ones do not span
+    cross_products: Array  # (k, k), under the weights that were given
+
+    @staticmethod
+    def of(design: Design, weights: Array, constant: bool = True) -> Regressors:
+        if not constant and design.shift.any():
+            dense = design.dense + design.shift[~design.is_sparse, None]
+            design = replace(design, dense=dense, shift=np.zeros(design.width))
+        gram = _gram(design, weights, constant)
+        order = np.roll(np.arange(len(gram)), constant)  # the constant is never dropped
+        places = np.sort(order[OrderedCholesky(gram[np.ix_(order, order)]).kept])
+        kept, gram = places[places < design.width], gram[np.ix_(places, places)]
+        if len(kept) < design.width:
+            design = design.take(kept)
+        found = Regressors(design, Coordinates(design.shift, None, constant), kept, gram)
+        inflation = np.diag(gram) * np.diag(inverse(gram))
+        accurate = (inflation > 0).all() and (inflation < _LARGEST_INFLATION).all()
+        return found if accurate else found._orthogonalised(weights)
+
+    @property
+    def constant(self) -> bool:
+        return self.coordinates.constant
+
+    @property
+    def width(self) -> int:
+        return len(self.cross_products)
+
+    def times(self, coefficients: Array) -> Array:
+        """X b."""
+        index = self.design.times(coefficients[: self.design.width])
+        return index + coefficients[-1] if self.constant else index
+
+    def cross(self, vectors: Array) -> Array:
+        """X'v for each of m vectors: (m, n) -> (m, k)."""
+        products = self.design.cross(vectors)
+        return np.column_stack([products, vectors.sum(axis=1)]) if self.constant else products
+
+    def gram(self, weights: Array) -> Array:
+        return _gram(self.design, weights, self.constant)
+
+    def cluster_sums(self, vector: Array, clusters: Array) -> Array:
+        """The sum of v_i x_i in each cluster: (k, number of clusters)."""
+        design, count = self.design, clusters.max() + 1
+        sums = np.empty((self.width, count))
+        for j, column in zip(np.flatnonzero(~design.is_sparse), design.dense, strict=True):
+            sums[j] = np.bincount(clusters, column * vector)
+        if design.sparse is not None:
+            membership = type(design.sparse)((vector, (np.arange(design.rows), clusters)))
+            sums[np.flatnonzero(design.is_sparse)] = (design.sparse @ membership).toarray()
+        if self.constant:
+            sums[-1] = np.bincount(clusters, vector)
+        return sums
+
+    def quadratic_forms(self, matrix: Array) -> Array:
+        """x_i' A x_i for each row."""
+        forms = np.empty(self.design.rows)
+        for start in range(0, len(forms), _ROWS_PER_BLOCK):
+            rows = np.arange(start, min(start + _ROWS_PER_BLOCK, len(forms)))
+            block = self.design.take_rows(rows).to_array()
+            if self.constant:
+                block = np.vstack([block, np.ones(len(rows))])
+            forms[rows] = np.einsum("ij,ij->j", matrix @ block, block)
+        return forms
+
+    def _orthogonalised(self, weights: Array) -> Regressors:
+        width, gram = self.design.width, self.cross_products
+        centres = gram[-1, :-1] / gram[-1, -1] if self.constant else np.zeros(width)
+        centred = gram[:width, :width] - gram[-1, -1] * np.outer(centres, centres)
+        scale = np.sqrt(np.diag(centred))
+        values, vectors = np.linalg.eigh(centred / np.outer(scale, scale))
+        rotation = (vectors / np.sqrt(np.maximum(values, 1e-15))).T / scale
+        columns = rotation @ (self.design.to_array() - centres[:, None])
+        design = Design(columns, None, np.zeros(width, dtype=bool), np.zeros(width))
+        coordinates = Coordinates(self.design.shift + centres, rotation, self.constant)
+        return Regressors(design, coordinates, self.kept, _gram(design, weights, self.constant))
+
+
+def inverse(matrix: Array) -> Array:
+    """The inverse of a symmetric matrix, with zeros for columns that earlier ones span."""
+    return OrderedCholesky(matrix, 1e-15).solve(np.eye(len(matrix)))
+
+
+def _gram(design: Design, weights: Array, constant: bool) -> Array:
+    gram = design.gram(weights)
+    if not constant:
+        return gram
+    sums = design.cross(weights[None])
+    return np.block([[gram, sums.T], [sums, np.array([[weights.sum()]])]])
