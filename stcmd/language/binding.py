@@ -20,7 +20,10 @@ from stcmd.language.values import numeric
 from stcmd.language.varlists import parse_varlist
 
 if TYPE_CHECKING:
+    from stcmd.language.statements import Block
     from stcmd.language.workspace import Workspace
+
+_NO_ARGUMENTS = Arguments()
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class ByGroups:
     rows: slice = field(default_factory=lambda: ALL_ROWS)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Call:
     """One command as typed and checked."""
 
@@ -39,11 +42,12 @@ class Call:
     command: Command
     line: str
     rest: str  # the line after the command's name
-    arguments: Arguments = field(default_factory=Arguments)
+    arguments: Arguments = _NO_ARGUMENTS
     varlist: list[str] = field(default_factory=list)
     options: dict[str, Any] = field(default_factory=dict)
     other_options: list[TypedOption] = field(default_factory=list)
     by: ByGroups | None = None
+    block: Block | None = None
 
     @property
     def groups(self) -> Groups | None:
@@ -82,11 +86,18 @@ class Call:
         return read_weights(mask, kind, expression, values)
 
 
-def bind(command: Command, line: str, rest: str, workspace: Workspace, by: ByGroups | None) -> Call:
+def bind(
+    command: Command,
+    line: str,
+    rest: str,
+    workspace: Workspace,
+    by: ByGroups | None,
+    block: Block | None = None,
+) -> Call:
     if by and command.by is By.NO:
         raise StataError(190, f"{command.name} may not be combined with by")
     if command.form is Form.RAW:
-        return Call(workspace, command, line, rest, by=by)
+        return Call(workspace, command, line, rest, _NO_ARGUMENTS, [], {}, [], by, block)
     arguments = check_syntax(command, rest)
     if by and arguments.range is not None:
         raise StataError(190, "'in' may not be combined with 'by'")
@@ -95,7 +106,7 @@ def bind(command: Command, line: str, rest: str, workspace: Workspace, by: ByGro
     options = read_options(arguments.options, command.options, workspace, others)
     if arguments.weight and not (by and by.rows.start):
         _announce_default_weight(arguments.weight[0], command, workspace)
-    return Call(workspace, command, line, rest, arguments, varlist, options, others, by)
+    return Call(workspace, command, line, rest, arguments, varlist, options, others, by, block)
 
 
 def check_syntax(command: Command, rest: str) -> Arguments:

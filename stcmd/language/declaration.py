@@ -65,6 +65,7 @@ class By(Enum):
     NO = "no"
     EACH_GROUP = "each group"  # run once per group, under a heading; `call.sample()` narrows
     OWN = "own"  # run once, with `call.groups`
+    INNER = "inner"  # a prefix that hands `by` on to its command
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,10 @@ class Command:
     options: Sequence[Option] = ()
     other_options: bool = False  # undeclared options go to `call.other_options`
     atomic: bool = True  # False for commands that run other commands or never touch data
+    takes_block: bool = False  # lines in braces or up to `end` may follow; see `call.block`
+    # For --check: raises if the text after the name is wrong whatever the data hold.
+    # A command that runs another returns that one's text.
+    check: Callable[[str], str | None] | None = None
     notes: str = ""
     stores: Mapping[str, str] = field(default_factory=dict)
     examples: Sequence[str] = ()  # each runs alone, so it starts by loading sample data

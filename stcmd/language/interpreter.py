@@ -1,23 +1,33 @@
-"""Running commands: one line, or a whole do-file."""
+"""Running commands: one line, a block, or a whole do-file."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from stcmd.errors import StataError
 from stcmd.language.binding import bind
+from stcmd.language.blocks import flatten, is_cut_short
+from stcmd.language.echo import echo_lines, echo_numbered
+from stcmd.language.frames import Frame
 from stcmd.language.macros import expand_macros
-from stcmd.language.reader import Statement, read_do_file, statements
+from stcmd.language.pasted import suspect_character
+from stcmd.language.reader import read_do_file, statements
+from stcmd.language.words import quote_if_needed
 
 if TYPE_CHECKING:
     from stcmd.language.binding import ByGroups
     from stcmd.language.declaration import Command
+    from stcmd.language.statements import Block, Statement
     from stcmd.language.workspace import Workspace
 
-_COMMAND_NAME = re.compile(r"\s*(\w+|\S)")
+DEEPEST_CALL = 64
+_PYTHON_FRAMES_PER_CALL = 500  # room for the deepest blocks inside each do-file or program
+_COMMAND_NAME = re.compile(r"\s*(#?\w+|\S)")
 
 
 class CommandTable(Protocol):
@@ -26,61 +36,128 @@ class CommandTable(Protocol):
 
 
 class Exit(Exception):
-    """Raised by `exit` to leave a do-file or the session."""
+    """Raised by `exit` to leave a program, a do-file or the session. Its argument is `clear`."""
+
+
+class Quit(Exit):
+    """Leaves the session from any depth."""
 
 
 class Interpreter:
     def __init__(self, workspace: Workspace, commands: CommandTable) -> None:
         self.workspace = workspace
         self.commands = commands
+        self.programs: dict[str, Command] = {}
+        self.frames = [Frame()]
         self.last_failure: StataError | None = None
+        self.do_files_echo = True  # whether `do` shows the commands of its file
+        self.echoing = False  # whether the statements now running are shown
+        # Whether the `if` just before ran its branch; None if no `if` came just before.
+        self.branch_taken: bool | None = None
+        self._pasted_sources: set[str] = set()
 
-    def run_file(self, path: Path, arguments: list[str], echo: bool, nostop: bool = False) -> None:
+    @property
+    def frame(self) -> Frame:
+        return self.frames[-1]
+
+    def run_file(
+        self, path: Path, arguments: Sequence[str] | str, echo: bool, nostop: bool = False
+    ) -> None:
+        """Run a do-file with locals of its own. `arguments` are words, or the text as typed."""
         lines = read_do_file(path)
-        with self.workspace.macros.own_locals(arguments):
-            try:
+        if not isinstance(arguments, str):
+            arguments = " ".join(map(quote_if_needed, arguments))
+        out, outer = self.workspace.out, self.do_files_echo
+        self.do_files_echo = echo
+        try:
+            with self.own_frame(Frame(self.frame.version), arguments):
                 self.run_lines(lines, str(path), echo, nostop)
-            except Exit:
-                return
+                if echo:
+                    echo_lines(out, [""])
+        except StataError as error:
+            if echo and not out.quiet:
+                out.error(error)
+                out.return_code(error.code)
+                out.line()
+                out.line("end of do-file")
+            raise
+        finally:
+            self.do_files_echo = outer
+        if echo:
+            out.line("end of do-file")
 
     def run_lines(
         self, lines: Iterable[str], source: str = "", echo: bool = False, nostop: bool = False
     ) -> None:
         """Run do-file text. With `nostop` an error is reported and the next command runs."""
-        for statement in statements(lines):
-            if echo:
-                self.workspace.out.echo(statement.typed)
-            try:
-                self._run_statement(statement)
-            except StataError as error:
-                if source and error.location is None:
-                    error.location = f"{source}:{statement.line}"
-                if not nostop:
+        with self.echo_set_to(echo):
+            for statement in statements(lines, source):
+                try:
+                    self.run_statement(statement)
+                except StataError as error:
+                    if not nostop:
+                        raise
+                    self.report(error)
+                except Exit:
+                    self._end_echo(statement)
                     raise
-                self.report(error)
+                self._end_echo(statement)
 
-    def report(self, error: StataError) -> None:
-        """End a failed command as Stata does: its message, then its return code."""
-        self.last_failure = error
-        self.workspace.out.error(error)
-        self.workspace.out.return_code(error.code)
+    def run_block(self, block: Block) -> None:
+        self.branch_taken = None
+        for statement in block.body:
+            self.run_statement(statement)
+        if self.echoing and block.closing:
+            echo_lines(self.workspace.out, block.closing.typed)
 
-    def find(self, text: str) -> tuple[Command, str]:
-        name = _COMMAND_NAME.match(text)
-        if name is None:
-            raise StataError(198, "invalid syntax", "a command is missing")
-        return self.commands.find(name[1], text[name.end() :])
+    def skip_block(self, block: Block | None) -> None:
+        """A branch that is not taken still shows in the log."""
+        if self.echoing and block:
+            for statement in flatten(block):
+                echo_lines(self.workspace.out, statement.typed)
 
-    def execute(self, text: str, by: ByGroups | None = None) -> None:
+    def show_stored(self, block: Block, first_number: int) -> None:
+        """Echo the body of a loop or program, which is read whole before it runs."""
+        if self.echoing:
+            echo_numbered(self.workspace.out, block, first_number)
+
+    def run_statement(self, statement: Statement) -> None:
+        if self.echoing:
+            echo_lines(self.workspace.out, statement.typed)
+        if not statement.text:
+            return
+        try:
+            if statement.pasted:
+                self._mention_pasted(statement)
+            if statement.block and is_cut_short(statement):
+                raise unclosed_block(statement)
+            text = expand_macros(statement.text, self.workspace).lstrip()
+            if text and text[0] != "*":
+                self.execute(text, None, statement.block)
+        except StataError as error:
+            if error.location is None and statement.source:
+                error.location = f"{statement.source}:{statement.line}"
+            error.command = error.command or statement.text
+            error.hint = error.hint or suspect_character(error.command)
+            raise
+
+    def execute(self, text: str, by: ByGroups | None = None, block: Block | None = None) -> None:
         """Run one command whose macros are expanded. If it fails, data and results stay."""
         workspace = self.workspace
         before = workspace.data, workspace.r, workspace.e
         command = None
         try:
+            if block and text.strip() == "{":
+                self.run_block(block)
+                return
             command, rest = self.find(text)
+            if command.spelling != "else":
+                self.branch_taken = None
+            if block and not command.takes_block:
+                raise StataError(198, "invalid '{'", f"{command.name} opens no block", "{")
             if command.atomic:
                 workspace.data = workspace.data.copy()
-            command.run(workspace, bind(command, text.strip(), rest, workspace, by))
+            command.run(workspace, bind(command, text.strip(), rest, workspace, by, block))
         except (Exception, KeyboardInterrupt) as cause:
             error = _as_stata_error(cause)
             if command and command.atomic and not (error and error.keep_changes):
@@ -90,10 +167,71 @@ class Interpreter:
             error.command = error.command or text.strip()
             raise error from (None if error is cause else cause)
 
-    def _run_statement(self, statement: Statement) -> None:
-        text = expand_macros(statement.text, self.workspace)
-        if text.strip():
-            self.execute(text)
+    def find(self, text: str) -> tuple[Command, str]:
+        found = _COMMAND_NAME.match(text)
+        if found is None:
+            raise StataError(198, "invalid syntax", "a command is missing")
+        name, rest = found[1], text[found.end() :]
+        if name in self.programs:
+            return self.programs[name], rest
+        return self.commands.find(name, rest)
+
+    def report(self, error: StataError) -> None:
+        """End a failed command as Stata does: its message, then its return code."""
+        self.last_failure = error
+        self.workspace.out.error(error)
+        self.workspace.out.return_code(error.code)
+
+    @contextmanager
+    def own_frame(self, frame: Frame, arguments: str) -> Iterator[None]:
+        """Run as a do-file or program: private locals, and a clean-up however it ends."""
+        if len(self.frames) > DEEPEST_CALL:
+            hint = f"do-files and programs nest at most {DEEPEST_CALL} deep"
+            raise StataError(1000, "system limit exceeded", hint)
+        self.frames.append(frame)
+        sys.setrecursionlimit(sys.getrecursionlimit() + _PYTHON_FRAMES_PER_CALL)
+        try:
+            with self.workspace.macros.own_locals(arguments):
+                yield
+        except Exit as leaving:
+            if isinstance(leaving, Quit):
+                raise
+        finally:
+            sys.setrecursionlimit(sys.getrecursionlimit() - _PYTHON_FRAMES_PER_CALL)
+            self.frames.pop()
+            self.branch_taken = None
+            if frame.preserved is not None:
+                self.workspace.data = frame.preserved
+            for clean_up in reversed(frame.at_end):
+                with suppress(OSError):
+                    clean_up()
+
+    @contextmanager
+    def echo_set_to(self, echo: bool) -> Iterator[None]:
+        before, self.echoing = self.echoing, echo
+        try:
+            yield
+        finally:
+            self.echoing = before
+
+    def _end_echo(self, statement: Statement) -> None:
+        if self.echoing and statement.text and not statement.text.startswith("#"):
+            self.workspace.out.finish_line()
+            self.workspace.out.line()
+
+    def _mention_pasted(self, statement: Statement) -> None:
+        if statement.source not in self._pasted_sources:
+            self._pasted_sources.add(statement.source)
+            place = f"{statement.source}:{statement.line}: " if statement.source else ""
+            self.workspace.out.hint(
+                f"{place}curly quotes and special spaces are read as plain ones"
+            )
+
+
+def unclosed_block(statement: Statement) -> StataError:
+    closer = "}" if statement.text.endswith("{") else "end"
+    hint = f"the block that opens on line {statement.line} has no {closer}"
+    return StataError(612, "unexpected end of file", hint)
 
 
 def _as_stata_error(cause: BaseException) -> StataError | None:

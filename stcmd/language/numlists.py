@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
 from stcmd.errors import StataError
@@ -51,12 +52,18 @@ def parse_integers(text: str) -> list[int]:
     return [int(number) for number in numbers]
 
 
-def _steps(first: float, step: float, last: float) -> list[float]:
-    """The numbers after `first`, rounded so that 0(.1)1 holds .3 and ends at 1."""
-    if step == 0 or max(first, last) >= MISSING:
-        raise StataError(121, "invalid numlist")
-    count = (last - first) / step + 1e-9
-    if count > MOST_NUMBERS:
-        raise StataError(123, "invalid numlist has too many elements")
+def stepped(first: float, step: float, last: float) -> Iterator[float]:
+    """From `first` up to `last`, rounded so that 0(.1)1 holds .3 and ends at 1."""
     decimals = 12 - math.floor(math.log10(abs(step)))
-    return [round(first + i * step, decimals) for i in range(1, math.floor(count) + 1)]
+    count = min((last - first) / step + 1e-9, 2.0**62)
+    for i in range(math.floor(max(count, -1)) + 1):
+        yield round(first + i * step, decimals)
+
+
+def _steps(first: float, step: float, last: float) -> list[float]:
+    """The numbers after `first`."""
+    if step == 0 or max(first, step, last) >= MISSING:
+        raise StataError(121, "invalid numlist")
+    if (last - first) / step > MOST_NUMBERS:
+        raise StataError(123, "invalid numlist has too many elements")
+    return list(stepped(first, step, last))[1:]

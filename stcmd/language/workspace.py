@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from stcmd.data.dataset import Dataset
@@ -25,6 +24,7 @@ _State = TypeVar("_State")
 class Settings:
     level: float = 95.0
     processors: int | None = None  # None: all cores
+    type: str = "float"  # of new variables
 
 
 class Workspace:
@@ -38,6 +38,7 @@ class Workspace:
         self.matrices: dict[str, Matrix] = {}
         self.r: Results = Results()
         self.e: Estimates = Estimates()
+        self.s: Results = Results()
         self.settings: Settings = Settings()
         self.random: RandomStream = RandomStream()
         self.last_code: int = 0  # _rc
@@ -50,14 +51,21 @@ class Workspace:
             self._states[kind] = kind()
         return self._states[kind]
 
-    @cached_property
+    def forget_states(self) -> None:
+        """For `clear all`. A class that holds a setting opts out with `survives_clear = True`."""
+        kept = (kind for kind in self._states if getattr(kind, "survives_clear", False))
+        self._states = {kind: self._states[kind] for kind in kept}
+
+    @property
     def graphs(self) -> Gallery:
         from stcmd.output.graphs.gallery import Gallery
 
         return self.state(Gallery)
 
     def stored_result(self, kind: str, name: str) -> Stored | None:
-        """The value of r(name), e(name) or c(name), or None if there is none."""
+        """The value of r(name), e(name), s(name) or c(name), or None if there is none."""
         if kind == "c":
             return system_value(self, name)
-        return {"r": self.r, "e": self.e}.get(kind, Results()).values.get(name)
+        if kind == "return":
+            return self.interpreter.frame.returned.get(name)
+        return {"r": self.r, "e": self.e, "s": self.s}[kind].values.get(name)

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TextIO
 
 from stcmd.errors import StataError
+from stcmd.output.diagnosis import diagnosis
 from stcmd.output.text import Line, Span, Table, as_line, plain
 
 
@@ -48,7 +49,6 @@ class Transcript:
         self.quiet = False  # under `quietly`: only errors show
         self.captured = False  # under `capture`: nothing shows
         self._mid_line = False
-        self._after_output = False
 
     @contextmanager
     def volume(self, quiet: bool, captured: bool) -> Iterator[None]:
@@ -73,19 +73,16 @@ class Transcript:
         for line in textwrap.wrap(text, 78, initial_indent="Note: ", subsequent_indent=" " * 6):
             self.line(line)
 
-    def echo(self, typed: Sequence[str]) -> None:
-        """A command of a do-file, as Stata's log shows it."""
-        if self._after_output or self._mid_line:
+    def finish_line(self) -> None:
+        """End a line that was left open, as by `display _continue`."""
+        if self._mid_line:
             self.line()
-        for i, text in enumerate(typed):
-            self.line(Span(("> " if i else ". ") + text, "input"))
-        self._after_output = not typed[0].lstrip().startswith(("*", "//")) and bool(
-            typed[0].strip()
-        )
 
     def error_line(self, text: str) -> None:
         """Text that shows even under `quietly`."""
         if not self.captured:
+            if self._mid_line:
+                self._write([()])
             self._write([(Span(line, "error"),) for line in text.split("\n")])
 
     def error(self, error: StataError) -> None:
@@ -95,10 +92,8 @@ class Transcript:
         error.shown = True
         if error.message:
             self.error_line(error.message)
-        if error.location:
-            self.hint(f"{error.location}: {error.command or ''}")
-        if error.hint:
-            self.hint(f"hint: {error.hint}")
+        if text := diagnosis(error):
+            self.hint(text)
 
     def return_code(self, code: int) -> None:
         self.error_line(f"r({code});")

@@ -43,8 +43,8 @@ def by(workspace: Workspace, call: Call) -> None:
 def _innermost_rule(workspace: Workspace, text: str) -> By:
     """How the command takes `by`, looking through prefixes such as quietly."""
     inner, rest = workspace.interpreter.find(text)
-    if inner.name in ("quietly", "noisily", "capture"):
-        return _innermost_rule(workspace, rest.lstrip(" :"))
+    if inner.by is By.INNER and inner.check:
+        return _innermost_rule(workspace, inner.check(rest) or "")
     return inner.by
 
 

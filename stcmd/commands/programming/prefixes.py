@@ -5,20 +5,44 @@ from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Form, command
 from stcmd.language.workspace import Workspace
 
-_PREFIX = {"usage": "[:] command", "form": Form.RAW, "atomic": False, "by": By.OWN}
+
+def _prefixed(rest: str) -> str:
+    return rest.lstrip().removeprefix(":").lstrip()
+
+
+_PREFIX = {
+    "usage": "[:] command | { ... }",
+    "form": Form.RAW,
+    "atomic": False,
+    "by": By.INNER,
+    "takes_block": True,
+    "check": _prefixed,
+}
 
 
 def _run_rest(workspace: Workspace, call: Call) -> None:
-    workspace.interpreter.execute(call.rest.lstrip().removeprefix(":"), call.by)
+    if text := _prefixed(call.rest):
+        workspace.interpreter.execute(text, call.by, call.block)
 
 
-@command("QUIetly", "Run a command without its output", **_PREFIX)
+@command(
+    "QUIetly",
+    "Run a command without its output",
+    examples=["sysuse auto\nquietly oneway mpg foreign\ndisplay r(F)"],
+    **_PREFIX,
+)
 def quietly(workspace: Workspace, call: Call) -> None:
-    with workspace.out.volume(quiet=True, captured=workspace.out.captured):
+    interpreter, out = workspace.interpreter, workspace.out
+    with out.volume(quiet=True, captured=out.captured), interpreter.echo_set_to(False):
         _run_rest(workspace, call)
 
 
-@command("Noisily", "Run a command with its output, even under quietly or capture", **_PREFIX)
+@command(
+    "Noisily",
+    "Run a command with its output, even under quietly or capture",
+    examples=['quietly {\n    display "hidden"\n    noisily display "shown"\n}'],
+    **_PREFIX,
+)
 def noisily(workspace: Workspace, call: Call) -> None:
     with workspace.out.volume(quiet=False, captured=False):
         try:
@@ -28,12 +52,30 @@ def noisily(workspace: Workspace, call: Call) -> None:
             raise
 
 
-@command("CAPture", "Run a command silently and keep its return code in _rc", **_PREFIX)
+@command(
+    "CAPture",
+    "Run a command silently and keep its return code in _rc",
+    examples=["capture drop nothing\ndisplay _rc"],
+    **_PREFIX,
+)
 def capture(workspace: Workspace, call: Call) -> None:
     try:
         with workspace.out.volume(quiet=True, captured=True):
             _run_rest(workspace, call)
     except StataError as error:
         workspace.last_code = error.code
+        if error.code == 199 and "not supported by stcmd" in error.message and not error.shown:
+            # Stata would have run it, so the do-file's author expects it to have had its effect.
+            workspace.out.hint(f"note: capture hid this: {error.message}")
     else:
         workspace.last_code = 0
+
+
+@command(
+    "nobreak",
+    "Run a command or block; unlike in Stata, Ctrl-C still stops it",
+    examples=["nobreak display 1"],
+    **_PREFIX,
+)
+def nobreak(workspace: Workspace, call: Call) -> None:
+    _run_rest(workspace, call)

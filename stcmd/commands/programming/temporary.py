@@ -1,0 +1,121 @@
+"""tempvar, tempname and tempfile, and preserve and restore: what ends with a do-file or program."""
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from stcmd.errors import StataError
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Form, Option, command
+from stcmd.language.macros import check_macro_name
+from stcmd.language.workspace import Workspace
+
+_NAMES = {"usage": "name [name ...]", "form": Form.RAW, "atomic": False}
+
+
+class Temporaries:
+    survives_clear = True
+
+    def __init__(self) -> None:
+        self.numbers = count()
+
+    @cached_property
+    def folder(self) -> TemporaryDirectory[str]:
+        return TemporaryDirectory(prefix="stcmd-", ignore_cleanup_errors=True)
+
+
+def _local_names(call: Call) -> Iterator[str]:
+    if not call.rest.strip():
+        raise StataError(198, "invalid syntax", "give a name for the local")
+    for name in call.rest.split():
+        check_macro_name(name)
+        yield name
+
+
+def temporary_name(workspace: Workspace) -> str:
+    """A free name. Whatever bears it is dropped when the do-file or program ends."""
+    names = (f"__{number:06X}" for number in workspace.state(Temporaries).numbers)
+    name = next(name for name in names if name not in workspace.data)
+    workspace.interpreter.frame.at_end.append(partial(_drop, workspace, name))
+    return name
+
+
+def _drop(workspace: Workspace, name: str) -> None:
+    workspace.scalars.pop(name, None)
+    workspace.matrices.pop(name, None)
+    if name in workspace.data:
+        workspace.data = workspace.data.copy()
+        workspace.data.drop([name])
+
+
+@command(
+    "tempvar",
+    "Put names for temporary variables into locals",
+    examples=["sysuse auto\ntempvar ratio\ngenerate `ratio' = price / weight"],
+    **_NAMES,
+)
+@command(
+    "tempname",
+    "Put names for temporary scalars and matrices into locals",
+    examples=['tempname total\ndisplay "`total\'"'],
+    **_NAMES,
+)
+def tempvar(workspace: Workspace, call: Call) -> None:
+    for name in _local_names(call):
+        workspace.macros.set_local(name, temporary_name(workspace))
+
+
+@command(
+    "tempfile",
+    "Put names for temporary files into locals",
+    examples=['tempfile copy\ndisplay "`copy\'"'],
+    **_NAMES,
+)
+def tempfile(workspace: Workspace, call: Call) -> None:
+    temporaries = workspace.state(Temporaries)
+    for name in _local_names(call):
+        # The number is a suffix, so that commands add none of their own.
+        path = Path(temporaries.folder.name, f"St.{next(temporaries.numbers):06d}")
+        workspace.interpreter.frame.at_end.append(path.unlink)
+        workspace.macros.set_local(name, path.as_posix())
+
+
+@command(
+    "preserve",
+    "Keep a copy of the data, to come back at restore or when the do-file or program ends",
+    options=[Option("CHanged", "keep only the mark that says whether the data have changed")],
+    atomic=False,
+    examples=["sysuse auto\npreserve\nkeep if foreign\nrestore\ndisplay _N"],
+)
+def preserve(workspace: Workspace, call: Call) -> None:
+    frame, changed = workspace.interpreter.frame, workspace.data.changed
+    if call.options["changed"]:
+        frame.at_end.insert(0, lambda: setattr(workspace.data, "changed", changed))
+    elif frame.preserved is not None:
+        raise StataError(621, "already preserved")
+    else:
+        frame.preserved = workspace.data.copy()
+
+
+@command(
+    "restore",
+    "Bring back the preserved data",
+    options=[
+        Option("not", "forget the copy and keep the data as they are"),
+        Option("PREServe", "keep the copy for another restore"),
+    ],
+    atomic=False,
+    examples=["sysuse auto\npreserve\ndrop mpg\nrestore, not"],
+)
+def restore(workspace: Workspace, call: Call) -> None:
+    frame = workspace.interpreter.frame
+    if frame.preserved is None:
+        raise StataError(622, "nothing to restore")
+    if call.options["not"] and call.options["preserve"]:
+        raise StataError(198, "options not and preserve may not be combined")
+    if not call.options["not"]:
+        workspace.data = frame.preserved.copy()
+    if not call.options["preserve"]:
+        frame.preserved = None

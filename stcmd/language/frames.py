@@ -1,0 +1,26 @@
+"""What belongs to one running do-file or program, and ends with it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from stcmd.data.dataset import Dataset
+    from stcmd.language.binding import ByGroups
+    from stcmd.language.results import Stored
+
+NEWEST_VERSION = 19.5
+
+
+@dataclass
+class Frame:
+    version: float = NEWEST_VERSION
+    program: str = ""  # its name, if this is a program
+    result_class: str = ""  # "r", "e" or "s", if the program may store such results
+    by: ByGroups | None = None
+    returned: dict[str, Stored] = field(default_factory=dict)  # becomes r() at the end
+    preserved: Dataset | None = None
+    open_loops: int = 0
+    at_end: list[Callable[[], None]] = field(default_factory=list)  # run last first
