@@ -7,41 +7,7 @@ import numpy as np
 from scipy import special
 
 from stcmd.arrays import Array
-
-
-@dataclass(frozen=True)
-class GroupSummary:
-    """One entry for each group. Means are kept as offsets from `origin`, which saves digits."""
-
-    counts: Array  # observations
-    weights: Array
-    origin: float
-    offsets: Array
-    squares: Array  # weighted, about the group's mean
-
-    @property
-    def means(self) -> Array:
-        return self.origin + self.offsets
-
-    @property
-    def deviations(self) -> Array:
-        return np.sqrt(self.squares / self.weights * self.counts / np.maximum(self.counts - 1, 1))
-
-    @property
-    def between_squares(self) -> float:
-        grand = np.average(self.offsets, weights=self.weights)
-        return float(self.weights @ (self.offsets - grand) ** 2) if len(self.counts) > 1 else 0.0
-
-    def total(self) -> "GroupSummary":
-        offset = np.average(self.offsets, weights=self.weights)
-        sums = (
-            self.counts.sum(),
-            self.weights.sum(),
-            offset,
-            self.squares.sum() + self.between_squares,
-        )
-        counts, weights, offsets, squares = np.array(sums)[:, None]
-        return GroupSummary(counts, weights, self.origin, offsets, squares)
+from stcmd.engines.group_moments import GroupSummary
 
 
 @dataclass(frozen=True)
@@ -61,29 +27,6 @@ class Bartlett:
     p: float
     single_rows: int  # groups left out
     constant: int
-
-
-def summarise_groups(
-    y: Array, codes: Array, weights: Array | None, frequencies: bool
-) -> GroupSummary:
-    """`codes` numbers the groups from 0, and each occurs."""
-    rows = np.bincount(codes).astype(np.float64)
-    totals = rows if weights is None else np.bincount(codes, weights)
-
-    def sums(values: Array) -> Array:
-        return np.bincount(codes, values if weights is None else values * weights)
-
-    # Measuring from a value of its own makes a constant group's sum of squares exactly 0.
-    anchors = np.empty(len(rows))
-    anchors[codes] = y
-    deviations = y - anchors[codes]
-    shifts = sums(deviations) / totals
-    deviations -= shifts[codes]
-    shifts += sums(deviations) / totals
-    offsets = (anchors - anchors[0]) + shifts
-    return GroupSummary(
-        totals if frequencies else rows, totals, anchors[0], offsets, sums(deviations**2)
-    )
 
 
 def analyse_variance(groups: GroupSummary) -> Anova:

@@ -5,26 +5,22 @@ import math
 import numpy as np
 
 from stcmd.commands.anova.tables import anova_table, bartlett_lines, comparison_table
-from stcmd.data.formats import format_value, general, parse_format
+from stcmd.commands.descriptive.group_means import factor_axis, one_way_means
 from stcmd.data.grouping import level_codes
 from stcmd.data.matrix import Matrix
-from stcmd.data.variable import Variable
 from stcmd.engines.anova import (
     Anova,
     Bartlett,
-    GroupSummary,
     analyse_variance,
     bartlett_test,
     compare_means,
-    summarise_groups,
 )
+from stcmd.engines.group_moments import summarise_groups
 from stcmd.errors import no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, Varlist, command
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
-from stcmd.output.group_summary import group_summary_table
-from stcmd.output.text import Table
 
 _COMPARISONS = ("bonferroni", "scheffe", "sidak")
 
@@ -58,7 +54,14 @@ def oneway(workspace: Workspace, call: Call) -> None:
     anova, bartlett = analyse_variance(groups), bartlett_test(groups)
     blocks = []
     if call.options["tabulate"]:
-        blocks.append(_summary(response, factor, labels, groups))
+        blocks.append(
+            one_way_means(
+                response,
+                factor_axis(data, factor, levels, True),
+                groups,
+                ["means", "standard", "freq"],
+            )
+        )
     if not call.options["noanova"]:
         blocks += [anova_table(anova), *bartlett_lines(bartlett)]
     for method in filter(call.options.get, _COMPARISONS):
@@ -70,22 +73,6 @@ def oneway(workspace: Workspace, call: Call) -> None:
         out.line()
         out.table(block)
     workspace.r = Results() if call.options["noanova"] else _results(anova, bartlett)
-
-
-def _summary(
-    response: Variable, factor: Variable, labels: list[str], groups: GroupSummary
-) -> Table:
-    def shown(value: float) -> str:
-        is_general = parse_format(response.format).kind == "g"
-        return general(value, 10) if is_general else format_value(value, response.format).strip()
-
-    total = groups.total()
-    columns = {
-        "Mean": [shown(mean) for mean in np.append(groups.means, total.means)],
-        "Std. dev.": [shown(sd) for sd in np.append(groups.deviations, total.deviations)],
-        "Freq.": [f"{count:,.0f}" for count in np.append(groups.counts, total.counts)],
-    }
-    return group_summary_table(f"Summary of {response.title}", factor.title, labels, columns)
 
 
 def _results(anova: Anova, bartlett: Bartlett) -> Results:
