@@ -1,173 +1,178 @@
-"""Reading .dta files."""
+"""Reading .dta files of releases 102 to 119."""
 
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
-from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
-from stcmd.data.files.dta_layout import LAYOUTS, OLD_TYPE_CODES, TYPE_CODES, field_dtype
-from stcmd.data.storage import LONGEST_FIXED_STRING, to_doubles
+from stcmd.data.files.decoding import check_encoding
+from stcmd.data.files.dta_columns import read_columns
+from stcmd.data.files.dta_cursor import Cursor
+from stcmd.data.files.dta_layout import field_dtype
+from stcmd.data.files.kinds import open_unpacked, recognise
+from stcmd.data.files.names import distinct_names, underscored_name
+from stcmd.data.formats import parse_format
+from stcmd.data.storage import default_format, to_doubles
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 
-
-def read_dta(path: Path) -> Dataset:
-    try:
-        return _Reader(path.read_bytes()).dataset()
-    except (ValueError, KeyError, IndexError) as error:
-        hint = f"the file is cut off, damaged, or of another kind ({error})"
-        raise StataError(610, f"file {path} not Stata format", hint) from error
+Chooser = Callable[[Dataset], Iterable[str]]
+_MOST_EMPTY_ROWS = 2**31  # without variables, the size of the file says nothing about its rows
+_MOST_LABEL_TEXT = 100  # times the stored text: labels may share it, but not without end
 
 
-class _Reader:
-    def __init__(self, content: bytes) -> None:
-        self.content = content
-        self.at = 0
-        self.tagged = content.startswith(b"<stata_dta>")
-        self.tag("<stata_dta><header><release>")
-        self.release = int(self.take(3)) if self.tagged else self.take(1)[0]
-        self.layout = LAYOUTS[self.release]
-        self.tag("</release><byteorder>")
-        big = self.take(3) in (b"MSF", b"\x01\x01\x00")
-        self.order: Literal["big", "little"] = "big" if big else "little"
-        self.prefix = ">" if big else "<"
+def read_dta(
+    path: Path, choose: Chooser | None = None, encoding: str | None = None, name: str = ""
+) -> Dataset:
+    """Read a file, called `name` in messages.
 
-    def dataset(self) -> Dataset:
-        layout = self.layout
-        self.tag("</byteorder><K>")
-        count = self.integer(layout.variable_count)
-        self.tag("</K><N>")
-        nobs = self.integer(layout.row_count)
-        self.tag("</N><label>")
-        label = self.text(self.integer(1 if self.release == 117 else 2) if self.tagged else 81)
-        self.tag("</label><timestamp>")
-        timestamp = self.text(self.integer(1) if self.tagged else 18)
-        self.tag("</timestamp></header><map>")
-        self.take(14 * 8 if self.tagged else 0)
-        self.tag("</map><variable_types>")
-        storages = [self.storage() for _ in range(count)]
-        self.tag("</variable_types>")
-        names = self.texts("varnames", count, layout.name)
-        self.tag("<sortlist>")
-        sort_keys = [self.integer(layout.variable_count) for _ in range(count + 1)]
-        self.tag("</sortlist>")
-        formats = self.texts("formats", count, layout.format)
-        value_labels = self.texts("value_label_names", count, layout.name)
-        labels = self.texts("variable_labels", count, layout.label)
-        characteristics = self.characteristics()
-        columns = self.columns(storages, nobs)
-        fields = zip(names, columns, storages, formats, labels, value_labels, strict=True)
-        data = Dataset((Variable(*field) for field in fields), nobs)
-        data.label, data.timestamp, data.characteristics = label, timestamp, characteristics
-        data.sorted_by = tuple(names[key - 1] for key in sort_keys[: [*sort_keys, 0].index(0)])
-        data.value_labels = self.value_labels()
-        return data
-
-    def storage(self) -> str:
-        codes = TYPE_CODES if self.tagged else OLD_TYPE_CODES
-        code = self.integer(2 if self.tagged else 1)
-        for name, known in codes.items():
-            if code == known:
-                return name
-        if not 1 <= code <= LONGEST_FIXED_STRING:
-            raise ValueError(f"unknown storage type {code}")
-        return f"str{code}"
-
-    def characteristics(self) -> dict[str, dict[str, str]]:
-        found: dict[str, dict[str, str]] = {}
-        self.tag("<characteristics>")
-        while self.skip("<ch>") if self.tagged else self.integer(1):
-            size = self.integer(4) - 2 * self.layout.name
-            owner, name = self.text(self.layout.name), self.text(self.layout.name)
-            found.setdefault(owner, {})[name] = self.text(size)
-            self.tag("</ch>")
-        self.take(0 if self.tagged else 4)
-        self.tag("</characteristics>")
-        return found
-
-    def columns(self, storages: list[str], nobs: int) -> list[Array]:
-        record = np.dtype([(f"v{i}", self.prefix + field_dtype(s)) for i, s in enumerate(storages)])
-        self.tag("<data>")
-        records: Array = (
-            np.frombuffer(self.content, record, nobs, self.at) if storages else np.empty(0)
-        )
-        self.at += records.nbytes
-        self.tag("</data><strls>")
-        long_texts = self.long_texts()
-        self.tag("</strls>")
-        columns = []
-        for i, storage in enumerate(storages):
-            field = records[f"v{i}"]
-            if storage.startswith("str"):
-                raw = field.tolist()
-                texts = long_texts if storage == "strL" else {b: self.decode(b) for b in set(raw)}
-                columns.append(np.array([texts[key] for key in raw], dtype=object))
-            else:
-                columns.append(field.astype(field_dtype(storage)))
-        return columns
-
-    def long_texts(self) -> dict[int, str]:
-        """The strLs, by the 8-byte number that points to each from the data."""
-        texts = {0: ""}
-        bits = 8 * self.layout.strl_variable
-        while self.tagged and self.skip("GSO"):
-            variable, row = self.integer(4), self.integer(self.layout.row_count)
-            self.take(1)
-            big = self.order == "big"
-            key = variable << (64 - bits) | row if big else row << bits | variable
-            texts[key] = self.text(self.integer(4))
-        return texts
-
-    def value_labels(self) -> dict[str, dict[float, str]]:
-        found = {}
-        self.tag("<value_labels>")
-        while self.skip("<lbl>") if self.tagged else self.at < len(self.content):
-            self.take(4)
-            name = self.text(self.layout.name)
-            self.take(3)
-            count, size = self.integer(4), self.integer(4)
-            starts, codes = np.frombuffer(self.take(8 * count), self.prefix + "i4").reshape(
-                2, count
-            )
-            pool = self.take(size)
-            texts = (self.decode(pool[start : pool.index(0, start)]) for start in starts)
-            found[name] = dict(zip(to_doubles(codes, "long").tolist(), texts, strict=True))
-            self.tag("</lbl>")
-        self.tag("</value_labels></stata_dta>")
-        return found
-
-    def take(self, size: int) -> bytes:
-        if size < 0 or self.at + size > len(self.content):
-            raise ValueError("it ends too early")
-        self.at += size
-        return self.content[self.at - size : self.at]
-
-    def skip(self, tag: str) -> bool:
-        present = self.content.startswith(tag.encode(), self.at)
-        self.at += len(tag) if present else 0
-        return present
-
-    def tag(self, tag: str) -> None:
-        if self.tagged and not self.skip(tag):
-            raise ValueError(f"{tag} is not in its place")
-
-    def integer(self, size: int) -> int:
-        return int.from_bytes(self.take(size), self.order)
-
-    def text(self, size: int) -> str:
-        return self.decode(self.take(size))
-
-    def texts(self, section: str, count: int, size: int) -> list[str]:
-        self.tag(f"<{section}>")
-        texts = [self.text(size) for _ in range(count)]
-        self.tag(f"</{section}>")
-        return texts
-
-    def decode(self, raw: bytes) -> str:
-        raw = raw.partition(b"\0")[0]
+    `choose` is shown the variables without their rows, and names those to load.
+    """
+    if encoding:
+        check_encoding(encoding)
+    with open_unpacked(path) as file:
         try:
-            return raw.decode(self.layout.encoding)
-        except UnicodeDecodeError:
-            return raw.decode("latin-1")
+            return _dataset(Cursor(file, encoding), choose)
+        except ValueError as error:
+            file.seek(0)
+            start = file.read(100)
+            other_kind = None if start.startswith(b"<stata_dta>") else recognise(start)
+            hint = other_kind or f"the file is cut off, damaged or of another kind: {error}"
+            raise StataError(610, f"file {name or path} not Stata format", hint) from error
+
+
+def _dataset(cursor: Cursor, choose: Chooser | None) -> Dataset:
+    layout = cursor.layout
+    cursor.tag("<K>")
+    count = cursor.integer(layout.variable_count)
+    cursor.tag("</K><N>")
+    nobs = cursor.integer(layout.row_count)
+    if not count and nobs > _MOST_EMPTY_ROWS:
+        raise ValueError(f"it claims {nobs:,} observations of no variables")
+    cursor.tag("</N><label>")
+    label = cursor.text(cursor.integer(layout.label_length) if cursor.tagged else layout.label)
+    cursor.tag("</label><timestamp>")
+    timestamp = cursor.text(cursor.integer(1) if cursor.tagged else layout.timestamp)
+    cursor.tag("</timestamp></header><map>")
+    cursor.take(14 * 8 if cursor.tagged else 0)
+    cursor.tag("</map>")
+    described, sort_keys = _descriptions(cursor, count)
+    characteristics = _characteristics(cursor)
+    outline = Dataset(described)
+    wanted = set(choose(outline) if choose else outline.names)
+    data = Dataset(read_columns(cursor, described, wanted, nobs), nobs)
+    data.label, data.timestamp = label, timestamp
+    data.characteristics = {
+        owner: named for owner, named in characteristics.items() if owner == "_dta" or owner in data
+    }
+    data.sorted_by = _true_sort_order(data, sort_keys)
+    data.value_labels = _value_labels(cursor) if layout.release > 105 else _short_labels(cursor)
+    return data
+
+
+def _descriptions(cursor: Cursor, count: int) -> tuple[list[Variable], list[str]]:
+    """The variables without values, and those that the file claims to be sorted by."""
+    layout = cursor.layout
+    cursor.tag("<variable_types>")
+    storages = [layout.storage_of(code) for code in cursor.integers(count, layout.type_code)]
+    cursor.tag("</variable_types>")
+    headings = cursor.texts("varnames", count, layout.name)
+    cursor.tag("<sortlist>")
+    keys = [*cursor.integers(count + 1, layout.variable_count), 0]
+    cursor.tag("</sortlist>")
+    formats = cursor.texts("formats", count, layout.format)
+    value_labels = cursor.texts("value_label_names", count, layout.name)
+    labels = cursor.texts("variable_labels", count, layout.label)
+    # Other programs write names that no command could refer to.
+    wishes = [text if text.isidentifier() else underscored_name(text) for text in headings]
+    names = distinct_names(wishes, allowed=str.isidentifier)
+    variables = []
+    for i, (name, storage) in enumerate(zip(names, storages, strict=True)):
+        values = np.empty(0, object if storage.startswith("str") else field_dtype(storage))
+        label = labels[i] or ("" if name == headings[i] else headings[i])
+        shown_as = _usable_format(formats[i], storage)
+        variables.append(Variable(name, values, storage, shown_as, label, value_labels[i]))
+    keys = keys[: keys.index(0)]
+    return variables, [names[key - 1] for key in keys] if max(keys, default=0) <= count else []
+
+
+def _usable_format(text: str, storage: str) -> str:
+    try:
+        fits = (parse_format(text).kind == "s") == storage.startswith("str")
+    except StataError:
+        fits = False
+    return text if fits else default_format(storage)
+
+
+def _true_sort_order(data: Dataset, claimed: list[str]) -> tuple[str, ...]:
+    """The leading keys that the rows really follow; `by` would go wrong on a false claim."""
+    order = []
+    tied = np.True_
+    for name in dict.fromkeys(claimed):
+        if name not in data:
+            break
+        values = data[name].values
+        if (tied & (values[1:] < values[:-1])).any():
+            break
+        tied = tied & (values[1:] == values[:-1])
+        order.append(name)
+    return tuple(order)
+
+
+def _characteristics(cursor: Cursor) -> dict[str, dict[str, str]]:
+    layout = cursor.layout
+    found: dict[str, dict[str, str]] = {}
+    if not layout.characteristic_length:
+        return found
+    cursor.tag("<characteristics>")
+    while kind := cursor.skip("<ch>") if cursor.tagged else cursor.integer(1):
+        entry = cursor.take(cursor.integer(layout.characteristic_length))
+        if kind == 1:
+            owner, name = (
+                cursor.decode_field(entry[at:][: layout.name]) for at in (0, layout.name)
+            )
+            found.setdefault(owner, {})[name] = cursor.decode_field(entry[2 * layout.name :])
+        cursor.tag("</ch>")
+    cursor.take(0 if cursor.tagged else layout.characteristic_length)
+    cursor.tag("</characteristics>")
+    return found
+
+
+def _value_labels(cursor: Cursor) -> dict[str, dict[float, str]]:
+    found = {}
+    cursor.tag("<value_labels>")
+    while cursor.skip("<lbl>") if cursor.tagged else cursor.remaining:
+        cursor.take(4)
+        name = cursor.text(cursor.layout.name)
+        cursor.take(3)
+        count, size = cursor.integers(2, 4)
+        starts = cursor.integers(count, 4)
+        codes = to_doubles(np.frombuffer(cursor.take(4 * count), cursor.prefix + "i4"), "long")
+        texts = _label_texts(cursor, cursor.take(size) + b"\0", starts)
+        found[name] = dict(zip(codes.tolist(), texts, strict=True))
+        cursor.tag("</lbl>")
+    cursor.tag("</value_labels></stata_dta>")
+    return found
+
+
+def _label_texts(cursor: Cursor, pool: bytes, starts: list[int]) -> list[str]:
+    texts = {}
+    allowance = _MOST_LABEL_TEXT * len(pool)
+    for start in set(starts):
+        end = pool.find(0, start)
+        allowance -= end - start
+        if end < 0 or allowance < 0:
+            raise ValueError("a value label points to no text of its own")
+        texts[start] = cursor.decode(pool[start:end])
+    return [texts[start] for start in starts]
+
+
+def _short_labels(cursor: Cursor) -> dict[str, dict[float, str]]:
+    """The value labels of releases up to 105, whose texts have eight bytes."""
+    found = {}
+    while cursor.remaining:
+        count, name = cursor.integer(2), cursor.text(10)
+        codes = np.frombuffer(cursor.take(2 * count), cursor.prefix + "i2").astype(float)
+        found[name] = dict(zip(codes.tolist(), cursor.texts("", count, 8), strict=True))
+    return found

@@ -1,98 +1,188 @@
-"""Writing .dta files in format 118."""
+"""Writing .dta files: releases 118 and 119, and 115 and 117 for older programs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
+from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
-from stcmd.data.files.dta_layout import LAYOUTS, TYPE_CODES, field_dtype
-from stcmd.data.storage import from_doubles
+from stcmd.data.files.dta_columns import rows_per_block
+from stcmd.data.files.dta_layout import BINARY_STRL, LAYOUTS, TEXT_STRL, Layout, field_dtype
+from stcmd.data.storage import common_type, from_doubles, string_type
+from stcmd.data.variable import Variable
+from stcmd.errors import StataError
 
-_LAYOUT = LAYOUTS[118]
+MOST_VARIABLES_BEFORE_119 = 32_767
 
 
-def write_dta(data: Dataset, path: Path) -> None:
-    variables = list(data)
-    header = b"<stata_dta>" + _tagged(
-        "header",
-        _tagged("release", b"118")
-        + _tagged("byteorder", b"LSF")
-        + _tagged("K", _integers([len(variables)], 2))
-        + _tagged("N", _integers([data.nobs], 8))
-        + _tagged("label", _counted(data.label, 2))
-        + _tagged("timestamp", _counted(data.timestamp, 1)),
-    )
-    codes = [TYPE_CODES.get(v.storage) or int(v.storage[3:]) for v in variables]
-    sort_keys = [data.names.index(name) + 1 for name in data.sorted_by]
-    records, long_texts = _records(data)
-    sections = [
-        _tagged("variable_types", _integers(codes, 2)),
-        _tagged("varnames", _padded(data.names, _LAYOUT.name)),
-        _tagged("sortlist", _integers(sort_keys, 2).ljust(2 * len(variables) + 2, b"\0")),
-        _tagged("formats", _padded((v.format for v in variables), _LAYOUT.format)),
-        _tagged("value_label_names", _padded((v.value_label for v in variables), _LAYOUT.name)),
-        _tagged("variable_labels", _padded((v.label for v in variables), _LAYOUT.label)),
-        _tagged("characteristics", _characteristics(data)),
-        _tagged("data", records),
-        _tagged("strls", long_texts),
-        _tagged("value_labels", b"".join(_label_set(*s) for s in data.value_labels.items())),
-        b"</stata_dta>",
-    ]
-    sizes = [0, len(header), len("<map></map>") + 14 * 8, *map(len, sections)]
+def write_dta(data: Dataset, path: Path, release: int | None = None) -> list[str]:
+    """Write the data, by default in release 118 or 119. Returns the labels that had to be cut."""
+    fits_118 = len(data.names) <= MOST_VARIABLES_BEFORE_119
+    layout = LAYOUTS[release or (118 if fits_118 else 119)]
+    if layout.release < 119 and not fits_118:
+        raise _too_new(f"more than {MOST_VARIABLES_BEFORE_119:,} variables")
+    variables = [_storable(variable, layout) for variable in data]
     with path.open("wb") as file:
-        file.writelines(
-            [header, _tagged("map", _integers(np.cumsum(sizes).tolist(), 8)), *sections]
+        _Writer(data, variables, layout).write(file)
+    labels = [data.label, *(variable.label for variable in data)]
+    return [label for label in labels if len(_encoded(label)) >= layout.label]
+
+
+def _too_new(what: str) -> StataError:
+    return StataError(459, f"this .dta format cannot hold {what}", "`save` has no such limit")
+
+
+def _storable(variable: Variable, layout: Layout) -> Variable:
+    """The variable in a type that holds all its text: only a strL can hold a zero byte."""
+    if not variable.is_string:
+        return variable
+    distinct = np.array(list(set(variable.values.tolist())), dtype=object)
+    needed = "strL" if any("\0" in text for text in distinct) else string_type(distinct)
+    storage = common_type(variable.storage, needed)
+    if not layout.tagged and _width(storage) > layout.longest_string:
+        storage = needed
+        if _width(needed) > layout.longest_string:
+            raise _too_new(f"{variable.name}, a string of over {layout.longest_string} bytes")
+    return replace(variable, storage=storage)
+
+
+def _width(storage: str) -> float:
+    return np.inf if storage == "strL" else int(storage[3:])
+
+
+class _Writer:
+    def __init__(self, data: Dataset, variables: list[Variable], layout: Layout) -> None:
+        self.data = data
+        self.variables = variables
+        self.layout = layout
+        self.long_texts: dict[str, tuple[int, int]] = {}  # the row and variable of the first use
+
+    def write(self, file: BinaryIO) -> None:
+        tagged = self.layout.tagged
+        file.write(self.header())
+        places = [0, file.tell()]
+        file.write(self.tagged("map", bytes(14 * 8)) if tagged else b"")
+        for tag, parts in self.sections():
+            places.append(file.tell())
+            file.write(f"<{tag}>".encode() if tagged else b"")
+            file.writelines(parts)
+            file.write(f"</{tag}>".encode() if tagged else b"")
+        if tagged:
+            places.append(file.tell())
+            file.write(b"</stata_dta>")
+            places.append(file.tell())
+            file.seek(places[1])
+            file.write(self.tagged("map", _integers(places, 8)))
+
+    def header(self) -> bytes:
+        data, layout = self.data, self.layout
+        counts = self.tagged("K", _integers([len(self.variables)], layout.variable_count))
+        counts += self.tagged("N", _integers([data.nobs], layout.row_count))
+        label, timestamp = _cut(data.label, layout.label), _cut(data.timestamp, layout.timestamp)
+        if not layout.tagged:
+            texts = label.ljust(layout.label, b"\0") + timestamp.ljust(layout.timestamp, b"\0")
+            return bytes([layout.release, 2, 1, 0]) + counts + texts
+        return b"<stata_dta>" + self.tagged(
+            "header",
+            self.tagged("release", str(layout.release).encode())
+            + self.tagged("byteorder", b"LSF")
+            + counts
+            + self.tagged("label", _counted(label, layout.label_length))
+            + self.tagged("timestamp", _counted(timestamp, 1)),
         )
 
+    def sections(self) -> Iterator[tuple[str, Iterable[bytes]]]:
+        data, variables, layout = self.data, self.variables, self.layout
+        codes = (layout.code_of(variable.storage) for variable in variables)
+        keys = [data.names.index(name) + 1 for name in data.sorted_by]
+        keys += [0] * (len(variables) + 1 - len(keys))
+        yield "variable_types", [_integers(codes, layout.type_code)]
+        yield "varnames", (self.exact(name, layout.name) for name in data.names)
+        yield "sortlist", [_integers(keys, layout.variable_count)]
+        yield "formats", (self.exact(v.format, layout.format) for v in variables)
+        yield "value_label_names", (self.exact(v.value_label, layout.name) for v in variables)
+        labels = (_cut(variable.label, layout.label) for variable in variables)
+        yield "variable_labels", (label.ljust(layout.label, b"\0") for label in labels)
+        yield "characteristics", self.characteristics()
+        yield "data", self.records()
+        yield "strls", self.long_text_entries()
+        yield "value_labels", (self.label_set(*named) for named in data.value_labels.items())
 
-def _records(data: Dataset) -> tuple[bytes, bytes]:
-    records = np.zeros(data.nobs, [(v.name, "<" + field_dtype(v.storage)) for v in data])
-    long_texts = []
-    for number, variable in enumerate(data, 1):
-        if variable.storage == "strL":
-            for row, text in enumerate(variable.values, 1):
-                if text:
-                    records[variable.name][row - 1] = row << 16 | number
-                    place = _integers([number], 4) + _integers([row], 8)
-                    long_texts.append((row, b"GSO" + place + b"\x82" + _counted(text + "\0", 4)))
-        elif variable.is_string:
-            records[variable.name] = [text.encode() for text in variable.values]
-        else:
-            records[variable.name] = variable.values
-    return records.tobytes(), b"".join(entry for _, entry in sorted(long_texts))
+    def characteristics(self) -> Iterator[bytes]:
+        size = self.layout.name
+        for owner, named in self.data.characteristics.items():
+            for name, text in named.items():
+                entry = self.exact(owner, size) + self.exact(name, size) + _encoded(text) + b"\0"
+                yield (b"" if self.layout.tagged else b"\1") + self.tagged("ch", _counted(entry, 4))
+        yield b"" if self.layout.tagged else bytes(5)
+
+    def records(self) -> Iterator[bytes]:
+        record = np.dtype([(v.name, "<" + field_dtype(v.storage)) for v in self.variables])
+        step = rows_per_block(record)
+        for start in range(0, self.data.nobs if self.variables else 0, step):
+            rows = np.empty(min(step, self.data.nobs - start), record)
+            for variable in self.variables:
+                values = variable.values[start : start + step]
+                if not variable.is_string:
+                    rows[variable.name] = values
+                elif variable.storage != "strL":
+                    rows[variable.name] = [_encoded(text) for text in values.tolist()]
+            self.point_to_long_texts(rows, start)
+            yield rows.tobytes()
+
+    def point_to_long_texts(self, rows: Array, start: int) -> None:
+        """Row by row, since a repeated text must point back to its first use."""
+        numbered = [(n, v) for n, v in enumerate(self.variables, 1) if v.storage == "strL"]
+        bits = 8 * self.layout.strl_variable
+        for row in range(start, start + len(rows)) if numbered else ():
+            for number, variable in numbered:
+                text = variable.values[row]
+                first = self.long_texts.setdefault(text, (row + 1, number)) if text else (0, 0)
+                rows[variable.name][row - start] = first[0] << bits | first[1]
+
+    def long_text_entries(self) -> Iterator[bytes]:
+        for text, (row, number) in self.long_texts.items():
+            kind, end = (BINARY_STRL, b"") if "\0" in text else (TEXT_STRL, b"\0")
+            place = _integers([number], 4) + _integers([row], self.layout.row_count)
+            yield b"GSO" + place + bytes([kind]) + _counted(_encoded(text) + end, 4)
+
+    def label_set(self, name: str, labels: dict[float, str]) -> bytes:
+        values = sorted(labels)
+        texts = [_encoded(labels[value]) + b"\0" for value in values]
+        *starts, size = np.cumsum([0, *map(len, texts)]).tolist()
+        codes = from_doubles(np.array(values, dtype=np.float64), "long").astype("<i4").tobytes()
+        table = _integers([len(values), size, *starts], 4) + codes + b"".join(texts)
+        heading = _integers([len(table)], 4) + self.exact(name, self.layout.name) + bytes(3)
+        return self.tagged("lbl", heading + table)
+
+    def tagged(self, tag: str, content: bytes) -> bytes:
+        return (
+            f"<{tag}>".encode() + content + f"</{tag}>".encode() if self.layout.tagged else content
+        )
+
+    @staticmethod
+    def exact(text: str, size: int) -> bytes:
+        """A padded field for a name or format, which would mean something else if it were cut."""
+        if len(raw := _encoded(text)) >= size:
+            raise _too_new(f"{text}, which has over {size - 1} bytes")
+        return raw.ljust(size, b"\0")
 
 
-def _characteristics(data: Dataset) -> bytes:
-    entries = (
-        _padded([owner, name], _LAYOUT.name) + text.encode() + b"\0"
-        for owner, named in data.characteristics.items()
-        for name, text in named.items()
-    )
-    return b"".join(_tagged("ch", _integers([len(entry)], 4) + entry) for entry in entries)
+def _encoded(text: str) -> bytes:
+    return text.encode(errors="replace")
 
 
-def _label_set(name: str, labels: dict[float, str]) -> bytes:
-    values = sorted(labels)
-    texts = [labels[value].encode() + b"\0" for value in values]
-    *starts, size = np.cumsum([0, *map(len, texts)]).tolist()
-    codes = from_doubles(np.array(values, dtype=np.float64), "long").astype("<i4").tobytes()
-    table = _integers([len(values), size, *starts], 4) + codes + b"".join(texts)
-    return _tagged("lbl", _integers([len(table)], 4) + _padded([name], _LAYOUT.name + 3) + table)
-
-
-def _tagged(tag: str, content: bytes) -> bytes:
-    return b"".join([f"<{tag}>".encode(), content, f"</{tag}>".encode()])
+def _cut(text: str, size: int) -> bytes:
+    """The whole characters that fit before the closing zero."""
+    return _encoded(text)[: size - 1].decode(errors="ignore").encode()
 
 
 def _integers(numbers: Iterable[int], size: int) -> bytes:
     return b"".join(number.to_bytes(size, "little") for number in numbers)
 
 
-def _counted(text: str, size: int) -> bytes:
-    raw = text.encode()
+def _counted(raw: bytes, size: int) -> bytes:
     return _integers([len(raw)], size) + raw
-
-
-def _padded(texts: Iterable[str], size: int) -> bytes:
-    return b"".join(text.encode()[: size - 1].ljust(size, b"\0") for text in texts)

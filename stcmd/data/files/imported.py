@@ -1,0 +1,70 @@
+"""What the readers and writers of other programs' files share."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.data.dataset import Dataset
+from stcmd.data.missing import MISSING, numbers_or_missing
+from stcmd.data.storage import integer_type
+from stcmd.data.variable import Variable
+
+LARGEST_EXACT_INTEGER = 2**53
+_LARGEST_EXACT_IN_FLOAT = 2**24
+_SMALLEST_IN_FLOAT = 1e-37
+_EPOCH = np.datetime64("1960-01-01", "ms")
+_DAY = 86_400_000
+_DAYS_OF_YEARS_100_TO_9999 = (-679_350, 2_936_550)
+
+
+@dataclass
+class Imported:
+    """Data, with what their reader decided unasked and what the user should look at."""
+
+    data: Dataset = field(default_factory=Dataset)
+    guesses: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    encoding: str = ""
+    delimiter: str = ""
+
+
+def number_variable(name: str, numbers: Array, as_double: bool = False) -> Variable:
+    """Numbers in the smallest type that keeps every digit before the decimal point."""
+    numbers = numbers_or_missing(numbers)
+    if storage := integer_type(numbers):
+        return Variable.of(name, numbers, storage)
+    sizes = np.abs(numbers[(numbers < MISSING) & (numbers != 0)])
+    largest = sizes.max()
+    fits_float = largest <= _LARGEST_EXACT_IN_FLOAT and sizes.min() >= _SMALLEST_IN_FLOAT
+    variable = Variable.of(name, numbers, "float" if fits_float and not as_double else "double")
+    if 2**30 < largest <= LARGEST_EXACT_INTEGER and (sizes == np.trunc(sizes)).all():
+        return replace(variable, format=f"%{len(str(int(largest))) + 1}.0f")
+    return variable
+
+
+def date_variable(name: str, times: Array) -> Variable:
+    """A %td variable from datetime64 values, or a %tc one if any has a time of day."""
+    absent = np.isnat(times)
+    milliseconds = np.where(absent, 0, (times - _EPOCH).astype(np.int64))
+    if (milliseconds % _DAY).any():
+        clock = Variable.of(name, np.where(absent, MISSING, milliseconds), "double")
+        return replace(clock, format="%tc")
+    days = np.where(absent, MISSING, milliseconds // _DAY)
+    return replace(number_variable(name, days), format="%td")
+
+
+def as_datetimes(variable: Variable) -> Array | None:
+    """A %td or %tc variable as datetime64; None for any other, or if a value is no date."""
+    code = variable.format.lstrip("%-")
+    if variable.is_string or not code.startswith(("td", "d", "tc")):
+        return None
+    unit, per_day = ("ms", _DAY) if code.startswith("tc") else ("D", 1)
+    absent = variable.is_missing()
+    counts = np.where(absent, 0, variable.doubles())
+    first, last = _DAYS_OF_YEARS_100_TO_9999
+    if ((counts < first * per_day) | (counts >= last * per_day)).any():
+        return None
+    times = _EPOCH.astype(f"M8[{unit}]") + np.floor(counts).astype(np.int64)
+    times[absent] = np.datetime64("NaT")
+    return times
