@@ -32,7 +32,9 @@ def format_named(name: str) -> str:
     name = _OTHER_NAMES.get(name, name)
     if name not in FORMATS:
         hint = "stcmd writes " + ", ".join(FORMATS) + "; Word opens rtf"
-        raise StataError(198, f'tables in the format "{name}" are not supported by stcmd', hint, name)
+        raise StataError(
+            198, f'tables in the format "{name}" are not supported by stcmd', hint, name
+        )
     return name
 
 

@@ -19,7 +19,9 @@ def as_html(table: PaperTable, style: Style) -> str:
     def line(row: Row, tag: str) -> str:
         padding = f"padding:{'0.7em' if row.gap_above else '0.1em'} 0.7em 0.1em"
         indent = ";text-indent:1em" * row.indented
-        cells = [element(tag, c, f"{padding};text-align:center") for _, c in placed(row, table.width)]
+        cells = [
+            element(tag, c, f"{padding};text-align:center") for _, c in placed(row, table.width)
+        ]
         label = element(tag, row.label, f"{padding};text-align:left{indent}")
         return f"<tr>{label}{''.join(cells)}</tr>"
 

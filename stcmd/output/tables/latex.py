@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from stcmd.output.tables.model import Cell, PaperTable, Row, Style, one_line, placed
 
-_GREEK = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau
-upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"""
+_GREEK = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma
+tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"""
 
 
 def _greek_letter(name: str) -> str:
@@ -32,7 +32,9 @@ def escaped(text: str) -> str:
 
 def starred(stars: str) -> str:
     """Stars as a superscript. Other symbols are set as text, since they may be anything."""
-    return rf"\sym{{{stars}}}" if set(stars) <= set("*+") else rf"\textsuperscript{{{escaped(stars)}}}"
+    return (
+        rf"\sym{{{stars}}}" if set(stars) <= set("*+") else rf"\textsuperscript{{{escaped(stars)}}}"
+    )
 
 
 def as_latex(table: PaperTable, style: Style) -> str:

@@ -46,7 +46,9 @@ def _put(target: Any, cell: Cell) -> Any:
     parts = _NUMBER.fullmatch(cell.text + cell.stars)
     if cell.number is not None and parts:
         before, whole, decimals, after = parts.groups("")
-        digits = ("#,##0" if "," in whole else "0") + ("." + "0" * len(decimals) if decimals else "")
+        digits = ("#,##0" if "," in whole else "0") + (
+            "." + "0" * len(decimals) if decimals else ""
+        )
         forms = (f'"{before}{sign}"{digits}"{after}"'.replace('""', "") for sign in ("", "-"))
         target.value, target.number_format = cell.number, ";".join(forms)
     elif cell.text:

@@ -1,0 +1,87 @@
+"""The kinds of argument that the table commands' options take."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from stcmd.data.formats import parse_format
+from stcmd.language.arguments import parse_options, split_pieces, unquote
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.numlists import parse_number
+from stcmd.language.options import read_options
+from stcmd.language.workspace import Workspace
+
+StarLevels = list[tuple[float, str]]  # (p-value to be under, symbol), the largest first
+
+
+def words(text: str) -> list[str]:
+    """Split at spaces outside quotes and parentheses, and drop the quotes."""
+    spans: list[list[int]] = []
+    for piece in split_pieces(text):
+        if spans and spans[-1][1] == piece.start:
+            spans[-1][1] = piece.end
+        else:
+            spans.append([piece.start, piece.end])
+    return [unquote(text[start:end]) for start, end in spans]
+
+
+def cut_at(text: str, sign: str) -> tuple[str, str | None]:
+    """What stands before and after the first such sign outside quotes and parentheses."""
+    at = next((piece.start for piece in split_pieces(text) if piece.text == sign), None)
+    return (text.strip(), None) if at is None else (text[:at].strip(), text[at + 1 :].strip())
+
+
+def with_suboptions(
+    text: str, declared: Sequence[Option], workspace: Workspace
+) -> tuple[str, dict[str, Any]]:
+    """Read `something, suboptions`."""
+    main, options = cut_at(text, ",")
+    return main, read_options(parse_options(options or ""), declared, workspace)
+
+
+def listing(placeholder: str, *suboptions: Option) -> Argument:
+    """Words and then suboptions. Reads as the suboptions' values, with the words under "words"."""
+
+    def read(text: str, workspace: Workspace) -> dict[str, Any]:
+        main, values = with_suboptions(text, suboptions, workspace)
+        return {"words": words(main), **values}
+
+    return Argument(placeholder, read)
+
+
+def pairs(text: str) -> list[tuple[str, str]]:
+    found = words(text)
+    if len(found) % 2:
+        raise ValueError("it takes pairs; put quotes around a text that holds spaces")
+    return list(zip(found[::2], found[1::2], strict=True))
+
+
+def star_levels(levels: Sequence[tuple[str, str]]) -> StarLevels:
+    """From (p-value, symbol) pairs as typed."""
+    found = []
+    for level, symbol in levels:
+        p = parse_number(level)
+        if p is None or not 0 < p <= 1:
+            raise ValueError(f"{level} is not a p-value")
+        found.append((p, symbol))
+    return sorted(found, reverse=True)
+
+
+def checked_format(text: str) -> str:
+    """A number format as esttab takes it: 3 for three decimals, a3 for adaptive, or a %fmt."""
+    if re.fullmatch(r"\d{1,2}", text) and int(text) <= 20:
+        return f"%{int(text) + 20}.{int(text)}f"
+    if not re.fullmatch(r"a[1-9]", text) and parse_format(text).kind == "s":
+        raise ValueError("it takes a format for numbers")
+    return text
+
+
+def _lines(text: str, workspace: Workspace) -> list[str]:
+    return words(text) if text.startswith(('"', '`"')) else [text]
+
+
+WORDS = Argument("list", lambda text, workspace: words(text))
+LINES = Argument('"text" ...', _lines)
+PAIRS = Argument("name text ...", lambda text, workspace: pairs(text))
+NUMBER_FORMAT = Argument("fmt", lambda text, workspace: checked_format(unquote(text)))
+NUMBER_FORMATS = Argument("fmt ...", lambda text, workspace: list(map(checked_format, words(text))))

@@ -1,0 +1,58 @@
+"""Numbers as the cells of a paper table."""
+
+import math
+from dataclasses import dataclass
+
+from stcmd.commands.tables.arguments import StarLevels
+from stcmd.commands.tables.coefficients import Coefficient
+from stcmd.data.formats import format_value
+from stcmd.data.missing import MISSING
+from stcmd.output.tables.model import Cell
+
+_MOST_DIGITS = 9  # on either side of the point, before an adaptive format turns to e-notation
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One thing that a table shows for each coefficient."""
+
+    statistic: str  # a field of Coefficient, or "abs" for |t|, or "ci" for both limits
+    format: str
+    template: str = "%s"
+    starred: bool = False
+    between_limits: str = ","
+
+    def cell(self, coefficient: Coefficient, levels: StarLevels) -> Cell:
+        names = {"ci": ["ci_l", "ci_u"], "abs": ["t"]}.get(self.statistic, [self.statistic])
+        values = [getattr(coefficient, name) for name in names]
+        if self.statistic == "abs":
+            values = [abs(values[0])]
+        earned = [symbol for level, symbol in levels if coefficient.p < level and self.starred]
+        shown = self.between_limits.join(number_text(value, self.format) for value in values)
+        number = values[0] if len(values) == 1 and abs(values[0]) < MISSING else None
+        return Cell(self.template.replace("%s", shown), "".join(earned[-1:]), number, numeric=True)
+
+
+def value_cell(value: float | str | None, format: str, template: str = "%s") -> Cell:
+    """A model's statistic, which may be a text or absent."""
+    if value is None or isinstance(value, str):
+        return Cell(value or "")
+    text = template.replace("%s", number_text(value, format))
+    return Cell(text, number=value if abs(value) < MISSING else None, numeric=True)
+
+
+def number_text(value: float, format: str) -> str:
+    if format.startswith("a"):
+        format = _adaptive(value, int(format[1:]))
+    return format_value(value, format).strip()
+
+
+def _adaptive(value: float, digits: int) -> str:
+    """esttab's a3: three significant digits under 1, four above, and whole numbers bare."""
+    if not abs(value) < MISSING or value == int(value):
+        return "%16.0f"
+    magnitude = int(math.log10(abs(value)))
+    decimals = max(digits - magnitude, 1)
+    if max(decimals, magnitude + 1) > _MOST_DIGITS:
+        return f"%20.{max(digits - 1, 1)}e"
+    return f"%20.{decimals}f"

@@ -1,0 +1,124 @@
+"""The coefficients and statistics of stored results, as the table commands need them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+from scipy import special
+
+from stcmd.commands.results.estimation import table_statistics
+from stcmd.commands.results.store import find_estimates
+from stcmd.data.dataset import Dataset
+from stcmd.data.factors import Column, Part
+from stcmd.data.matrix import Matrix
+from stcmd.data.missing import MISSING
+from stcmd.errors import StataError, did_you_mean
+from stcmd.language.results import Estimates, Results
+from stcmd.language.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    column: Column
+    equation: str
+    b: float
+    se: float
+    t: float
+    p: float
+    ci_l: float
+    ci_u: float
+
+
+Coefficients = dict[object, Coefficient]  # by the identity of the column
+
+
+def some_estimates(workspace: Workspace, names: str) -> list[tuple[str, Estimates]]:
+    """The stored results with these names, or the current ones; at least one."""
+    found = find_estimates(workspace, names)
+    if not found:
+        raise StataError(301, "no stored estimates found", "eststo or estimates store keeps them")
+    return found
+
+
+def coefficients_of(e: Results, level: float, exponentiate: bool) -> Coefficients:
+    if not isinstance(e, Estimates) or "b" not in e.matrices:
+        return {}
+    names = e.matrices["b"].columns
+    if "V" not in e.matrices:
+        e = replace(e, values={**e.values, "V": Matrix.of(np.zeros((len(names),) * 2))})
+    statistics = table_statistics(e, level, exponentiate)
+    equations = [name.rpartition(":")[0] for name in names]
+    columns: Sequence[Column] = e.columns
+    if len({column.identity for column in columns}) != len(names):
+        # Results that no varlist describes go by their names in e(b).
+        columns = [Column(() if name == "_cons" else (Part(name),)) for name in names]
+        equations = [""] * len(names)
+    return {
+        column.identity: Coefficient(column, equation, *statistics[:6, j].tolist())
+        for j, (column, equation) in enumerate(zip(columns, equations, strict=True))
+    }
+
+
+def all_columns(models: Iterable[Coefficients]) -> list[Column]:
+    """Each column once, as first met but with the constant last. It has a status only if no
+    model estimates it."""
+    columns: dict[object, Column] = {}
+    for model in models:
+        for identity, coefficient in model.items():
+            if identity not in columns or (
+                columns[identity].status and not coefficient.column.status
+            ):
+                columns[identity] = coefficient.column
+    return sorted(columns.values(), key=lambda column: not column.parts)
+
+
+def matching(
+    columns: Sequence[Column], patterns: Sequence[str], relax: bool = False
+) -> list[Column]:
+    """The columns that these names or wildcards mean, in the order of the names."""
+    found: dict[Column, None] = {}
+    for pattern in patterns:
+        wanted = pattern.rpartition(":")[2] or "*"
+        meant = [c for c in columns if any(_fits(n, (pattern, wanted)) for n in _spellings(c))]
+        if not meant and not relax:
+            hint = did_you_mean(wanted, [column.name for column in columns])
+            raise StataError(111, f"coefficient {pattern} not found", hint, pattern)
+        found |= dict.fromkeys(meant)
+    return list(found)
+
+
+def _fits(name: str, patterns: Iterable[str]) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def _spellings(column: Column) -> tuple[str, ...]:
+    term = "#".join(("c." if p.level is None else "i.") + p.name for p in column.parts)
+    return column.name, column.marked_name, term or column.name
+
+
+def variable_title(name: str, data: Dataset) -> str:
+    return data[name].title if name in data else name
+
+
+def level_label(part: Part, data: Dataset) -> str | None:
+    """The value label of a factor's level, if the data in memory have one."""
+    if part.level is None or part.name not in data:
+        return None
+    return data.label_of(data[part.name], part.level)
+
+
+def statistic_of(results: Results, name: str) -> float | str | None:
+    """A stored scalar or macro, or aic, bic or p, which follow from others. None if absent."""
+    scalars = {key: value for key, value in results.scalars.items() if value < MISSING}
+    if name in results.scalars or name in results.macros:
+        return results.scalars.get(name, results.macros.get(name))
+    if name in ("aic", "bic") and scalars.keys() >= {"ll", "rank", "N"}:
+        price = 2 if name == "aic" else math.log(scalars["N"])
+        return price * scalars["rank"] - 2 * scalars["ll"]
+    if name == "p" and scalars.keys() >= {"F", "df_m", "df_r"}:
+        return float(special.fdtrc(scalars["df_m"], scalars["df_r"], scalars["F"]))
+    if name == "p" and scalars.keys() >= {"chi2", "df_m"}:
+        return float(special.chdtrc(scalars["df_m"], scalars["chi2"]))
+    return None

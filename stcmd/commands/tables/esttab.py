@@ -1,0 +1,117 @@
+"""esttab: stored results side by side, on the screen or in a file."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from stcmd.commands.files.paths import file_path
+from stcmd.commands.tables.coefficients import some_estimates
+from stcmd.commands.tables.eststo import listed_names
+from stcmd.commands.tables.esttab_layout import esttab_table
+from stcmd.commands.tables.esttab_options import FORMAT_OPTIONS, OPTIONS
+from stcmd.commands.tables.esttab_rows import Options
+from stcmd.errors import StataError
+from stcmd.language.binding import Call
+from stcmd.language.declaration import command
+from stcmd.language.workspace import Workspace
+from stcmd.output.tables.export import TEXT_WRITERS, format_named, write_table, write_text
+from stcmd.output.tables.fixed import fixed_columns
+from stcmd.output.tables.model import PaperTable, Style
+
+_EDITING = ("prehead", "postfoot", "substitute")
+_NEEDS_FORMAT = {
+    "fragment": ("tex", "html", "txt", "csv", "tsv", "md"),
+    "page": ("tex", "html"),
+    "alignment": ("tex",),
+    **dict.fromkeys(("append", *_EDITING), ("tex", "html", "txt", "csv", "tsv", "md")),
+}
+
+
+@command(
+    "esttab",
+    "Put estimation results side by side in a table for a paper",
+    usage="[names]",
+    qualifiers="using",
+    options=OPTIONS,
+    notes="Without names, the table holds the results that eststo stored, or else the current "
+    "ones. The file's suffix picks the format: .txt, .csv, .tsv, .md, .tex, .html, .rtf or .xlsx. "
+    "Labels are escaped for that format unless you say noescape.",
+    examples=[
+        "sysuse auto\neststo: regress price weight\neststo: regress price weight i.foreign\n"
+        "esttab, se r2 label nobaselevels star(* 0.10 ** 0.05 *** 0.01)\n"
+        'esttab using prices.tex, b(2) se booktabs label title("Car prices") replace'
+    ],
+)
+def esttab(workspace: Workspace, call: Call) -> None:
+    options, out = call.options, workspace.out
+    path, format = _destination(call)
+    names = call.arguments.body or " ".join(listed_names(workspace))
+    table = esttab_table(some_estimates(workspace, names), workspace.data, call.level, options)
+    style = Style(
+        whole_page=options["page"],
+        fragment=options["fragment"],
+        booktabs=options["booktabs"],
+        alignment=options["alignment"],
+        escape=not options["noescape"],
+        bare=options["plain"],
+    )
+    if options["fragment"]:
+        table = replace(table, title="", notes=())
+    if path is None and format == "txt" and not any(map(options.get, _EDITING)):
+        out.line()
+        out.table(fixed_columns(table))
+    elif path is None:
+        for line in ["", *_as_text(table, format, style, options).splitlines()]:
+            out.line(line)
+    else:
+        if format in TEXT_WRITERS:
+            text = _as_text(table, format, style, options)
+            write_text(text, path, options["replace"], options["append"])
+        else:
+            write_table(table, path, format, style, options["replace"])
+        out.line(f"(output written to {path})")
+
+
+def _destination(call: Call) -> tuple[Path | None, str]:
+    options = call.options
+    asked = {format for option, format in FORMAT_OPTIONS.items() if options[option]}
+    if len(asked) > 1:
+        raise StataError(198, "only one allowed of " + ", ".join(FORMAT_OPTIONS))
+    if options["replace"] and options["append"]:
+        raise StataError(198, "only one allowed of replace and append")
+    format = asked.pop() if asked else ""
+    path = file_path(call.arguments.using, f".{format or 'txt'}") if call.arguments.using else None
+    format = format or (format_named(path.suffix) if path else "txt")
+    for option, formats in _NEEDS_FORMAT.items():
+        if options[option] and format not in formats:
+            hint = f"it works with {', '.join(formats)}, not with {format}"
+            raise StataError(198, f"option {option} not allowed", hint, option)
+    return path, format
+
+
+def _as_text(table: PaperTable, format: str, style: Style, options: Options) -> str:
+    write = TEXT_WRITERS[format]
+    text = write(table, style)
+    if options["prehead"] or options["postfoot"]:
+        rows = write(
+            replace(table, title="", notes=()), replace(style, fragment=True, whole_page=False)
+        )
+        opening, _, closing = ("", "", "") if rows not in text else text.partition(rows)
+        text = (
+            _own(options["prehead"], opening, table)
+            + rows
+            + _own(options["postfoot"], closing, table)
+        )
+    for old, new in options["substitute"]:
+        text = text.replace(old, new) if old else text
+    return text
+
+
+def _own(lines: list[str] | None, usual: str, table: PaperTable) -> str:
+    """The user's lines for one end of the table, with estout's @ variables, or the usual ones."""
+    if lines is None:
+        return usual
+    text = "".join(line + "\n" for line in lines)
+    variables = {"@span": str(table.width + 1), "@M": str(table.width), "@title": table.title}
+    for name, value in variables.items():
+        text = text.replace(name, value)
+    return text

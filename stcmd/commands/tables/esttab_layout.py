@@ -1,0 +1,189 @@
+"""An esttab table: its head, its statistics and its notes around the coefficients."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from stcmd.commands.tables.arguments import StarLevels
+from stcmd.commands.tables.cells import Entry, value_cell
+from stcmd.commands.tables.coefficients import coefficients_of, statistic_of, variable_title
+from stcmd.commands.tables.esttab_options import DEFAULT_STARS
+from stcmd.commands.tables.esttab_rows import Options, body_rows, spread
+from stcmd.data.dataset import Dataset
+from stcmd.data.formats import general
+from stcmd.errors import StataError
+from stcmd.language.results import Estimates
+from stcmd.output.tables.latex import starred
+from stcmd.output.tables.model import Cell, PaperTable, Row, TextLayout
+
+Models = Sequence[tuple[str, Estimates]]
+_Item = TypeVar("_Item")
+
+# By option: the name in e(), the default format, and the short, long and LaTeX labels.
+_FIT = {
+    "r2": ("r2", "%9.3f", "R-sq", "R-squared", r"\(R^{2}\)"),
+    "ar2": ("r2_a", "%9.3f", "adj. R-sq", "Adjusted R-squared", r"Adjusted \(R^{2}\)"),
+    "pr2": ("r2_p", "%9.3f", "pseudo R-sq", "Pseudo R-squared", r"Pseudo \(R^{2}\)"),
+    "aic": ("aic", "", "AIC", "AIC", r"\textit{AIC}"),
+    "bic": ("bic", "", "BIC", "BIC", r"\textit{BIC}"),
+}
+
+
+def esttab_table(models: Models, data: Dataset, level: float, options: Options) -> PaperTable:
+    plain = options["plain"]
+    stars = options["star"] or options["starlevels"] or ([] if plain else DEFAULT_STARS)
+    stars = [] if options["nostar"] else stars
+    b_format = options["b"] or ("%9.0g" if plain else "a3")
+    lines = options["cells"] or _entries(b_format, options)
+    width = max(map(len, lines))
+    exponentiated = [bool(_nth(options["eform"] or [0], i)) for i in range(len(models))]
+    coefficients = [
+        coefficients_of(e, level, eform)
+        for (_, e), eform in zip(models, exponentiated, strict=True)
+    ]
+    star_room = [
+        max(len(symbol) for _, symbol in stars)
+        if stars and any(entry.starred for line in lines for entry in line[j : j + 1])
+        else 0
+        for j in range(width)
+    ]
+    notes = [] if plain or options["cells"] else _notes(lines, exponentiated, level, options)
+    if options["note"] is not None:
+        notes = [Cell(note) for note in options["note"]]
+    notes += [Cell(note) for note in options["addnotes"]]
+    if any(star_room) and not (options["nonotes"] or plain):
+        notes.append(_legend(stars))
+    stub = (
+        (16 if options["label"] else 10) if options["compress"] else 20 if options["label"] else 12
+    )
+    return PaperTable(
+        _header(models, lines, data, options),
+        body_rows(coefficients, lines, stars, data, options),
+        [
+            Row(
+                label, spread([value_cell(statistic_of(e, name), format) for _, e in models], width)
+            )
+            for name, label, format in _statistics(b_format, options)
+        ],
+        options["title"],
+        notes,
+        rules=not plain if options["lines"] is None else options["lines"],
+        text_layout=TextLayout(
+            options["varwidth"] or stub,
+            options["modelwidth"] or (9 if options["compress"] else 12),
+            star_room * len(models),
+        ),
+    )
+
+
+def _nth(items: Sequence[_Item], place: int) -> _Item:
+    """A list's last item stands for all that are left out."""
+    return items[min(place, len(items) - 1)]
+
+
+def _entries(b_format: str, options: Options) -> list[list[Entry]]:
+    asked = [name for name in ("t", "z", "se", "p", "ci") if options[name] is not None]
+    if len(asked) + options["not"] > 1:
+        raise StataError(198, "only one allowed of t, z, se, p, ci and not", "cells() shows more")
+    b = Entry("b", b_format, starred=not options["staraux"] or options["not"])
+    if options["not"]:
+        return [[b]]
+    name = asked[0] if asked else "t"
+    usual = (
+        b_format if options["plain"] else {"t": "%12.2f", "z": "%12.2f", "p": "%12.3f"}.get(name)
+    )
+    statistic = ("abs" if options["abs"] else "t") if name in ("t", "z") else name
+    template = "[%s]" if name == "ci" or options["brackets"] else "(%s)"
+    if options["noparentheses"] or options["plain"]:
+        template = "%s"
+    second = Entry(statistic, options[name] or usual or b_format, template, options["staraux"])
+    return [[b, second]] if options["wide"] else [[b], [second]]
+
+
+def _header(models: Models, lines: list[list[Entry]], data: Dataset, options: Options) -> list[Row]:
+    width, rows = max(map(len, lines)), []
+    if groups := options["mgroups"]:
+        starts = [
+            0,
+            *(i for i, start in enumerate(groups["pattern"][: len(models)]) if start and i),
+        ]
+        spans = [end - start for start, end in zip(starts, [*starts[1:], len(models)], strict=True)]
+        if len(groups["words"]) > len(spans):
+            raise StataError(198, "mgroups() has more titles than its pattern() has groups")
+        rows.append([Cell(t, span=n * width) for t, n in zip(groups["words"], spans, strict=False)])
+    if not options["plain"] if options["numbers"] is None else options["numbers"]:
+        rows.append([Cell(f"({i + 1})", numeric=True, span=width) for i in range(len(models))])
+    if not options["nomtitles"]:
+        rows.append([Cell(title, span=width) for title in _titles(models, data, options)])
+    if (options["cells"] or options["plain"]) and not options["collabels"]:
+        stacks = ([e.statistic for line in lines for e in line[j : j + 1]] for j in range(width))
+        rows.append([Cell("/".join(stack)) for stack in stacks] * len(models))
+    return [Row(Cell(), cells) for cells in rows]
+
+
+def _titles(models: Models, data: Dataset, options: Options) -> list[str]:
+    given = options["mtitles"]
+    names = [e.macros.get("estimates_title", name) for name, e in models]
+    if given is not None:
+        return (given + names[len(given) :])[: len(models)]
+    if options["plain"] and not options["depvars"]:
+        return names
+    depvars = [e.macros.get("depvar", name) for name, e in models]
+    return [variable_title(name, data) for name in depvars] if options["label"] else depvars
+
+
+def _statistics(b_format: str, options: Options) -> list[tuple[str, Cell, str]]:
+    """The name in e(), the label and the format of each row under the coefficients."""
+    if stats := options["stats"]:
+        labels = stats["labels"] + stats["words"][len(stats["labels"]) :]
+        return [
+            (name, Cell(labels[i]), _nth(stats["fmt"] or [b_format if name != "N" else "a3"], i))
+            for i, name in enumerate(stats["words"])
+        ]
+    rows = [
+        (
+            name,
+            Cell(long if options["label"] else short, latex=latex),
+            options[o] or usual or b_format,
+        )
+        for o, (name, usual, short, long, latex) in _FIT.items()
+        if options[o] is not None
+    ]
+    for i, scalar in enumerate(options["scalars"]):
+        name, _, label = scalar.strip().partition(" ")
+        rows.append((name, Cell(label.strip() or name), _nth(options["sfmt"] or [b_format], i)))
+    if not options["noobs"]:
+        heading = Cell("Observations") if options["label"] else Cell("N", latex=r"\(N\)")
+        rows.insert(len(rows) if options["obslast"] else 0, ("N", heading, "%16.0f"))
+    return rows
+
+
+def _notes(
+    lines: list[list[Entry]], eform: list[bool], level: float, options: Options
+) -> list[Cell]:
+    if options["nonotes"]:
+        return []
+    parts = []
+    if any(eform):
+        numbers = ", ".join(f"({i})" for i, exponentiated in enumerate(eform, 1) if exponentiated)
+        parts.append("Exponentiated coefficients" + ("" if all(eform) else f" in {numbers}"))
+    second, letter = lines[-1][-1], "t" if options["z"] is None else "z"
+    what = {
+        "t": f"{letter} statistics",
+        "abs": f"Absolute {letter} statistics",
+        "se": "Standard errors",
+        "p": "p-values",
+        "ci": f"{general(level)}% confidence intervals",
+    }
+    if second.statistic in what:
+        below = "in second column" if options["wide"] else "in second row"
+        where = {"(": "in parentheses", "[": "in brackets"}.get(second.template[0], below)
+        parts.append(f"{what[second.statistic]} {where}")
+    return [Cell("; ".join(parts))] if parts else []
+
+
+def _legend(stars: StarLevels) -> Cell:
+    # As typed by most: 0.10 beside 0.05, and 0.001 in full.
+    levels = [(symbol, f"{p:.2f}" if round(p, 2) == p else f"{p:g}") for p, symbol in stars]
+    legend = Cell(", ".join(f"{symbol} p<{p}" for symbol, p in levels))
+    return replace(legend, latex=", ".join(rf"{starred(s)} \(p<{p}\)" for s, p in levels))

@@ -1,0 +1,159 @@
+"""The options of esttab."""
+
+from dataclasses import replace
+
+from stcmd.commands.tables.arguments import (
+    LINES,
+    NUMBER_FORMAT,
+    NUMBER_FORMATS,
+    PAIRS,
+    WORDS,
+    StarLevels,
+    listing,
+    pairs,
+    star_levels,
+    words,
+)
+from stcmd.commands.tables.cells import Entry
+from stcmd.errors import StataError
+from stcmd.language.arguments import parse_options
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.options import LEVEL, NUMLIST, TEXT, choice, integer, raw, read_options
+from stcmd.language.workspace import Workspace
+
+DEFAULT_STARS = [(0.05, "*"), (0.01, "**"), (0.001, "***")]
+FORMAT_OPTIONS = {
+    "fixed": "txt",
+    "tab": "tsv",
+    "csv": "csv",
+    "md": "md",
+    "tex": "tex",
+    "booktabs": "tex",
+    "html": "html",
+    "rtf": "rtf",
+}
+_CELL_OPTIONS = [Option("Fmt", "", NUMBER_FORMAT, "%9.0g"), Option("Star", ""), Option("par", "")]
+
+
+def _stars(text: str, workspace: Workspace) -> StarLevels:
+    return star_levels([(level, symbol) for symbol, level in pairs(text)])
+
+
+def _cells(text: str, workspace: Workspace) -> list[list[Entry]]:
+    """`b(star) se(par)` is two lines for each coefficient, and `"b se"` one line of two."""
+    lines = []
+    for line in words(text):
+        entries = []
+        for typed in parse_options(line[1:-1] if line.startswith("(") else line):
+            name = "t" if typed.name == "z" else typed.name
+            if name not in ("b", "se", "t", "p", "ci", "ci_l", "ci_u"):
+                hint = "cells() takes b, se, t, z, p, ci, ci_l and ci_u"
+                raise StataError(198, f"cells({name}) is not supported by stcmd", hint, name)
+            chosen = read_options(parse_options(typed.argument or ""), _CELL_OPTIONS, workspace)
+            template = ("[%s]" if name == "ci" else "(%s)") if chosen["par"] else "%s"
+            entries.append(Entry(name, chosen["fmt"], template, chosen["star"]))
+        lines.append(entries)
+    if not lines or not all(lines):
+        raise ValueError("it takes statistics, such as b(star) se(par)")
+    return lines
+
+
+def _with_format(spelling: str, help: str) -> Option:
+    return Option(spelling, help, NUMBER_FORMAT, bare="")
+
+
+_STARS = Argument("symbol p ...", _stars)
+_NAMES = listing("names[, relax]", Option("Relax", ""))
+_LABELS = Option("Labels", "", WORDS, [])
+_STATS = listing("names[, fmt() labels()]", Option("Fmt", "", NUMBER_FORMATS, []), _LABELS)
+_GROUPS = listing(
+    "titles, pattern()", Option("PATtern", "", NUMLIST, [1]), Option("span", "always so")
+)
+
+OPTIONS = [
+    Option("b", "format of the coefficients: decimals, a# for adaptive, or %fmt", NUMBER_FORMAT),
+    _with_format("t", "show t or z statistics under the coefficients; the default"),
+    _with_format("z", "the same, called z"),
+    Option("abs", "show the statistics' absolute values"),
+    _with_format("se", "show standard errors instead"),
+    _with_format("p", "show p-values instead"),
+    _with_format("ci", "show confidence intervals instead"),
+    Option("not", "show only the coefficients"),
+    Option(
+        "Cells", "say exactly what to show, as in b(star fmt(3)) se(par)", Argument("list", _cells)
+    ),
+    Option("wide", "put the second number beside the coefficient"),
+    Option("noPArentheses", "no parentheses around the second number"),
+    Option("BRackets", "brackets instead of parentheses"),
+    Option("EFORM", "exponentiate; a pattern of 0 and 1 picks the models", NUMLIST, bare=[1]),
+    replace(LEVEL, spelling="LEVel"),
+    Option(
+        "star",
+        "significance stars; the default is * 0.05 ** 0.01 *** 0.001",
+        _STARS,
+        bare=DEFAULT_STARS,
+    ),
+    Option("STARLevels", "the same as star()", _STARS),
+    Option("nostar", "no stars"),
+    Option("staraux", "put the stars on the second number"),
+    Option("Keep", "show only these coefficients; * and ? are wildcards", _NAMES),
+    Option("Drop", "leave out these coefficients", _NAMES),
+    Option("Order", "show these coefficients first, in this order", _NAMES),
+    Option("REName", "give a coefficient another's name, to share its row", PAIRS, []),
+    Option(
+        "Indicate",
+        'a row of Yes and No for each "label = names"',
+        listing("groups[, labels()]", _LABELS),
+    ),
+    Option("CONstant", "show the constant, which eform leaves out", negatable=True),
+    Option("BASElevels", "show base levels; the default", default=True, negatable=True),
+    Option("OMITted", "show omitted coefficients; the default", default=True, negatable=True),
+    Option("Stats", "the statistics under the coefficients, from e()", _STATS),
+    _with_format("r2", "add R-squared"),
+    _with_format("ar2", "add adjusted R-squared"),
+    _with_format("pr2", "add pseudo R-squared"),
+    _with_format("aic", "add Akaike's information criterion"),
+    _with_format("bic", "add the Bayesian information criterion"),
+    Option("SCAlars", 'add results from e(), each as name or "name label"', WORDS, []),
+    Option("sfmt", "formats for scalars()", NUMBER_FORMATS, []),
+    Option("noOBS", "leave out the number of observations"),
+    Option("obslast", "put the number of observations last"),
+    Option("Label", "use variable and value labels"),
+    Option("COEFlabels", "labels for coefficients", PAIRS, []),
+    Option("VARLabels", "the same as coeflabels()", PAIRS, []),
+    Option("INTERACTion", "what joins the labels in an interaction", TEXT, " # "),
+    Option("TItle", "the table's title; in LaTeX it may end in \\label{name}", TEXT, ""),
+    Option("MTItles", "model titles; alone, the stored titles or names", WORDS, bare=[]),
+    Option("noMTItles", "no model titles"),
+    Option("DEPvars", "use the dependent variables as titles; the default"),
+    Option("NUMbers", "number the models; the default", negatable=True),
+    Option("MGRoups", "titles over groups of models; a 1 in the pattern starts a group", _GROUPS),
+    Option("EQLabels", "no row for the equation's name", choice("none")),
+    Option("COLLabels", "no row that names the cells()", choice("none")),
+    Option("NOTE", "a note instead of the one on what is in parentheses", LINES),
+    Option("ADDNotes", "more notes", LINES, []),
+    Option("noNOTEs", "leave out the standard notes"),
+    Option("GAPs", "space between coefficients", negatable=True),
+    Option("LInes", "horizontal rules; the default", negatable=True),
+    Option("COMpress", "narrower columns"),
+    Option("VARwidth", "width of the labels' column; longer labels are cut", integer(3, 255)),
+    Option("MODELwidth", "least width of the other columns", integer(1, 255)),
+    Option("plain", "bare numbers, without stars, parentheses, rules or notes"),
+    Option("fixed", "write fixed columns; the default follows the file's suffix"),
+    Option("tab", "write tab-separated text"),
+    Option("csv", "write comma-separated text"),
+    Option("md", "write Markdown"),
+    Option("tex", "write LaTeX"),
+    Option("BOOKTabs", "write LaTeX with the rules of the booktabs package"),
+    Option("html", "write HTML"),
+    Option("rtf", "write RTF, for word processors"),
+    Option("Fragment", "LaTeX, HTML: only the rows"),
+    Option("PAGE", "LaTeX, HTML: a whole document"),
+    Option("ALIGNment", "LaTeX: the type of the models' columns", raw("type"), ""),
+    Option("noESCape", "let labels, titles and notes carry LaTeX, HTML or Markdown"),
+    Option("PREHead", "lines to write before the rows, instead of the table's opening", LINES),
+    Option("POSTFoot", "lines to write after the rows, instead of the table's closing", LINES),
+    Option("SUBstitute", "replace texts in the finished table", PAIRS, []),
+    Option("Replace", "overwrite the file"),
+    Option("Append", "add to the end of the file"),
+]

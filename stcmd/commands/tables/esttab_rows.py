@@ -1,0 +1,116 @@
+"""The body of an esttab table: which coefficients show, and under what labels."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from stcmd.commands.tables.arguments import StarLevels
+from stcmd.commands.tables.cells import Entry
+from stcmd.commands.tables.coefficients import (
+    Coefficients,
+    all_columns,
+    level_label,
+    matching,
+    variable_title,
+)
+from stcmd.data.dataset import Dataset
+from stcmd.data.factors import Column, Part
+from stcmd.data.variable import abbreviate
+from stcmd.errors import StataError
+from stcmd.output.tables.model import Cell, Row
+
+Options = dict[str, Any]
+
+
+def body_rows(
+    models: Sequence[Coefficients],
+    lines: list[list[Entry]],
+    stars: StarLevels,
+    data: Dataset,
+    options: Options,
+) -> list[Row]:
+    models = [_renamed(model, dict(options["rename"])) for model in models]
+    columns = all_columns(models)
+    indicated = _indicated(columns, options)
+    shown = _chosen(columns, [column for _, group in indicated for column in group], options)
+    width = max(map(len, lines))
+    gaps = len(lines) > 1 and not options["plain"] if options["gaps"] is None else options["gaps"]
+    rows = []
+    for column in shown:
+        for number, line in enumerate(lines):
+            cells = []
+            for model in models:
+                found = model.get(column.identity)
+                filled = [entry.cell(found, stars) for entry in line] if found else []
+                cells += filled + [Cell()] * (width - len(filled))
+            label = Cell() if number else Cell(_label(column, data, options))
+            rows.append(Row(label, cells, gap_above=gaps and not number and bool(rows)))
+    yes, no = [*(options["indicate"] or {}).get("labels", []), "Yes", "No"][:2]
+    for name, group in indicated:
+        answers = (any(column.identity in model for column in group) for model in models)
+        cells = spread([Cell(yes if answer else no) for answer in answers], width)
+        rows.append(Row(Cell(name), cells, gap_above=gaps and bool(rows)))
+    equations = {coefficient.equation for model in models for coefficient in model.values()}
+    if any(equations) and not options["eqlabels"]:
+        name = "main" if len(equations) > 1 else equations.pop()
+        rows.insert(0, Row(Cell(variable_title(name, data) if options["label"] else name)))
+    return rows
+
+
+def spread(cells: Sequence[Cell], width: int) -> list[Cell]:
+    """One cell for each model, in the first of the model's `width` columns."""
+    return [part for cell in cells for part in (cell, *[Cell()] * (width - 1))]
+
+
+def _renamed(model: Coefficients, new_names: dict[str, str]) -> Coefficients:
+    renamed: Coefficients = {}
+    for coefficient in model.values():
+        column = coefficient.column
+        if new := new_names.get(column.name):
+            column = replace(column, parts=() if new == "_cons" else (Part(new),))
+        if column.identity in renamed:
+            raise StataError(
+                198, f"rename() gives two coefficients of one model the name {column.name}"
+            )
+        renamed[column.identity] = replace(coefficient, column=column)
+    return renamed
+
+
+def _indicated(columns: list[Column], options: Options) -> list[tuple[str, list[Column]]]:
+    groups = options["indicate"]["words"] if options["indicate"] else []
+    parts = (group.rpartition("=") for group in groups)
+    return [
+        ((label or names).strip(), matching(columns, names.split())) for label, _, names in parts
+    ]
+
+
+def _chosen(columns: list[Column], hidden: list[Column], options: Options) -> list[Column]:
+    def named(option: str) -> list[Column]:
+        typed = options[option]
+        return matching(columns, typed["words"], typed["relax"]) if typed else []
+
+    hidden = hidden + named("drop")
+    if options["constant"] is False or (options["eform"] and not options["constant"]):
+        hidden.append(Column())
+    statuses = {"": True, "base": options["baselevels"]}
+    kept = named("keep") if options["keep"] else columns
+    return [
+        column
+        for column in dict.fromkeys(named("order") + columns)
+        if column in kept
+        and column not in hidden
+        and statuses.get(column.status, options["omitted"])
+    ]
+
+
+def _label(column: Column, data: Dataset, options: Options) -> str:
+    def part_label(part: Part) -> str:
+        title = variable_title(part.name, data)
+        return title if part.level is None else level_label(part, data) or f"{title}={part.level}"
+
+    given = dict(options["varlabels"] + options["coeflabels"])
+    label = column.name
+    if options["label"]:
+        label = options["interaction"].join(map(part_label, column.parts)) or "Constant"
+    label = given.get(column.name, given.get(column.marked_name, label))
+    return abbreviate(label, options["varwidth"]) if options["varwidth"] else label
