@@ -3,6 +3,7 @@
 import re
 
 from stcmd.errors import StataError
+from stcmd.output.text import harmless
 
 _WIDEST_EXCERPT = 76
 _INDENT = "    "
@@ -17,7 +18,7 @@ def diagnosis(error: StataError) -> str:
         lines += [_INDENT + line for line in _excerpt(command, marked)]
     if error.hint:
         lines.append(f"hint: {error.hint}")
-    return "\n".join(lines)
+    return harmless("\n".join(lines))
 
 
 def _place_of(culprit: str | None, command: str) -> tuple[int, int] | None:

@@ -4,39 +4,65 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
 
+from rich.cells import cell_len
+from rich.color import ColorSystem
 from rich.console import Console
-from rich.text import Text
+from rich.style import Style
 
-from stcmd.output.text import Line
+from stcmd.output.line_drawing import LineDrawer
+from stcmd.output.text import Line, Span, harmless
 from stcmd.output.transcript import Writer
 
-_STYLES = {"result": "bold", "error": "red", "input": "cyan", "frame": "dim"}
-_LINES = str.maketrans("-|+", "─│┼")
+_STYLES = {
+    "result": Style(bold=True),
+    "heading": Style(bold=True, color="blue"),
+    "error": Style(color="red"),
+    "input": Style(color="cyan"),
+    "frame": Style(dim=True),
+    "hint": Style(color="yellow"),
+}
 
 
 class TerminalWriter(Writer):
+    """Text never passes through rich's markup, so brackets in a label stay brackets."""
+
     def __init__(self, stream: TextIO, hints: TextIO) -> None:
         super().__init__(stream, hints)
-        self._console = Console(file=stream, soft_wrap=True, highlight=False)
+        console = Console(file=stream)
+        self._coloured = console.color_system is not None and not console.no_color
+        self._drawer = LineDrawer(cell_len) if console.encoding.startswith("utf") else None
 
     def write(self, lines: Sequence[Line], end: str = "\n") -> None:
-        self._console.print(Text("\n").join(map(_styled, lines)), end=end)
+        assert self.stream is not None
+        drawn = self._drawer.draw(lines) if self._drawer else lines
+        texts = ("".join(map(self._styled, _trimmed(line) if end else line)) for line in drawn)
+        self.stream.write("\n".join(texts) + end)
+        self.stream.flush()
+
+    def hint(self, text: str) -> None:
+        on_terminal = self.hints is not None and self.hints.isatty()
+        super().hint(self._styled(Span(text, "hint")) if on_terminal else text)
+
+    def _styled(self, span: Span) -> str:
+        text, style = harmless(span.text), _STYLES.get(span.style)
+        if self._coloured and style and text.strip():
+            return style.render(text, color_system=ColorSystem.STANDARD)
+        return text
 
 
-def _styled(line: Line) -> Text:
-    return Text.assemble(
-        *(
-            (text.translate(_LINES) if style == "frame" else text, _STYLES.get(style, ""))
-            for text, style in line
-        )
-    )
+def _trimmed(line: Line) -> Line:
+    """Without the padding at the end, which could make a line wrap."""
+    while line and not line[-1].text.strip(" "):
+        line = line[:-1]
+    return (*line[:-1], Span(line[-1].text.rstrip(" "), line[-1].style)) if line else line
 
 
 @contextmanager
 def progress_bar(stream: TextIO, title: str, total: int) -> Iterator[Callable[[], None]]:
     """A bar with the time left, which vanishes when the work is done."""
+    from rich.markup import escape
     from rich.progress import Progress
 
     with Progress(console=Console(file=stream), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(title, total=total)
+        task = bar.add_task(escape(harmless(title)), total=total)
         yield lambda: bar.advance(task)

@@ -3,10 +3,13 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+_STAND_INS = {code: 0x2400 + code for code in range(32) if chr(code) not in "\t\n"}
+_STAND_INS |= dict.fromkeys(range(0x7F, 0xA0), 0xFFFD)
+
 
 class Span(NamedTuple):
     text: str
-    style: str = "text"  # or "result", "error", "input", "frame"
+    style: str = "text"  # or "result", "error", "input", "frame", "heading"
 
 
 def result(text: str) -> Span:
@@ -24,6 +27,11 @@ Line = tuple[Span, ...]
 
 def as_line(*parts: str | Span) -> Line:
     return tuple(part if isinstance(part, Span) else Span(part) for part in parts)
+
+
+def harmless(text: str) -> str:
+    """The text with a visible stand-in for each character that could steer a terminal."""
+    return text if text.isprintable() else text.translate(_STAND_INS)
 
 
 def plain(line: Line) -> str:

@@ -1,0 +1,146 @@
+"""help."""
+
+import textwrap
+from collections.abc import Sequence
+
+from stcmd.commands.registry import load, modules_by_spelling
+from stcmd.commands.session.manual import option_rows, subjects, syntax_of, syntax_remarks
+from stcmd.commands.unsupported import refusal
+from stcmd.errors import StataError, did_you_mean
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Command, Form, abbreviates, command
+from stcmd.language.workspace import Workspace
+from stcmd.output.text import Span, Table, result
+
+_INDENT = " " * 4
+_WIDEST_PAGE = 100
+_WIDEST_TERM = 24
+
+
+@command(
+    "Help",
+    "List the commands, or explain one",
+    usage="[command]",
+    form=Form.RAW,
+    atomic=False,
+    examples=["help", "help xpologit", "help label"],
+)
+def help_(workspace: Workspace, call: Call) -> None:
+    page = _Page(min(workspace.out.linesize, _WIDEST_PAGE))
+    topic = call.rest.split()
+    if not topic:
+        _contents(page)
+    else:
+        meant = _commands_named(topic)
+        if main := next((one for one in meant if len(one.name.split()) == len(topic)), None):
+            _explain(page, main)
+        if others := [one for one in meant if one is not main]:
+            page.heading("Subcommands" if main else f"Forms of {others[0].name.split()[0]}")
+            page.terms([(one.name, one.summary) for one in others])
+    workspace.out.table(page.table)
+
+
+@command(
+    "search",
+    "Find the commands whose help holds some words",
+    usage="words",
+    form=Form.RAW,
+    atomic=False,
+    examples=["search odds"],
+)
+def search(workspace: Workspace, call: Call) -> None:
+    def text_of(one: Command) -> str:
+        return " ".join([one.name, one.summary, one.notes, *(o.help for o in one.options)]).lower()
+
+    words = call.rest.lower().split()
+    if not words:
+        raise StataError(198, "invalid syntax", "say what to search for")
+    everything = (one for members in subjects().values() for one in members)
+    found = [one for one in everything if all(word in text_of(one) for word in words)]
+    page = _Page(min(workspace.out.linesize, _WIDEST_PAGE))
+    page.heading(f"Commands that mention {' '.join(words)}" if found else "Nothing found")
+    page.terms([(one.name, one.summary) for one in found])
+    workspace.out.table(page.table)
+
+
+def _commands_named(topic: list[str]) -> list[Command]:
+    """The command that these words name, and its subcommands. Full names beat abbreviations."""
+    spellings = [s for s in sorted(modules_by_spelling(), key=str.lower) if len(s.split()) >= len(topic)]
+    for place, typed in enumerate(topic):
+        exact = [s for s in spellings if s.split()[place].lower() == typed]
+        spellings = exact or [s for s in spellings if abbreviates(typed, s.split()[place])]
+    if not spellings:
+        name = " ".join(topic)
+        hint = did_you_mean(name, map(str.lower, modules_by_spelling())) or f"try: search {name}"
+        raise refusal(name) or StataError(111, f"help for {name} not found", hint, name)
+    return [load(spelling) for spelling in spellings]
+
+
+class _Page:
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.table = Table()
+
+    def heading(self, text: str) -> None:
+        self.table.add()
+        self.table.add(Span(text, "heading"))
+
+    def paragraph(self, text: str, style: str = "text", hanging: int = 0) -> None:
+        for line in _wrapped(text, self.width - len(_INDENT), hanging):
+            self.table.add(_INDENT, Span(line, style))
+
+    def terms(self, rows: Sequence[Sequence[str]]) -> None:
+        """Terms, each with what it means in its last column, which wraps."""
+        columns = list(zip(*rows, strict=True))[:-1]
+        widths = [min(max(map(len, column)), _WIDEST_TERM) + 2 for column in columns]
+        for *terms, meaning in rows:
+            if len(terms[0]) > _WIDEST_TERM:
+                self.table.add(_INDENT, result(terms[0]))
+                terms[0] = ""
+            term, *between = map(str.ljust, terms, widths)
+            lines = _wrapped(meaning, self.width - len(_INDENT) - sum(widths)) or [""]
+            self.table.add(_INDENT, result(term), *between, lines[0])
+            for line in lines[1:]:
+                self.table.add(_INDENT, " " * sum(widths), line)
+
+
+def _wrapped(text: str, width: int, hanging: int = 0) -> list[str]:
+    return textwrap.wrap(
+        text,
+        max(width, 20),
+        subsequent_indent=" " * hanging,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _contents(page: _Page) -> None:
+    for subject, members in subjects().items():
+        page.heading(subject)
+        page.paragraph("  ".join(dict.fromkeys(one.name.split()[0] for one in members)), "result")
+    page.table.add()
+    page.table.add("Type help NAME to read about a command, or search WORD to find one.")
+
+
+def _explain(page: _Page, declared: Command) -> None:
+    page.heading(declared.name)
+    page.paragraph(declared.summary)
+    page.heading("Syntax")
+    page.paragraph(syntax_of(declared), "result", hanging=4)
+    page.paragraph(" ".join(syntax_remarks(declared)))
+    if rows := option_rows(declared):
+        page.heading("Options" + ", with their shortest forms" * any(row[1] for row in rows))
+        page.terms(rows)
+    if declared.notes:
+        page.heading("Notes")
+        for number, text in enumerate(declared.notes.split("\n\n")):
+            if number:
+                page.table.add()
+            page.paragraph(" ".join(text.split()))
+    if declared.stores:
+        page.heading("Stored results")
+        page.terms(list(declared.stores.items()))
+    for example in declared.examples:
+        page.heading("Example")
+        for line in example.splitlines():
+            page.table.add(_INDENT, Span(line, "input"))
