@@ -1,1 +1,1 @@
-"""The layer model of a graph, and its matplotlib renderer."""
+"""The layer model of a graph, and its renderers."""

@@ -1,0 +1,109 @@
+"""Titles and legends."""
+
+from dataclasses import replace
+from typing import Any
+
+from stcmd.commands.graphs.colors import COLOR
+from stcmd.commands.graphs.named_styles import ANGLE, CLOCK, TEXT_SIZE
+from stcmd.commands.graphs.rules import (
+    Edit,
+    apply,
+    edits,
+    flag,
+    is_quoted,
+    lacks,
+    nests,
+    sets,
+    split_at_comma,
+    text_lines,
+    within,
+    words,
+)
+from stcmd.commands.graphs.styles import REGION
+from stcmd.language.arguments import unquote
+from stcmd.language.declaration import Argument
+from stcmd.language.numlists import parse_integers
+from stcmd.language.options import integer, real
+from stcmd.language.workspace import Workspace
+from stcmd.output.graphs.model import Legend, Lines, Text
+
+_LOOK = [sets("SIze", "", TEXT_SIZE, "size"), sets("Color", "", COLOR, "color")]
+_TEXT = [
+    *_LOOK,
+    sets("POSition", "", CLOCK, "position"),
+    sets("PLACEment", "", CLOCK, "position"),
+    sets("ORIENTation", "", ANGLE, "angle"),
+    *lacks(
+        "Justification ALignment Margin ring span box NOBOX BColor FColor LColor LWidth LPattern "
+        "LSTYle BMargin BEXpand NOBEXpand width height TSTYle STYle LINEGap"
+    ),
+]
+
+
+def edit_text(text: Text, typed: str, workspace: Workspace) -> Text:
+    """Read `"line" "line" [, size() color() ...]`. With no lines, only the look changes."""
+    content, options = split_at_comma(typed)
+    if content or not options:
+        text = replace(text, lines=text_lines(content))
+    return apply(workspace, text, options, _TEXT)
+
+
+TITLES = [
+    edits("TItle", "title above the graph", "text", edit_text, "title"),
+    edits("SUBtitle", "a line under the title", "text", edit_text, "subtitle"),
+    edits("note", "a note under the graph", "text", edit_text, "note"),
+    edits("CAPtion", "a caption under the note", "text", edit_text, "caption"),
+]
+
+
+def _label(legend: Legend, typed: str, workspace: Workspace) -> Legend:
+    text = typed.lstrip("0123456789")
+    key = integer(1).read(typed.removesuffix(text), workspace), text_lines(text.strip())
+    return replace(legend, labels=(*legend.labels, key))
+
+
+def _order(legend: Legend, typed: str, workspace: Workspace) -> Legend:
+    order: list[tuple[int, Lines | None]] = []
+    for word in words(typed):
+        if not is_quoted(word):
+            order += [(key, None) for key in ([0] if word == "-" else parse_integers(word))]
+        elif order:
+            key, lines = order[-1]
+            order[-1] = key, (*(lines or ()), unquote(word))
+        else:
+            raise ValueError("a key number or - must come before each text")
+    return replace(legend, order=tuple(order))
+
+
+def _count_of(field: str) -> Edit:
+    def edit(table: Any, typed: str, workspace: Workspace) -> Any:
+        count = integer(1, 1000).read(typed, workspace)
+        return replace(table, **{"rows": None, "columns": None, field: count})
+
+    return edit
+
+
+SHAPE = [
+    edits("Rows", "the number of rows", "#", _count_of("rows")),
+    edits("Cols", "the number of columns", "#", _count_of("columns")),
+    edits("COLumns", "", "#", _count_of("columns")),
+    flag("COLFirst", "fill the columns first", "down_first"),
+]
+LEGEND = [
+    flag("off", "", "shown", False),
+    flag("on", "", "shown"),
+    edits("LABel", "", "# text", _label),
+    edits("order", "", "keys", _order),
+    *SHAPE,
+    sets("POSition", "", CLOCK, "position"),
+    sets("BPLACEment", "", CLOCK, "position"),
+    sets("ring", "", Argument("#", lambda text, w: real(0).read(text, w) == 0), "inside"),
+    *within("look", _LOOK),
+    edits("TItle", "", "text", edit_text, "title"),
+    edits("SUBtitle", "", "text", edit_text, "title"),
+    nests("Region", "", REGION, "region"),
+    *lacks(
+        "SYMXsize SYMYsize SYMPlacement KEYGap COLGap ROWGap TEXTWidth FORCESize TEXTFirst stack "
+        "NOSTACK HOLes span BMargin Margin STYle box NOBOX at Justification all"
+    ),
+]
