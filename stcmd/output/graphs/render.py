@@ -1,23 +1,155 @@
-"""Drawing a graph with matplotlib."""
+"""Laying out a graph on its page: titles, legend, panels and axes."""
 
-from matplotlib.figure import Figure
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
-from stcmd.output.graphs.model import Graph
+from stcmd.output.graphs.axes import Ruler
+from stcmd.output.graphs.canvas import Box, Canvas
+from stcmd.output.graphs.legends import LegendBox, cell_of, table_shape
+from stcmd.output.graphs.looks import Theme
+from stcmd.output.graphs.model import Combined, Drawing, Graph, Grid, Panel, Style, Text, Titles
+from stcmd.output.graphs.painter import Painter
+from stcmd.output.graphs.plot_area import draw_plot_area
+from stcmd.output.graphs.scales import Extent, Scale, extent_of, scale_of
+from stcmd.output.graphs.schemes import scheme_named
+
+_MARGIN, _PANEL_GAP = 3.0, 3.0  # in percent of the graph's shorter side
 
 
-def draw(graph: Graph) -> Figure:
-    figure = Figure(figsize=(7.5, 4.5), dpi=150, layout="constrained")
-    axes = figure.subplots()
-    for layer in graph.layers:
-        if layer.kind == "scatter":
-            axes.scatter(layer.x, layer.y, s=14, color="#1a85ff", label=layer.label)
-        elif layer.y2 is not None:
-            axes.fill_between(layer.x, layer.y, layer.y2, color="0.8", label=layer.label)
-        else:
-            axes.plot(layer.x, layer.y, color="#d41159", label=layer.label)
-    axes.set(title=graph.title, xlabel=graph.x_title, ylabel=graph.y_title)
-    axes.spines[["top", "right"]].set_visible(False)
-    figure.supxlabel(graph.note, x=0.08, ha="left", size="small")
-    if graph.legend:
-        figure.legend(loc="outside right center", frameon=False)
-    return figure
+def page_inches(drawing: Drawing) -> tuple[float, float]:
+    width, height = scheme_named(drawing.page.scheme).size
+    return drawing.page.width or width, drawing.page.height or height
+
+
+def draw(drawing: Drawing, inches: tuple[float, float], opaque_only: bool = False) -> Canvas:
+    canvas = Canvas(72 * inches[0], 72 * inches[1])
+    theme = Theme(scheme_named(drawing.page.scheme), 72 * min(inches) / 100)
+    _draw_in(Painter(canvas, theme, opaque_only), drawing, canvas.page)
+    return canvas
+
+
+def _draw_in(painter: Painter, drawing: Drawing, box: Box) -> None:
+    page = drawing.page
+    theme = Theme(scheme_named(page.scheme), painter.theme.unit * page.scale)
+    painter = replace(painter, theme=theme)
+    painter.region(box, page.region, theme.scheme.background)
+    if isinstance(drawing, Combined):
+        _draw_combined(painter, drawing, box.shrunk(*[theme.unit] * 4))
+        return
+    box = box.shrunk(*[_MARGIN * theme.unit] * 4)
+    titles = drawing.grid.titles if drawing.grid else drawing.titles
+    inner = painter.room_for_titles(titles, box)
+    legend = LegendBox(painter, drawing)
+    plot = _draw_panels(painter, drawing, legend.room(inner))
+    legend.draw(inner, plot)
+    painter.titles(titles, box, plot)
+
+
+def _draw_combined(painter: Painter, combined: Combined, box: Box) -> None:
+    grid, count = combined.grid, len(combined.parts)
+    inner = painter.room_for_titles(grid.titles, box)
+    shape = table_shape(count, grid.rows, grid.columns)
+    for part, cell in zip(combined.parts, _cells(inner, count, shape, grid, 0), strict=True):
+        _draw_in(_smaller(painter, shape, grid), part, cell)
+    painter.titles(grid.titles, box, inner.shrunk(left=2 * painter.theme.unit))
+
+
+def _smaller(painter: Painter, shape: tuple[int, int], grid: Grid) -> Painter:
+    """Text shrinks as the cells do, but more slowly."""
+    scale = grid.scale or (shape[0] * shape[1]) ** -0.2
+    return replace(painter, theme=replace(painter.theme, unit=painter.theme.unit * scale))
+
+
+def _cells(box: Box, count: int, shape: tuple[int, int], grid: Grid, gap: float) -> Iterator[Box]:
+    gap = min(gap, box.width / shape[1] / 2, box.height / shape[0] / 2)
+    width, height = (box.width + gap) / shape[1], (box.height + gap) / shape[0]
+    for place in range(count):
+        row, column = cell_of(place, shape, grid.down_first)
+        left, top = box.left + column * width, box.top - row * height
+        yield Box(left, top - height + gap, left + width - gap, top)
+
+
+def _draw_panels(painter: Painter, graph: Graph, box: Box) -> Box:
+    """Draw every panel with its axes, and return the box that holds the plot areas."""
+    grid, count = graph.grid or Grid(), len(graph.panels)
+    shape = table_shape(count, grid.rows, grid.columns)
+    small = _smaller(painter, shape, grid)
+    places = [cell_of(place, shape, grid.down_first) for place in range(count)]
+    common = {"x": grid.common_x, "y": grid.common_y, "y2": grid.common_y}
+    extents = {name: extent_of(graph, graph.layers, name) for name in common}
+    room = {"x": 0.85 * box.width / shape[1], "y": 0.8 * box.height / shape[0]}
+    rulers: list[dict[str, Ruler]] = []
+    for panel, (row, column) in zip(graph.panels, places, strict=True):
+        neighbours = {"x": (row + 1, column), "y": (row, column - 1), "y2": (row, column + 1)}
+        rulers.append({})
+        for name, shared in extents.items():
+            extent = shared if common[name] else extent_of(graph, panel.layers, name)
+            if extent:
+                ruler = _ruler(small, graph, name, extent, room[name[0]])
+                hidden = common[name] and neighbours[name] in places
+                rulers[-1][name] = replace(ruler, labelled=not hidden)
+
+    depth = {name: max(own[name].depth for own in rulers) for name in rulers[0]}
+    titled = {name: replace(ruler, painter=painter) for name, ruler in rulers[0].items()}
+    margin = {name: depth[name] + ruler.title_depth for name, ruler in titled.items()}
+    overhang = max(own["x"].overhang(room["x"]) for own in rulers) - painter.theme.unit
+    area = box.shrunk(margin.get("y", 0), margin["x"], max(margin.get("y2", 0), overhang, 0))
+    if graph.aspect and not graph.grid:
+        area = _with_aspect(area, graph.aspect)
+    # Axes of their own stand between the panels.
+    between = {name: 0 if common[name] else depth.get(name, 0) for name in common}
+    padded = Box(
+        area.left - between["y"], area.bottom - between["x"], area.right + between["y2"], area.top
+    )
+    gap = _PANEL_GAP * small.theme.unit + max(overhang, 0) * (shape[1] > 1)
+    cells = _cells(padded, count, shape, grid, gap)
+    for panel, cell, own in zip(graph.panels, cells, rulers, strict=True):
+        cell = cell.shrunk(between["y"], between["x"], between["y2"])
+        _draw_panel(small, graph, panel, cell, own)
+    for name, ruler in titled.items():
+        ruler.draw_title(area, depth[name])
+    return area
+
+
+def _ruler(painter: Painter, graph: Graph, name: str, extent: Extent, length: float) -> Ruler:
+    def fits(scale: Scale) -> bool:
+        return Ruler(painter, scale, name).fits(length)
+
+    scale = scale_of(getattr(graph, name), extent, fits)
+    bars = [layer.style for layer in graph.layers if layer.kind == "bar"]
+    standing = any(bar.horizontal == (name == "x") and bar.base == scale.low for bar in bars)
+    ruler = Ruler(painter, scale, name, from_edge=standing and not scale.axis.reverse)
+    ticks = scale.axis.ticks
+    if name == "x" and ticks.look.angle is None and not ruler.fits(1.1 * length):
+        slanted = replace(scale.axis, ticks=replace(ticks, look=replace(ticks.look, angle=45)))
+        return replace(ruler, scale=replace(scale, axis=slanted))
+    return ruler
+
+
+def _draw_panel(
+    painter: Painter, graph: Graph, panel: Panel, box: Box, rulers: Mapping[str, Ruler]
+) -> None:
+    plot = box
+    if graph.grid:
+        # As in Stata, titles outside by() belong to each panel, and its heading is the subtitle.
+        own = graph.titles
+        titles = Titles(own.title, Text(), own.note, own.caption)
+        under_titles = painter.room_for_titles(titles, box)
+        painter.titles(titles, box, box)
+        lines = (panel.heading,) if own.subtitle.lines is None else None
+        heading = painter.label(own.subtitle, 3.82, lines)
+        plot = under_titles.shrunk(top=1.2 * heading.height)
+        strip = replace(under_titles, bottom=plot.top)
+        painter.region(strip, Style(), painter.theme.scheme.heading_fill)
+        painter.canvas.text(heading, *strip.at(0.5, 0.5))
+        if graph.aspect:
+            plot = _with_aspect(plot, graph.aspect)
+    draw_plot_area(painter, graph, panel.layers, plot, rulers)
+    for ruler in rulers.values():
+        ruler.draw(plot)
+
+
+def _with_aspect(box: Box, aspect: float) -> Box:
+    spare_width = max(box.width - box.height / aspect, 0) / 2
+    spare_height = max(box.height - box.width * aspect, 0) / 2
+    return box.shrunk(spare_width, spare_height, spare_width, spare_height)

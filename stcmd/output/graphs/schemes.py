@@ -35,7 +35,7 @@ class Scheme:
     size: tuple[float, float] = (7.5, 4.5)
     background: Rgb = WHITE
     title_color: Rgb = BLACK
-    heading_fill: Rgb = grey(15)
+    heading_fill: Rgb = (240, 240, 240)
     grid_color: Rgb = (232, 232, 232)
     grid_pattern: str = "-"
     grids: str = "xy"  # the axes that have a grid

@@ -1,0 +1,75 @@
+"""The parts that every piece of a graph is made of: text, regions and titles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from stcmd.output.graphs.canvas import Box, Canvas, Label, clock_point
+from stcmd.output.graphs.looks import Theme, rgba
+from stcmd.output.graphs.model import Color, Style, Text, Titles
+from stcmd.output.graphs.schemes import BLACK, Rgb
+
+# Text sizes, in percent of the graph's shorter side.
+TITLE, BODY, NOTE, MARKER_LABEL = 4.86, 3.47, 2.78, 2.78
+
+
+@dataclass(frozen=True)
+class Painter:
+    canvas: Canvas
+    theme: Theme
+    opaque_only: bool = False  # the file format knows no translucency
+
+    def label(
+        self,
+        text: Text,
+        size: float = BODY,
+        lines: Sequence[str] | None = None,
+        angle: float = 0,
+        color: Rgb = BLACK,
+    ) -> Label:
+        """`text` in its own look, or else in this one; with `lines`, those in place of its own."""
+        return Label(
+            (text.lines or ()) if lines is None else lines,
+            self.theme.points(text.size, size),
+            rgba(text.color, color),
+            angle if text.angle is None else text.angle,
+        )
+
+    def region(self, box: Box, style: Style, fill: Rgb | None, outlined: bool = False) -> None:
+        color = rgba(style.fill, fill or BLACK, opacity=1.0 if fill else 0.0)
+        outlined = outlined or style.line_color != Color()
+        outline = self.theme.stroke(style, BLACK, 0.2) if outlined else None
+        if color[3] or outline:
+            self.canvas.areas([box.corners()], color, outline)
+
+    def room_for_titles(self, titles: Titles, box: Box) -> Box:
+        above, below = (
+            sum(label.height + self.theme.unit for label, _ in stack)
+            for stack in self._stacks(titles)
+        )
+        return box.shrunk(bottom=below, top=above)
+
+    def titles(self, titles: Titles, box: Box, plot: Box) -> None:
+        """Draw titles at the top and the foot of `box`, aligned with the plot where they fit."""
+        for stack, up in zip(self._stacks(titles), (1, 0), strict=True):
+            y = box.at(0, up)[1]
+            for label, across in stack:
+                start = plot.at(across, 0)[0] - across * label.width
+                start = max(min(start, box.right - label.width), box.left)
+                self.canvas.text(label, start + across * label.width, y, across, up)
+                y += (label.height + self.theme.unit) * (-1 if up else 1)
+
+    def _stacks(self, titles: Titles) -> tuple[list[tuple[Label, float]], ...]:
+        """The titles above and those below, each from the edge inwards."""
+        above: list[tuple[Label, float]] = []
+        below: list[tuple[Label, float]] = []
+        for text, size, hour, color in (
+            (titles.title, TITLE, 12, self.theme.scheme.title_color),
+            (titles.subtitle, 3.82, 12, BLACK),
+            (titles.note, NOTE, 7, BLACK),
+            (titles.caption, BODY, 7, BLACK),
+        ):
+            label = self.label(text, size, color=color)
+            across, up = clock_point(hour if text.position is None else text.position)
+            if not label.is_empty:
+                (above if up else below).append((label, across))
+        return above, below[::-1]
