@@ -110,7 +110,8 @@ class Canvas:
     def line(self, points: Array | Sequence[Any], stroke: Stroke) -> None:
         if len(points) and stroke.width:
             x, y = np.asarray(points).T
-            line = Line2D(x, y, stroke.width, _dashes(stroke), stroke.color, solid_capstyle="butt")
+            line = Line2D(x, y, linewidth=stroke.width, linestyle=_dashes(stroke))
+            line.set(color=stroke.color, solid_capstyle="butt")
             self._add(line)
 
     def areas(self, polygons: Sequence[Array], fill: Rgba, outline: Stroke | None = None) -> None:

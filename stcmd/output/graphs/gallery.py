@@ -15,6 +15,8 @@ DEFAULT_NAME = "Graph"
 class Gallery:
     """Graphs by name. The front end sets `viewer` to show each one as it is drawn."""
 
+    survives_clear = True  # the settings do; `clear all` empties `named`
+
     def __init__(self) -> None:
         self.named: dict[str, Drawing] = {}
         self.current_name = DEFAULT_NAME

@@ -51,7 +51,7 @@ def extent_of(graph: Graph, layers: Sequence[Layer], name: str) -> Extent | None
     own = [la for la in layers if not upright or la.style.y_axis == (2 if name == "y2" else 1)]
     if not own:
         return None
-    values = np.concatenate([shapes_of(layer).coordinates(upright) for layer in own])
+    values = np.concatenate([shapes_of(layer).coordinates(int(upright)) for layer in own])
     if getattr(graph, name).log:
         values = values[values > 0]
     measured = [
