@@ -111,6 +111,15 @@ class Design:
         sparse = cells.power(2).sum(axis=1) - 2 * c * (cells @ totals) + c**2 * (totals @ totals)
         return self._joined(dense, np.maximum(sparse, 0))
 
+    def farthest(self, mask: Array, centres: Array) -> Array:
+        """max_i |x_ij - c_j| over the masked rows, for each column."""
+        ends = np.array([(c[mask].min(), c[mask].max()) for c in self.dense]).reshape(-1, 2).T
+        if self.sparse is not None:
+            kept = self.sparse[:, np.flatnonzero(mask)]
+            sparse_ends = [end(axis=1).toarray().ravel() for end in (kept.min, kept.max)]
+            ends = self._joined(ends, np.array(sparse_ends))
+        return np.abs(ends - centres).max(axis=0)
+
     def gram(self, weights: Array) -> Array:
         """X' diag(w) X for weights that are not negative."""
         gram, root = np.zeros((len(self.dense),) * 2), np.sqrt(weights)
@@ -122,6 +131,14 @@ class Design:
             return gram
         of_sparse = self.sparse_gram(weights, np.flatnonzero(self.is_sparse))
         return self._joined(self._joined(gram, of_sparse[:, ~self.is_sparse].T).T, of_sparse.T)
+
+    def gram_rows(self, weights: Array, columns: Array) -> Array:
+        """The rows of X' diag(w) X that belong to these columns."""
+        block, sparse = np.empty((len(columns), self.width)), self.is_sparse[columns]
+        block[~sparse] = self.cross(self.take(columns[~sparse]).dense * weights)
+        if sparse.any():
+            block[sparse] = self.sparse_gram(weights, columns[sparse])
+        return block
 
     def sparse_gram(self, weights: Array, columns: Array) -> Array:
         """The rows of X' diag(w) X that belong to these sparse columns."""

@@ -26,9 +26,9 @@ class Cross:
 
 @dataclass(frozen=True)
 class Squares:
-    """Asks for one row of `design.squares`."""
+    """Asks for `design.squares(vectors, centres)`."""
 
-    weights: Array
+    vectors: Array
     centres: Array
 
 
@@ -51,44 +51,53 @@ class Monitor:
     cancelled: Event = field(default_factory=Event)
 
 
-def run_together(design: Design, works: Sequence[Work[T]], monitor: Monitor) -> list[T]:
+def together(works: Sequence[Work[T]]) -> Work[list[T]]:
+    """Several fits as one, whose requests are theirs merged."""
     results: dict[int, T] = {}
     waiting: dict[int, Any] = {}
-
-    def resume(place: int, answer: Any) -> None:
-        try:
-            request = works[place].send(answer)
-            while not isinstance(request, Cross | Squares) and not monitor.cancelled.is_set():
-                if request is not None:
-                    monitor.advance()
-                request = next(works[place])
-            waiting[place] = request
-        except StopIteration as done:
-            waiting.pop(place, None)
-            results[place] = done.value
-        if monitor.cancelled.is_set():
-            raise CancelledError
-
-    for place in range(len(works)):
-        resume(place, None)
-    while waiting:
+    answers: dict[int, Any] = dict.fromkeys(range(len(works)))
+    while True:
+        for place in list(answers):
+            try:
+                request = works[place].send(answers.pop(place))
+                while not isinstance(request, Cross | Squares):
+                    yield request
+                    request = next(works[place])
+                waiting[place] = request
+            except StopIteration as done:
+                results[place] = done.value
+        if not waiting:
+            return [results[place] for place in range(len(works))]
         # Fits need different numbers of cross products, so serving those first regroups them.
         served = [p for p in waiting if isinstance(waiting[p], Cross)] or list(waiting)
-        answers = _answers(design, [waiting.pop(place) for place in served])
-        for place, answer in zip(served, answers, strict=True):
-            resume(place, answer)
-    return [results[place] for place in range(len(works))]
+        ends = np.cumsum([len(waiting[place].vectors) for place in served])
+        answer = yield _merged([waiting.pop(place) for place in served])
+        answers = dict(zip(served, np.split(answer, ends[:-1]), strict=True))
 
 
-def run_alone(design: Design, work: Work[T]) -> T:
-    return run_together(design, [work], Monitor())[0]
-
-
-def _answers(design: Design, requests: list[Any]) -> list[Array]:
-    if isinstance(requests[0], Squares):
-        weights, centres = [r.weights for r in requests], [r.centres for r in requests]
-        return list(design.squares(np.array(weights), np.array(centres)))
+def _merged(requests: list[Any]) -> Cross | Squares:
     if len(requests) == 1:
-        return [design.cross(requests[0].vectors)]
-    products = design.cross(np.concatenate([request.vectors for request in requests]))
-    return np.split(products, np.cumsum([len(request.vectors) for request in requests[:-1]]))
+        return requests[0]
+    vectors = np.concatenate([request.vectors for request in requests])
+    if isinstance(requests[0], Cross):
+        return Cross(vectors)
+    return Squares(vectors, np.concatenate([request.centres for request in requests]))
+
+
+def run(design: Design, work: Work[T], monitor: Monitor | None = None) -> T:
+    """Answer the work's requests until it is done."""
+    monitor, answer = monitor or Monitor(), None
+    while not monitor.cancelled.is_set():
+        try:
+            request = work.send(answer)
+        except StopIteration as done:
+            return done.value
+        answer = None
+        if isinstance(request, Cross):
+            answer = design.cross(request.vectors)
+        elif isinstance(request, Squares):
+            answer = design.squares(request.vectors, request.centres)
+        elif request is not None:
+            monitor.advance()
+        del request  # its vectors may be large
+    raise CancelledError

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Protocol, TypeVar
@@ -10,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 from threadpoolctl import ThreadpoolController
 
 from stcmd.engines.design import Design
-from stcmd.engines.lockstep import Monitor, Work, run_together
+from stcmd.engines.lockstep import Monitor, Work, run, together
 
 T = TypeVar("T")
 
@@ -22,6 +23,13 @@ class Shared(Protocol):
     def design(self) -> Design: ...
 
 
+class Runner(Protocol):
+    def map(
+        self, work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], widest: int
+    ) -> list[T]:
+        """`work(shared, task)` for each task, with up to `widest` of them in lockstep."""
+
+
 def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -31,7 +39,7 @@ def available_cores() -> int:
 def run_batch(
     work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], monitor: Monitor
 ) -> list[T]:
-    return run_together(shared.design, [work(shared, task) for task in tasks], monitor)
+    return run(shared.design, together([work(shared, task) for task in tasks]), monitor)
 
 
 def batches(tasks: Sequence[T], workers: int, widest: int) -> list[Sequence[T]]:
@@ -50,10 +58,9 @@ class Threads:
     def map(
         self, work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], widest: int
     ) -> list[T]:
-        """`work(shared, task)` for each task, with up to `widest` of them in lockstep."""
         cores, monitor = self.cores or available_cores(), Monitor(self.advance)
         groups = batches(tasks, cores, widest)
-        with _blas().limit(limits=max(cores // len(groups), 1)), ThreadPoolExecutor(cores) as pool:
+        with blas_threads(max(cores // len(groups), 1)), ThreadPoolExecutor(cores) as pool:
             try:
                 futures = [pool.submit(run_batch, work, shared, group, monitor) for group in groups]
                 # Results are read in order, so that an error names the first fold that has one.
@@ -63,6 +70,11 @@ class Threads:
                 pool.shutdown(cancel_futures=True)
 
 
+def blas_threads(count: int | None) -> AbstractContextManager[Any]:
+    """Limit BLAS while the block runs. None leaves it as it is."""
+    return _thread_pools().limit(limits=count)
+
+
 @cache
-def _blas() -> ThreadpoolController:
+def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()

@@ -1,96 +1,131 @@
-"""The one cross-fit loop."""
+"""The one cross-fit loop. Without cross-fitting it has one fold, which trains on all rows."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.folds import crossfit_folds
+from stcmd.engines.folds import crossfit_folds, cv_folds
+from stcmd.engines.inference.double_selection import select_twice
+from stcmd.engines.inference.identification import require_finite_effects, require_instruments
 from stcmd.engines.inference.model import (
-    Estimate,
+    ByFold,
     Inference,
     Model,
-    Nuisance,
     Plan,
-    Role,
-    Split,
     prediction_name,
+    selected_columns,
 )
-from stcmd.engines.inference.moments import Equations, pooled
+from stcmd.engines.inference.moments import pooled
 from stcmd.engines.inference.nuisance import Task, fit_nuisances
-from stcmd.engines.lasso.model import Predictor
-from stcmd.engines.parallel import Threads
+from stcmd.engines.inference.partialing import partial_out, predicted
+from stcmd.engines.parallel import Runner
 from stcmd.engines.random_stream import RandomStream
 from stcmd.errors import StataError
 
 _WIDEST_LOCKSTEP = 10
-_ByFold = list[dict[str, Nuisance]]
+_LOCKSTEP_CELLS = 20_000_000  # each fold in a batch keeps scratch space that grows with n and p
 
 
-def infer(model: Model, plan: Plan, stream: RandomStream, runner: Threads) -> Inference:
-    if model.design.rows < plan.folds:
-        raise StataError(
-            2001, f"{model.design.rows} observations are too few for {plan.folds} folds"
-        )
-    divisions = [
-        crossfit_folds(stream, model.design.rows, plan.folds) for _ in range(plan.resamples)
-    ]
-
-    def fit_all(tasks: list[Task]) -> list[_ByFold]:
-        found = runner.map(fit_nuisances, model, tasks, _WIDEST_LOCKSTEP)
-        return [found[i : i + plan.folds] for i in range(0, len(found), plan.folds)]
-
-    fits = fit_all([Task(folds, k) for folds in divisions for k in range(plan.folds)])
-    if endogenous := [model.names[j] for j in model.having(Role.ENDOGENOUS)]:
-        # The second pass explains the whole column of out-of-fold predictions by the controls.
-        tasks = []
-        for folds, by_fold in zip(divisions, fits, strict=True):
-            predictions = {name: _predicted(model, folds, by_fold, name) for name in endogenous}
-            tasks += [Task(folds, k, predictions) for k in range(plan.folds)]
-        for by_fold, more in zip(fits, fit_all(tasks), strict=True):
-            for nuisances, added in zip(by_fold, more, strict=True):
-                nuisances.update(added)
-    splits = tuple(map(_split, [model] * len(fits), divisions, fits))
-    return Inference(pooled([split.estimate for split in splits]), splits)
-
-
-def _out_of_fold(model: Model, folds: Array, predictors: list[Predictor]) -> Array:
-    values = np.empty(len(folds))
-    for k, predictor in enumerate(predictors):
-        values[folds == k] = predictor(model.design)[folds == k]
-    return values
+def infer(model: Model, plan: Plan, stream: RandomStream, runner: Runner) -> Inference:
+    _require_enough(model, plan)
+    # All random numbers are drawn first, so the work can run in any order.
+    drawn = [_draw(model, plan, stream, resample) for resample in range(plan.resamples)]
+    divisions, tasks = [folds for folds, _ in drawn], [each for _, each in drawn]
+    fits = _fit_all(model, divisions, tasks, runner)
+    rows = model.complete | _rows_that_come_back(model, fits)
+    if (back := rows & ~model.complete).any():
+        for folds in divisions:
+            folds[back] = (
+                crossfit_folds(stream, int(back.sum()), plan.folds) if plan.folds > 1 else 0
+            )
+        if plan.method == "po":
+            lassos = {name: nuisance.lasso for name, nuisance in fits[0][0].items()}
+            tasks = [[replace(tasks[0][0], training=rows, fixed=lassos)]]
+            fits = _fit_all(model, divisions, tasks, runner)
+    clusters = (
+        None if model.clusters is None else np.unique(model.clusters[rows], return_inverse=True)[1]
+    )
+    if plan.method == "ds":
+        split, separation = select_twice(model, plan, rows, fits[0], clusters)
+        require_finite_effects(model, [separation.columns if separation else np.arange(0)])
+        return Inference(split.estimate, (split,), rows, clusters, separation)
+    separations = (nuisances[model.depvar].separation for by_fold in fits for nuisances in by_fold)
+    require_finite_effects(model, [each.columns if each else np.arange(0) for each in separations])
+    splits = tuple(
+        partial_out(model, plan, *pair, clusters) for pair in zip(divisions, fits, strict=True)
+    )
+    return Inference(pooled([split.estimate for split in splits]), splits, rows, clusters)
 
 
-def _predicted(model: Model, folds: Array, by_fold: _ByFold, name: str) -> Array:
-    return _out_of_fold(model, folds, [nuisances[name].refit for nuisances in by_fold])
+def _require_enough(model: Model, plan: Plan) -> None:
+    counts = {"observations": int(model.complete.sum())}
+    if model.clusters is not None:
+        counts["clusters"] = len(np.unique(model.clusters[model.complete]))
+    for unit, count in counts.items():
+        if count < plan.folds:
+            raise StataError(2001, f"{count} {unit} are too few for {plan.folds} folds")
+        if count <= len(model.interest) + (unit == "observations"):
+            raise StataError(2001, f"insufficient {unit}")
 
 
-def _equations(model: Model, folds: Array, by_fold: _ByFold) -> Equations:
-    count = len(model.interest)
-    d = np.array([model.column(j) for j in model.interest])
-    fitted = np.array([_predicted(model, folds, by_fold, model.names[j]) for j in model.interest])
-    if model.family.name != "linear":
-        refits = [nuisances[model.depvar].refit for nuisances in by_fold]
-        s = _out_of_fold(model, folds, [_controls_part(model, refit) for refit in refits])
-        start = np.mean([refit.slopes[:count] for refit in refits], axis=0)
-        return Equations(model.family, model.y, s + model.offset, d, d - fitted, start)
-    regressors = d - fitted
-    instruments = regressors.copy()
-    for j in model.having(Role.ENDOGENOUS):
-        by_controls = _predicted(model, folds, by_fold, prediction_name(model.names[j]))
-        regressors[j], instruments[j] = d[j] - by_controls, fitted[j] - by_controls
-    s = _predicted(model, folds, by_fold, model.depvar)
-    return Equations(model.family, model.y, s, regressors, instruments, np.zeros(count))
+def _draw(
+    model: Model, plan: Plan, stream: RandomStream, resample: int
+) -> tuple[Array, list[Task]]:
+    """One resample's folds, with -1 for a row outside the sample, and a task for each fold."""
+    folds, tasks = model.complete.astype(np.int32) - 1, []
+    if plan.method == "xpo":
+        folds[model.complete] = crossfit_folds(stream, int(model.complete.sum()), plan.folds)
+    for k in range(plan.folds):
+        training, place = model.complete, ""
+        if plan.method == "xpo":
+            training = model.complete & (folds != k)
+            place = f" outside fold {k + 1}" + f" of resample {resample + 1}" * (plan.resamples > 1)
+        validation = {
+            name: cv_folds(stream, training, model.clusters, settings.folds)
+            for name, settings in model.settings.items()
+            if settings.cross_validates
+        }
+        fixed = {key[2]: fit for key, fit in plan.fixed.items() if key[:2] == (resample, k)}
+        tasks.append(Task(training, place, validation, fixed))
+    return folds, tasks
 
 
-def _controls_part(model: Model, refit: Predictor) -> Predictor:
-    """The index without the variables of interest, but with the constant."""
-    count = len(model.interest)
-    intercept = refit.intercept - float(refit.slopes[:count] @ model.design.shift[:count])
-    return Predictor(refit.columns[count:], refit.slopes[count:], intercept)
+def _fit_all(
+    model: Model, divisions: list[Array], tasks: list[list[Task]], runner: Runner
+) -> list[ByFold]:
+    def run(nested: list[list[Task]]) -> list[ByFold]:
+        flat = [task for each in nested for task in each]
+        found = iter(runner.map(fit_nuisances, model, flat, _lockstep_width(model)))
+        return [[next(found) for _ in each] for each in nested]
+
+    fits = run(tasks)
+    if not model.endogenous:
+        return fits
+    require_instruments(model, fits)
+    # The second pass explains the whole column of out-of-fold predictions by the controls.
+    second = []
+    for folds, by_fold, each in zip(divisions, fits, tasks, strict=True):
+        columns = {
+            prediction_name(n): predicted(model, folds, by_fold, n) for n in model.endogenous
+        }
+        second.append([replace(task, predictions=columns) for task in each])
+    pairs = zip(fits, run(second), strict=True)
+    return [[first | more for first, more in zip(*pair, strict=True)] for pair in pairs]
 
 
-def _split(model: Model, folds: Array, by_fold: _ByFold) -> Split:
-    equations = _equations(model, folds, by_fold)
-    alpha = equations.solve()
-    weights = 1 / (len(by_fold) * np.bincount(folds)[folds])
-    cells = None if model.clusters is None else model.clusters * len(by_fold) + folds
-    return Split(folds, tuple(by_fold), Estimate(alpha, equations.variance(alpha, weights, cells)))
+def _lockstep_width(model: Model) -> int:
+    """Cross-validation shares work within a lasso, and holds far more memory than the plugin."""
+    if any(settings.cross_validates for settings in model.settings.values()):
+        return 1
+    design = model.design
+    cells = 20 * design.rows + design.width * min(design.width, design.rows) // 8
+    return int(np.clip(_LOCKSTEP_CELLS // cells, 1, _WIDEST_LOCKSTEP))
+
+
+def _rows_that_come_back(model: Model, fits: list[ByFold]) -> Array:
+    """missingok: the rows that lack no selected column."""
+    whole = np.ones(model.design.rows, dtype=bool)
+    for j in selected_columns(fits):
+        whole[model.gaps.get(j, [])] = False
+    return whole

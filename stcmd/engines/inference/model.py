@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.design import Design
 from stcmd.engines.families import Family
+from stcmd.engines.inference.moments import Equations, Estimate
 from stcmd.engines.lasso.model import LassoFit, Predictor, Settings
 
 
@@ -30,13 +31,15 @@ class Model:
 
     design: Design
     roles: Array
-    names: tuple[str, ...]  # of the columns; only messages use them
+    names: tuple[str, ...]  # of the columns
     family: Family
     depvar: str
     y: Array
     offset: Array
     clusters: Array | None  # numbered from 0
-    settings: Mapping[str, Settings]  # by the name of each lasso's outcome
+    settings: Mapping[str, Settings]  # by the name of each lasso's outcome, in running order
+    complete: Array  # the rows that the lassos use; the others may come back afterwards
+    gaps: Mapping[int, Array] = field(default_factory=dict)  # by column, the rows that lack it
 
     def having(self, *roles: Role) -> Array:
         return np.flatnonzero(np.isin(self.roles, roles))
@@ -45,38 +48,54 @@ class Model:
     def interest(self) -> Array:
         return self.having(Role.EXOGENOUS, Role.ENDOGENOUS)
 
+    @property
+    def endogenous(self) -> list[str]:
+        return [self.names[j] for j in self.having(Role.ENDOGENOUS)]
+
     def column(self, j: int) -> Array:
         """A column as it is in the data, without the design's shift."""
         return self.design.take(np.array([j])).to_array()[0] + self.design.shift[j]
 
 
+LassoKey = tuple[int, int, str]  # resample and fold, from 0, and the outcome's name
+
+
 @dataclass(frozen=True)
 class Plan:
-    folds: int
-    resamples: int
+    method: str  # "ds", "po" or "xpo"
+    folds: int = 1
+    resamples: int = 1
+    by_fold: bool = False  # DML1: solve in each fold and average
+    vce: str = "robust"  # double selection also has "ols", "oim", "hc2" and "hc3"
+    fixed: Mapping[LassoKey, LassoFit] = field(default_factory=dict)  # used in place of fitting
+
+
+@dataclass(frozen=True)
+class Separation:
+    """Perfect prediction: these columns' coefficients grow without bound."""
+
+    columns: Array
+    rows: int
 
 
 @dataclass(frozen=True)
 class Nuisance:
     """One lasso on one training sample, with the unpenalised refit on what it selected."""
 
-    name: str
     lasso: LassoFit
     refit: Predictor
+    separation: Separation | None = None
 
 
-@dataclass(frozen=True)
-class Estimate:
-    coefficients: Array
-    variance: Array
+ByFold = list[dict[str, Nuisance]]
 
 
 @dataclass(frozen=True)
 class Split:
     """One division of the rows into folds, and what came of it."""
 
-    folds: Array
-    nuisances: tuple[dict[str, Nuisance], ...]  # for each fold, by name
+    nuisances: ByFold
+    equations: Equations
     estimate: Estimate
 
 
@@ -84,12 +103,24 @@ class Split:
 class Inference:
     estimate: Estimate
     splits: tuple[Split, ...]
+    rows: Array  # the mask of the final sample
+    clusters: Array | None  # of those rows
+    separation: Separation | None = None  # in the last fit of double selection
+
+    def nuisances(self) -> Iterator[tuple[LassoKey, Nuisance]]:
+        for resample, split in enumerate(self.splits):
+            for fold, by_name in enumerate(split.nuisances):
+                yield from (((resample, fold, name), each) for name, each in by_name.items())
 
     @property
     def selected(self) -> Array:
-        """The columns that any lasso selected."""
-        folds = (fold for split in self.splits for fold in split.nuisances)
-        return np.unique(np.concatenate([n.lasso.selected for f in folds for n in f.values()]))
+        return selected_columns([split.nuisances for split in self.splits])
+
+
+def selected_columns(fits: list[ByFold]) -> Array:
+    """The columns that any lasso selected."""
+    nuisances = (each for by_fold in fits for by_name in by_fold for each in by_name.values())
+    return np.unique(np.concatenate([nuisance.lasso.selected for nuisance in nuisances]))
 
 
 def prediction_name(name: str) -> str:

@@ -1,16 +1,24 @@
 """Solving the partialled-out moment equations, and their variance."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.families import Family
-from stcmd.engines.inference.model import Estimate
 from stcmd.engines.sandwich import sandwich
-from stcmd.errors import StataError
 
 _MOST_STEPS = 100
+_LONGEST_STEP = 5  # in the index of any row
+
+
+@dataclass(frozen=True)
+class Estimate:
+    coefficients: Array
+    variance: Array
 
 
 @dataclass(frozen=True)
@@ -24,45 +32,52 @@ class Equations:
     z: Array  # (J, n)
     start: Array
 
+    @cached_property
+    def basis(self) -> Array:
+        """An orthonormal z. It gives the same equations, without squaring their condition."""
+        return np.linalg.qr(self.z.T)[0].T
+
+    def on(self, rows: Array) -> Equations:
+        return replace(self, y=self.y[rows], s=self.s[rows], d=self.d[:, rows], z=self.z[:, rows])
+
     def residuals(self, alpha: Array) -> Array:
         return self.y - self.family.mean(alpha @ self.d + self.s)
 
     def jacobian(self, alpha: Array, weights: Array | float = 1.0) -> Array:
         slopes = self.family.variance(self.family.mean(alpha @ self.d + self.s))
-        return (self.z * (weights * slopes)) @ self.d.T
+        return (self.basis * (weights * slopes)) @ self.d.T
 
-    def solve(self) -> Array:
+    def solve(self) -> Array | None:
         """Newton's method, with steps halved until they bring the equations nearer to 0."""
-        z_sizes, d_sizes = np.linalg.norm(self.z, axis=1), np.sqrt(np.mean(self.d**2, axis=1))
 
         def distance(alpha: Array) -> float:
-            return float(np.abs(self.z @ self.residuals(alpha) / z_sizes).sum())
+            return float(np.abs(self.basis @ self.residuals(alpha)).sum())
 
-        alpha = self.start
+        alpha, sizes = self.start, np.sqrt(np.mean(self.d**2, axis=1))
         for _ in range(_MOST_STEPS):
             try:
-                step = np.linalg.solve(self.jacobian(alpha), self.z @ self.residuals(alpha))
+                step = np.linalg.solve(self.jacobian(alpha), self.basis @ self.residuals(alpha))
             except np.linalg.LinAlgError:
-                break
-            if self.family.name == "linear" or np.abs(step) @ d_sizes < 1e-9:
+                return None
+            reach = np.abs(step @ self.d).max()
+            if self.family.name == "linear" or reach < 1e-9 * (1 + np.abs(alpha) @ sizes):
                 return alpha + step
-            length, before = 1.0, distance(alpha)
-            while length > 1e-8 and not distance(alpha + length * step) < before:
+            length, before = min(1.0, _LONGEST_STEP / reach), distance(alpha)
+            while not distance(alpha + length * step) < before:
                 length /= 2
+                if not length * reach > 1e-12:
+                    return None
             alpha = alpha + length * step
-        raise StataError(430, "convergence not achieved; the moment equations have no root")
+        return None
 
     def variance(self, alpha: Array, weights: Array, cells: Array | None) -> Array:
-        """The sandwich with row weights that sum to 1. Scores are summed within `cells`."""
+        """The sandwich, with row weights that have a mean of 1. Scores are summed in `cells`."""
         bread = np.linalg.inv(self.jacobian(alpha, weights))
-        scores = self.z * (self.residuals(alpha) * np.sqrt(weights))
-        return sandwich(bread, scores, cells) / len(self.y)
+        return sandwich(bread, self.basis * (self.residuals(alpha) * np.sqrt(weights)), cells)
 
 
 def pooled(estimates: list[Estimate]) -> Estimate:
     """The mean over resamples, whose variance includes the spread between them."""
     mean = np.mean([estimate.coefficients for estimate in estimates], axis=0)
-    spreads = [np.outer(e.coefficients - mean, e.coefficients - mean) for e in estimates]
-    return Estimate(
-        mean, np.mean([e.variance for e in estimates], axis=0) + np.mean(spreads, axis=0)
-    )
+    variances = [e.variance + np.outer(*[e.coefficients - mean] * 2) for e in estimates]
+    return Estimate(mean, np.mean(variances, axis=0))

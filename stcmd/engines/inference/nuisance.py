@@ -1,17 +1,18 @@
 """The lassos and refits of one training sample."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.families import LINEAR
+from stcmd.engines.families import LINEAR, Family
 from stcmd.engines.glm import fit_glm
-from stcmd.engines.inference.model import Model, Nuisance, Role, prediction_name
+from stcmd.engines.inference.model import Model, Nuisance, Role
+from stcmd.engines.inference.separation import find_separation
 from stcmd.engines.lasso.fit import fit_lasso
 from stcmd.engines.lasso.linear import Response
-from stcmd.engines.lasso.model import Lasso, Predictor
+from stcmd.engines.lasso.model import Lasso, LassoFit, Predictor
 from stcmd.engines.lasso.sample import Rows, Sample
 from stcmd.engines.lockstep import Finished, Work
 from stcmd.errors import StataError
@@ -19,62 +20,99 @@ from stcmd.errors import StataError
 
 @dataclass(frozen=True)
 class Task:
-    folds: Array
-    held_out: int
-    predictions: Mapping[str, Array] | None = None  # set in the second pass of an IV model
-
-    @property
-    def training(self) -> Array:
-        return self.folds != self.held_out
+    training: Array  # a mask
+    place: str  # for messages: " outside fold 3", or empty without cross-fitting
+    cv_folds: Mapping[str, Array]  # by lasso
+    fixed: Mapping[str, LassoFit]
+    predictions: Mapping[str, Array] | None = None  # the outcomes of an IV model's second pass
 
 
 def fit_nuisances(model: Model, task: Task) -> Work[dict[str, Nuisance]]:
     sample = yield from Sample.of(model.design, Rows(task.training, clusters=model.clusters))
+    found, samples = {}, (sample, sample.plain)
     if task.predictions is not None:
-        outcomes = [(prediction_name(name), d, False) for name, d in task.predictions.items()]
+        for name, predicted in task.predictions.items():
+            found[name] = yield from _fit_linear(model, task, samples, name, predicted)
+        return found
+    _require_variation(model, task, sample)
+    if model.family.name == "linear":
+        found[model.depvar] = yield from _fit_linear(model, task, samples, model.depvar, model.y)
     else:
-        endogenous = model.roles == Role.ENDOGENOUS
-        outcomes = [(model.names[j], model.column(j), endogenous[j]) for j in model.interest]
-        if model.family.name == "linear":
-            outcomes.insert(0, (model.depvar, model.y, False))
-    found = []
-    if model.family.name != "linear":
-        nuisance, weights = yield from _fit_index(model, sample, task)
-        found.append(nuisance)
-        sample = yield from Sample.of(model.design, replace(sample.rows, importance=weights))
-    for name, y, first_stage in outcomes:
-        found.append((yield from _fit_linear(model, sample, name, y, first_stage)))
-    return {nuisance.name: nuisance for nuisance in found}
+        found[model.depvar], weights = yield from _fit_index(model, task, sample)
+        samples = yield from _weighted_samples(model, task, weights)
+    for j in model.interest:
+        name = model.names[j]
+        found[name] = yield from _fit_linear(model, task, samples, name, model.column(j))
+    return found
 
 
-def _penalties(model: Model, also: Mapping[Role, float]) -> Array:
-    by_role = {Role.ALWAYS: 0.0, Role.CONTROL: 1.0, **also}
-    return np.array([by_role.get(role, np.inf) for role in Role])[model.roles]
+def _require_variation(model: Model, task: Task, sample: Sample) -> None:
+    hint = "it is too rare to cross-fit; without cross-fitting (po, ds) all rows are used"
+    if np.ptp(model.y[task.training]) == 0:
+        message = f"outcome {model.depvar} does not vary{task.place}"
+        raise StataError(2000, message, hint if task.place else None)
+    for j in model.interest[sample.constant[model.interest]]:
+        message = f"{model.names[j]} does not vary{task.place}"
+        raise StataError(459, message, hint if task.place else None)
+
+
+def _select(
+    model: Model, task: Task, sample: Sample, name: str, y: Array, family: Family
+) -> Work[LassoFit]:
+    if name in task.fixed:
+        return task.fixed[name]
+    by_role = {Role.ALWAYS: 0.0, Role.CONTROL: 1.0}
+    if family.name != "linear":
+        by_role[Role.EXOGENOUS] = 1.0
+    elif name in model.endogenous:
+        by_role |= {Role.EXOGENOUS: 0.0, Role.INSTRUMENT: 1.0}
+    penalties = np.array([by_role.get(role, np.inf) for role in Role])[model.roles]
+    settings, folds = model.settings[name], task.cv_folds.get(name)
+    try:
+        fit = yield from fit_lasso(
+            Lasso(sample, family, y, model.offset, penalties, settings, folds)
+        )
+    except StataError as error:
+        message = f"{error.message} in the lasso for {name}{task.place}"
+        raise StataError(error.code, message, error.hint) from None
+    if fit.chosen is None:
+        message = f"minimum not found; lambda not selected in the lasso for {name}{task.place}"
+        hint = f"try lasso({name}, selection({settings.selection}, gridminok)), or a longer grid()"
+        raise StataError(430, message, hint)
+    return fit
+
+
+def _weighted_samples(model: Model, task: Task, weights: Array) -> Work[tuple[Sample, Sample]]:
+    """After a logit or Poisson fit, clusters only divide the lassos' weights by their sizes."""
+    plain = yield from Sample.of(model.design, Rows(task.training, weights))
+    if model.clusters is None:
+        return plain, plain
+    sizes = np.maximum(np.bincount(model.clusters, task.training), 1)[model.clusters]
+    return (yield from Sample.of(model.design, Rows(task.training, weights / sizes))), plain
 
 
 def _fit_linear(
-    model: Model, sample: Sample, name: str, y: Array, first_stage: bool
+    model: Model, task: Task, samples: tuple[Sample, Sample], name: str, y: Array
 ) -> Work[Nuisance]:
-    penalties = _penalties(model, {Role.EXOGENOUS: 0, Role.INSTRUMENT: 1} if first_stage else {})
-    response = yield from Response.of(sample.plain, y)
-    fit = yield from fit_lasso(
-        Lasso(sample, LINEAR, y, model.offset, penalties, model.settings[name])
-    )
+    """`samples` are those of the lasso and of the refit."""
+    fit = yield from _select(model, task, samples[0], name, y, LINEAR)
+    response = yield from Response.of(samples[1], y)
     refit = response.predictor(fit.selected, (yield from response.least_squares(fit.selected)))
     yield Finished()
-    return Nuisance(name, fit, refit)
+    return Nuisance(fit, refit)
 
 
-def _fit_index(model: Model, sample: Sample, task: Task) -> Work[tuple[Nuisance, Array]]:
+def _fit_index(model: Model, task: Task, sample: Sample) -> Work[tuple[Nuisance, Array]]:
     """The logit or Poisson model of y, and the weights that it gives the other lassos."""
-    family, y, interest = model.family, model.y, model.interest
-    if np.ptp(y[task.training]) == 0:
-        raise StataError(2000, f"outcome does not vary outside fold {task.held_out + 1}")
-    penalties = _penalties(model, {Role.EXOGENOUS: 1})
-    lasso = Lasso(sample, family, y, model.offset, penalties, model.settings[model.depvar])
-    fit = yield from fit_lasso(lasso)
-    columns = np.union1d(interest, fit.selected)
-    refit = fit_glm(model.design.take(columns), family, y, task.training * 1.0, model.offset)
+    family, y = model.family, model.y
+    fit = yield from _select(model, task, sample, model.depvar, y, family)
+    columns = np.union1d(model.interest, fit.selected)
+    block = model.design.take(columns)
+    refit = fit_glm(block, family, y, task.training * 1.0, model.offset)
+    separation = find_separation(block, columns, family, y, task.training, refit.index)
+    if separation and separation.rows == task.training.sum():
+        names = " ".join(model.names[j] for j in columns[:8]) + " ..." * (len(columns) > 8)
+        raise StataError(2000, f"{model.depvar} is predicted perfectly{task.place} by {names}")
     yield Finished()
-    nuisance = Nuisance(model.depvar, fit, Predictor(columns, refit.slopes, refit.intercept))
+    nuisance = Nuisance(fit, Predictor(columns, refit.slopes, refit.intercept), separation)
     return nuisance, family.variance(family.mean(refit.index))

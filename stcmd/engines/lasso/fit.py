@@ -1,12 +1,20 @@
 """Fitting one lasso: screen the columns, then choose lambda."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from stcmd.engines.lasso.model import Lasso, LassoFit
+from stcmd.arrays import Array
+from stcmd.engines.design import Design
+from stcmd.engines.families import Family
+from stcmd.engines.glm import fit_glm, null_intercept, quadratic
+from stcmd.engines.lasso.model import Lasso, LassoFit, Predictor, Scale
+from stcmd.engines.lasso.path import follow_path
 from stcmd.engines.lasso.plugin import plugin_rounds
 from stcmd.engines.lasso.screen import twins
+from stcmd.engines.lasso.validation import Fold, validation_folds
+from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.lockstep import Work
 
 
@@ -14,9 +22,89 @@ def fit_lasso(lasso: Lasso) -> Work[LassoFit]:
     sample, settings, penalties = lasso.sample, lasso.settings, lasso.penalties.copy()
     if settings.heteroskedastic is None:
         settings = replace(settings, heteroskedastic=lasso.family.name != "logit")
-    constant = np.flatnonzero(sample.constant & np.isfinite(penalties))
-    penalties[constant] = np.inf
-    collinear = twins(sample, np.flatnonzero(np.isfinite(penalties)), penalties == 0)
-    penalties[collinear] = np.inf
-    rounds = yield from plugin_rounds(replace(lasso, penalties=penalties, settings=settings))
-    return LassoFit((rounds[-1],), 0, settings, tuple(rounds), constant, collinear)
+    dropped: dict[str, Array] = {}
+
+    def drop(cause: str, columns: Array) -> None:
+        dropped[cause] = columns[np.isfinite(penalties[columns])]
+        penalties[columns] = np.inf
+
+    drop("constant", np.flatnonzero(sample.constant))
+    drop("collinear", twins(sample, np.flatnonzero(np.isfinite(penalties)), penalties == 0))
+    folds: list[Fold] = []
+    if settings.cross_validates:
+        folds = yield from validation_folds(lasso)
+        # An always-included column stays; a fold in which it is constant just cannot use it.
+        drop("cv", np.flatnonzero(np.any([f.constant for f in folds], axis=0) & (penalties > 0)))
+    lasso, scale = replace(lasso, penalties=penalties, settings=settings), _scale(lasso)
+    if settings.selection == "plugin":
+        rounds = tuple((yield from plugin_rounds(lasso)))
+        last = rounds[-1]
+        last = replace(
+            last, bic=scale.bic(last.deviance, len(last.columns) + settings.counts_constant)
+        )
+        return LassoFit((last,), 0, "plugin", settings, scale, rounds=rounds, dropped=dropped)
+    path = yield from follow_path(lasso, scale, folds)
+    fit = LassoFit(
+        tuple(path.steps), None, "none", settings, scale, path.ending, path.grid, (), dropped
+    )
+    if settings.selection == "none":
+        return fit
+    fit = _choose(fit, settings.without_minimum)
+    for stage in range(2, settings.steps + 1 if settings.selection == "adaptive" else 0):
+        if fit.chosen is not None and len(fit.selected) > len(lasso.always):
+            fit = yield from _adapt(lasso, fit, folds, stage)
+    return fit
+
+
+def _scale(lasso: Lasso) -> Scale:
+    sample, family, y = lasso.sample, lasso.family, lasso.y
+    if family.name == "linear":
+        null, saturated = sample.mean((y - sample.mean(y)) ** 2), None
+    else:
+        index = lasso.offset + null_intercept(family, y, sample.weights, lasso.offset)
+        if lasso.offset.any():
+            nothing = sample.design.take(np.arange(0))
+            index = fit_glm(nothing, family, y, sample.weights * sample.count, lasso.offset).index
+        null = lasso.deviance(index)
+        saturated = -sample.mean(family.least_loss(y) + family.loss_constant(y))
+    return Scale(sample.means, sample.scales, sample.units, null, saturated)
+
+
+def _choose(fit: LassoFit, without_minimum: str) -> LassoFit:
+    best = fit.lowest("cv" if fit.settings.cross_validates else "bic")
+    criterion = "minimum"
+    if best == len(fit.steps) - 1 and len(fit.last_stage) > 1:
+        criterion = "stop" if fit.ending == "stop" else "gridmin"
+        if without_minimum == "strict" or (criterion, without_minimum) == ("gridmin", "stopok"):
+            return replace(fit, chosen=None, criterion="none")
+    if fit.settings.serule:
+        return replace(fit, chosen=fit.within_one_deviation(), criterion="serule")
+    return replace(fit, chosen=best, criterion=criterion)
+
+
+def _adapt(lasso: Lasso, fit: LassoFit, folds: Sequence[Fold], stage: int) -> Work[LassoFit]:
+    """One more step: penalise each selected column by the inverse of its coefficient."""
+    before = fit.steps[fit.chosen or 0]
+    penalties = np.full(len(lasso.penalties), np.inf)
+    with np.errstate(divide="ignore"):
+        penalties[before.columns] = np.abs(before.coefficients) ** -lasso.settings.power
+    penalties[lasso.always] = 0
+    for fold in folds:
+        fold.restart()
+    adapted = replace(
+        lasso, penalties=penalties, settings=replace(lasso.settings, all_lambdas=True)
+    )
+    path = yield from follow_path(adapted, fit.scale, folds)
+    steps = (*fit.steps, *(replace(step, stage=stage) for step in path.steps))
+    return _choose(replace(fit, steps=steps, ending=path.ending, grid=path.grid), "gridminok")
+
+
+def refit(design: Design, family: Family, y: Array, weights: Array, offset: Array) -> Predictor:
+    """The unpenalised fit on all of a design's columns."""
+    columns = np.arange(design.width)
+    if family.name != "linear":
+        fit = fit_glm(design, family, y, weights, offset)
+        return Predictor(columns, fit.slopes, fit.intercept)
+    local = quadratic(design, family, y - offset, weights, np.zeros(len(y)))
+    slopes = OrderedCholesky(local.curvature).solve(local.gradient)
+    return Predictor(columns, slopes, local.intercept_step(slopes))

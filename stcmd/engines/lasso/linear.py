@@ -27,12 +27,15 @@ class Response:
     mean: float
     variance: float
     covariances: Array  # with the standardised columns
+    units: float
 
     @staticmethod
     def of(sample: Sample, y: Array) -> Work[Response]:
-        centred = y - (mean := sample.mean(y))
+        # Measured from a value of its own, an outcome that does not vary is exactly 0.
+        anchor = float(y[sample.rows.mask.argmax()])
+        centred = y - (mean := anchor + sample.mean(y - anchor))
         covariances = yield from sample.covariances(centred)
-        return Response(sample, mean, sample.mean(centred**2), covariances)
+        return Response(sample, mean, sample.mean(centred**2), covariances, sample.units)
 
     def least_squares(self, columns: Array) -> Work[Array]:
         """Standardised coefficients; 0 for a column that earlier ones span."""
@@ -65,6 +68,8 @@ class LinearDescent:
         """One row for each lambda: the standardised coefficients, then the mean squared error."""
         moments, settings = self.response.moments, self.settings
         deviation = math.sqrt(self.response.variance)
+        if settings.square_root:
+            lambdas = lambdas / self.response.units
         state = np.zeros(kernel.STATE_SIZE)
         solutions = np.empty((len(lambdas), len(penalties) + 1))
         state[kernel.MSE] = self.mse

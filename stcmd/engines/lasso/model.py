@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,11 +16,29 @@ from stcmd.engines.lasso.sample import Sample
 
 @dataclass(frozen=True)
 class Settings:
-    selection: str = "plugin"
-    heteroskedastic: bool | None = None  # None: as the model's plugin does by default
+    selection: str = "plugin"  # or "cv", "adaptive", "bic", "none"
     square_root: bool = False
     tolerance: float = 1e-7
     by_deviance: bool = False  # whether the tolerance is on the deviance
+    heteroskedastic: bool | None = None  # None: as the model's plugin does by default
+    grid_size: int = 100
+    grid_ratio: float | None = None
+    grid_min: float | None = None
+    stop: float = 1e-5
+    all_lambdas: bool = False
+    without_minimum: str = "stopok"  # or "strict", "gridminok"
+    folds: int = 10
+    cv_tolerance: float = 1e-3
+    serule: bool = False
+    steps: int = 2
+    power: float = 1.0
+    bic_tolerance: float = 1e-2
+    postselection: bool = False
+    counts_constant: bool = True  # in the BIC
+
+    @property
+    def cross_validates(self) -> bool:
+        return self.selection in ("cv", "adaptive")
 
 
 @dataclass(frozen=True)
@@ -35,6 +55,12 @@ class Lasso:
     offset: Array
     penalties: Array
     settings: Settings
+    cv_folds: Array | None = None  # each row's fold, from 0
+
+    def deviance(self, index: Array) -> float:
+        return 2 * self.sample.mean(
+            self.family.loss(self.y, index) - self.family.least_loss(self.y)
+        )
 
     @property
     def always(self) -> Array:
@@ -66,17 +92,67 @@ class Step:
     coefficients: Array  # of the standardised columns
     intercept: float
     deviance: float  # per observation; the mean squared error in a linear model
+    cv: float = math.nan  # the same, out of sample
+    cv_deviation: float = math.nan  # between the folds
+    bic: float = math.nan
+    stage: int = 1  # of an adaptive lasso
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What turns a step into slopes and measures of fit."""
+
+    means: Array
+    deviations: Array
+    units: float
+    null_deviance: float
+    saturated: float | None  # the mean log likelihood of a perfect fit; None in a linear model
+
+    def log_likelihood(self, deviance: float) -> float:
+        if self.saturated is not None:
+            return self.units * (self.saturated - deviance / 2)
+        return -self.units / 2 * (1 + math.log(2 * math.pi * max(deviance, 1e-300)))
+
+    def bic(self, deviance: float, parameters: int) -> float:
+        return -2 * self.log_likelihood(deviance) + parameters * math.log(self.units)
+
+    def explained(self, deviance: float) -> float:
+        """R-squared, or the deviance ratio."""
+        return 1 - deviance / self.null_deviance if self.null_deviance else math.nan
+
+    def predictor(self, step: Step) -> Predictor:
+        slopes = step.coefficients / self.deviations[step.columns]
+        return Predictor(step.columns, slopes, step.intercept - self.means[step.columns] @ slopes)
 
 
 @dataclass(frozen=True)
 class LassoFit:
     steps: tuple[Step, ...]
-    chosen: int
+    chosen: int | None  # a place in `steps`
+    criterion: str  # "plugin", "minimum", "serule", "stop", "gridmin", "user" or "none"
     settings: Settings
+    scale: Scale
+    ending: str = ""  # what ended the path: "minimum", "stop" or "grid"
+    grid: tuple[float, float] = (math.nan, math.nan)  # the largest and smallest lambda on offer
     rounds: tuple[Step, ...] = ()  # the plugin's iterations
-    constant: Array = field(default_factory=lambda: np.arange(0))  # columns dropped, by cause
-    collinear: Array = field(default_factory=lambda: np.arange(0))
+    dropped: Mapping[str, Array] = field(default_factory=dict)  # "constant", "collinear", "cv"
 
     @property
     def selected(self) -> Array:
+        assert self.chosen is not None
         return self.steps[self.chosen].columns
+
+    @property
+    def last_stage(self) -> range:
+        """The places of the steps among which lambda is chosen."""
+        first = next(i for i, step in enumerate(self.steps) if step.stage == self.steps[-1].stage)
+        return range(first, len(self.steps))
+
+    def lowest(self, measure: str) -> int:
+        """The place of the smallest "cv" or "bic"."""
+        return min(self.last_stage, key=lambda i: getattr(self.steps[i], measure))
+
+    def within_one_deviation(self) -> int:
+        """The place of the largest lambda whose CV is within one deviation of the lowest."""
+        best = self.steps[self.lowest("cv")]
+        return next(i for i in self.last_stage if self.steps[i].cv <= best.cv + best.cv_deviation)

@@ -22,7 +22,6 @@ class NewtonDescent:
         self.intercept = null_intercept(lasso.family, lasso.y, sample.weights, lasso.offset)
         self.index = lasso.offset + self.intercept
         self.gradient: Array | None = None
-        self._least_loss = sample.mean(lasso.family.least_loss(lasso.y))
 
     def solve(self, strength: float, penalties: Array) -> Work[Step]:
         lasso, thresholds = self.lasso, strength * penalties
@@ -39,9 +38,7 @@ class NewtonDescent:
                 break
         # Mirror columns keep rounding noise, which must not count as selected.
         columns = np.flatnonzero((np.abs(self.coefficients) > 1e-10) | (penalties == 0))
-        deviance = 2 * (
-            lasso.sample.mean(lasso.family.loss(lasso.y, self.index)) - self._least_loss
-        )
+        deviance = lasso.deviance(self.index)
         return Step(strength, columns, self.coefficients[columns], self.intercept, deviance)
 
     def _full_gradient(self) -> Work[Array]:

@@ -19,6 +19,8 @@ _EXACT_FIT = 1e-20
 
 def plugin_rounds(lasso: Lasso) -> Work[list[Step]]:
     """The lassos that were fitted; the last is the result."""
+    if lasso.settings.square_root:
+        return (yield from _square_root_rounds(lasso))
     if lasso.family.name == "linear":
         return (yield from _linear_rounds(lasso))
     if lasso.settings.heteroskedastic:
@@ -51,7 +53,7 @@ def _loadings(lasso: Lasso, residuals: Array, fitted: int) -> Work[Array]:
     """The standard deviation of each column's score, times its penalty."""
     sample, clusters = lasso.sample, lasso.sample.rows.clusters
     if clusters is None:
-        squares = yield Squares(sample.weights * residuals**2, sample.means)
+        (squares,) = yield Squares((sample.weights * residuals**2)[None], sample.means[None])
         squares = squares * (sample.count / max(sample.count - fitted, 1))
     else:
         scores = sample.weights * residuals
@@ -61,16 +63,29 @@ def _loadings(lasso: Lasso, residuals: Array, fitted: int) -> Work[Array]:
     return penalties
 
 
+def _refit_residuals(lasso: Lasso, plain: Response, columns: Array) -> Work[tuple[Array, Array]]:
+    """The least-squares slopes on these columns, and residuals with a weighted mean of 0."""
+    refit = plain.predictor(columns, (yield from plain.least_squares(columns)))
+    residuals = lasso.y - refit(lasso.sample.design)
+    return refit.slopes, residuals - lasso.sample.mean(residuals)
+
+
+def _responses(lasso: Lasso) -> Work[tuple[Response, Response]]:
+    """For the lassos, and for the refits, which ignore the sizes of clusters."""
+    sample = lasso.sample
+    response = yield from Response.of(sample, lasso.y)
+    if sample.plain is sample:
+        return response, response
+    return response, (yield from Response.of(sample.plain, lasso.y))
+
+
 def _linear_rounds(lasso: Lasso) -> Work[list[Step]]:
-    sample, settings, y = lasso.sample, lasso.settings, lasso.y
-    response = yield from Response.of(sample, y)
-    plain = response if sample.plain is sample else (yield from Response.of(sample.plain, y))
+    sample, settings = lasso.sample, lasso.settings
+    response, plain = yield from _responses(lasso)
     descent, rounds = LinearDescent(response, settings), list[Step]()
     columns = _starting_columns(lasso, response.covariances)
     for _ in range(MOST_ROUNDS):
-        refit = plain.predictor(columns, (yield from plain.least_squares(columns)))
-        residuals = y - refit(sample.design)
-        residuals -= sample.mean(residuals)
+        slopes, residuals = yield from _refit_residuals(lasso, plain, columns)
         mse, fitted = sample.mean(residuals**2), len(columns) if rounds else 0
         if rounds and mse <= _EXACT_FIT * response.variance:
             break
@@ -79,12 +94,35 @@ def _linear_rounds(lasso: Lasso) -> Work[list[Step]]:
             penalties = yield from _loadings(lasso, residuals, fitted)
         else:
             strength *= math.sqrt(mse * sample.count / max(sample.count - fitted, 1))
-        yield from descent.restart(columns, refit.slopes * sample.scales[columns])
+        yield from descent.restart(columns, slopes * sample.scales[columns])
         (solution,) = yield from descent.solve(np.array([strength]), penalties)
         rounds.append(descent.step(strength, solution, lasso.penalties))
         if len(rounds) > 1 and np.array_equal(rounds[-1].columns, columns):
             break
         columns = rounds[-1].columns
+    return rounds
+
+
+def _square_root_rounds(lasso: Lasso) -> Work[list[Step]]:
+    sample, settings, penalised = lasso.sample, lasso.settings, lasso.penalised
+    response, plain = yield from _responses(lasso)
+    strength, penalties, rounds = _strength(lasso) * sample.units, lasso.penalties.copy(), []
+    if settings.heteroskedastic:
+        distances = sample.design.farthest(sample.rows.mask, sample.means)
+        penalties[penalised] *= (distances / sample.scales)[penalised]
+    for turn in range(MOST_ROUNDS):
+        descent = LinearDescent(response, settings)
+        (solution,) = yield from descent.solve(np.array([strength]), penalties)
+        rounds.append(descent.step(strength, solution, lasso.penalties))
+        columns = rounds[-1].columns
+        if not settings.heteroskedastic or (turn and np.array_equal(rounds[-2].columns, columns)):
+            break
+        _, residuals = yield from _refit_residuals(lasso, plain, columns)
+        mse = sample.mean(residuals**2)
+        if mse <= _EXACT_FIT * response.variance:
+            break
+        loadings = yield from _loadings(lasso, residuals, 0)
+        penalties = np.maximum(lasso.penalties, loadings / math.sqrt(mse))
     return rounds
 
 

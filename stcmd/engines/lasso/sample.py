@@ -37,7 +37,12 @@ class Moments:
         columns = columns[self.slot[columns] < 0]
         if not len(columns):
             return
-        block = yield from self.raw_gram(columns)
+        self.store(columns, (yield from self.raw_gram(columns)))
+
+    def store(self, columns: Array, raw_block: Array) -> None:
+        """Keep rows of `raw_gram`, but for those that another fit has fetched in the meantime."""
+        new = self.slot[columns] < 0
+        columns, block = columns[new], raw_block[new]
         block -= np.outer(self.means[columns], self.means)
         block /= np.outer(self.scales[columns], self.scales)
         block[:, self.constant] = block[self.constant[columns]] = 0
@@ -100,7 +105,7 @@ class Sample(Moments):
     def _weighted(design: Design, rows: Rows, weights: Array) -> Work[Sample]:
         weights = weights / weights.sum()
         means, *probes = yield Cross(np.vstack([weights, _probes(design.rows) * np.sqrt(weights)]))
-        variances = yield Squares(weights, means)
+        (variances,) = yield Squares(weights[None], means[None])
         return Sample(design, rows, weights, means, variances, *probes)
 
     def raw_gram(self, columns: Array) -> Work[Array]:

@@ -1,0 +1,63 @@
+"""The header, table and notes of lasso inference."""
+
+from itertools import chain, repeat
+
+from stcmd.commands.inference.record import InferenceRecord
+from stcmd.commands.lasso.options import one_of
+from stcmd.commands.results.estimation import show_coefficients
+from stcmd.data.formats import format_value
+from stcmd.language.binding import Call
+from stcmd.language.workspace import Workspace
+from stcmd.output.text import result
+
+_HEADER_COUNTS = {
+    "N": "Number of obs",
+    "k_controls": "Number of controls",
+    "k_inst": "Number of instruments",
+    "k_controls_sel": "Number of selected controls",
+    "k_inst_sel": "Number of selected instruments",
+    "n_xfolds": "Number of folds in cross-fit",
+    "n_resample": "Number of resamples",
+}
+_RATIO_HEADINGS = {"logit": "Odds ratio", "poisson": "IRR"}
+
+
+def show_results(workspace: Workspace, call: Call) -> None:
+    out, macros, record = workspace.out, workspace.e.macros, workspace.e.detail
+    assert isinstance(record, InferenceRecord)
+    as_ratios = one_of(call.options, "coef", "or", "irr") != "coef"
+    out.line()
+    if not call.options["noheader"]:
+        _print_header(workspace)
+        out.line()
+    show_coefficients(workspace, call, _RATIO_HEADINGS.get(macros["model"], "") if as_ratios else "")
+    for key, label in (("endog", "Endogenous:"), ("exog", "Exogenous: ")):
+        if key in macros:
+            out.line(f"{label} {macros[key]}")
+    out.note(
+        "The chi-squared statistic tests that all coefficients of interest are zero. "
+        "Lassos chose the controls; lassoinfo shows how many each one kept."
+    )
+    if "clustvar" in macros:
+        note = f"The lassos allow for the clusters in {macros['clustvar']}."
+        if record.specification.plan.method == "xpo":
+            note += (
+                " As in Stata, folds cut across clusters and scores are summed within cluster and "
+                f"fold, which can understate the standard errors; compare {macros['cmd'][1:]}."
+            )
+        out.note(note)
+    for warning in record.warnings:
+        out.note(warning)
+    if any(lasso.refit is None for lasso in record.lassos):
+        out.note(f"The choices made with lassoselect take effect with {macros['cmd']}, reestimate.")
+
+
+def _print_header(workspace: Workspace) -> None:
+    scalars, macros = workspace.e.scalars, workspace.e.macros
+    rows = {label: f"{scalars[key]:,.0f}" for key, label in _HEADER_COUNTS.items() if key in scalars}
+    rows[f"Wald chi2({scalars['df']:.0f})"] = format_value(scalars["chi2"], "%10.2f")
+    rows["Prob > chi2"] = format_value(scalars["p"], "%10.4f")
+    titles = macros["title"].replace("partialing-out ", "partialing-out\n").splitlines()
+    indent = 35 if "endog" in macros else 38 if macros["cmd"].startswith("ds") else 37
+    for title, label in zip(chain(titles, repeat("")), rows, strict=False):
+        workspace.out.line(f"{title:<{indent}}{label:<{66 - indent}}=", result(rows[label].rjust(11)))

@@ -1,0 +1,63 @@
+"""e() of lasso inference."""
+
+import numpy as np
+from scipy.special import chdtrc
+
+from stcmd.commands.inference.record import InferenceRecord
+from stcmd.commands.lasso.design import offset_name
+from stcmd.commands.results.estimation import post_estimates
+from stcmd.engines.inference.model import Model, Role
+from stcmd.engines.wald import wald_statistic
+from stcmd.language.results import Stored
+from stcmd.language.workspace import Workspace
+
+METHOD_TITLES = {"ds": "Double-selection", "po": "Partialing-out", "xpo": "Cross-fit partialing-out"}
+_VCE_TITLES = {"ols": "", "oim": "", "hc2": "Robust HC2", "hc3": "Robust HC3"}
+
+
+def store_results(workspace: Workspace, record: InferenceRecord, model: Model, state: str) -> None:
+    specification, found = record.specification, record.found
+    call, plan, selected = specification.call, specification.plan, found.selected
+
+    order = [model.names.index(column.name) for column in specification.shown if not column.status]
+    b, variance = found.estimate.coefficients[order], found.estimate.variance[np.ix_(order, order)]
+    chi2, rank = wald_statistic(b, variance)
+    lists = {"varsofinterest": [model.names[j] for j in order]}
+    groups = {"controls": (Role.ALWAYS, Role.CONTROL), "inst": (Role.INSTRUMENT,)}
+    for key in groups if model.endogenous else ["controls"]:
+        columns = model.having(*groups[key])
+        lists[key] = [model.names[j] for j in columns]
+        lists[f"{key}_sel"] = [model.names[j] for j in np.intersect1d(columns, selected)]
+    kind = "IV linear" if model.endogenous else model.family.name.replace("poisson", "Poisson")
+    stored: dict[str, Stored] = {
+        "N": found.rows.sum(),
+        **({} if found.clusters is None else {"N_clust": found.clusters.max() + 1}),
+        **{f"k_{key}": len(members) for key, members in lists.items()},
+        "df": rank,
+        "chi2": chi2,
+        "p": chdtrc(rank, chi2),
+        **({"n_xfolds": plan.folds, "n_resample": plan.resamples} if plan.method == "xpo" else {}),
+        "rank": rank,
+        "cmd": call.command.name,
+        "cmdline": call.line,
+        "depvar": model.depvar,
+        "lasso_depvars": " ".join(model.settings),
+        **{key: " ".join(members) for key, members in lists.items()},
+        "exog": " ".join(model.names[j] for j in model.having(Role.EXOGENOUS) if model.endogenous),
+        "endog": " ".join(model.endogenous),
+        "model": model.family.name,
+        "title": f"{METHOD_TITLES[plan.method]} {kind} model",
+        "offset": offset_name(call.options.get("offset"), call.options.get("exposure")),
+        "clustvar": specification.cluster or "",
+        "chi2type": "Wald",
+        "vce": "cluster" if specification.cluster else plan.vce,
+        "vcetype": _VCE_TITLES.get(plan.vce, "Robust"),
+        "rngstate": state,
+        "predict": "predict",
+        "select_cmd": "lassoselect",
+        "marginsnotok": "_ALL",
+    }
+    mask = specification.sample.mask.copy()
+    mask[mask] = found.rows
+    equation = "" if model.family.name == "linear" else model.depvar
+    post_estimates(workspace, stored, specification.shown, b, variance, mask, equation, record)

@@ -1,0 +1,93 @@
+"""The declarations of the eleven inference commands: a method times a model."""
+
+from typing import Any
+
+from stcmd.commands.lasso.options import LOG, RSEED, SELECTION
+from stcmd.commands.results.estimation import DISPLAY_OPTIONS
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.options import VARNAME, choice, integer, raw
+from stcmd.language.workspace import Workspace
+
+_TUNED = "varlist, selection() grid() stop() tolerance() dtolerance() cvtolerance()"
+_CROSS_FITTING = [
+    Option("XFOLDs", "the number of folds; the default is 10", integer(2), default=10),
+    Option("RESAMPle", "average over this many splits; 10 if typed alone", integer(1), 1, bare=10),
+    Option("TECHnique", "solve in each fold (dml1) or jointly (dml2)", choice("dml1", "dml2"), "dml2"),
+]
+_COEF = Option("coef", "show coefficients, not ratios")
+_OFFSET = Option("OFFset", "a variable whose coefficient is 1", VARNAME)
+_MODEL_OPTIONS = {
+    "logit": [_OFFSET, Option("or", "show odds ratios; the default"), _COEF],
+    "poisson": [
+        _OFFSET,
+        Option("EXPosure", "a variable whose logarithm has coefficient 1", VARNAME),
+        Option("irr", "show incidence-rate ratios; the default"),
+        _COEF,
+    ],
+}
+REPORTING = {"or", "irr", "coef", "log", "verbose", "reestimate", *(o.name for o in DISPLAY_OPTIONS)}
+_MODELS = {
+    "regress": ("outcome d1", "depvar varsofinterest"),
+    "logit": ("y d1 i.d2", "depvar varsofinterest"),
+    "poisson": ("y d1", "depvar varsofinterest"),
+    "ivregress": ("outcome d1 (endog = z1-z100)", "depvar [exovars] (endovars = instrumvars)"),
+}
+
+
+def _vce(*kinds: str) -> Option:
+    def read(text: str, workspace: Workspace) -> tuple[str, str | None]:
+        word, _, rest = text.partition(" ")
+        kind = choice("Robust", "CLuster", *kinds).read(word, workspace)
+        if kind != "cluster" and rest:
+            raise ValueError(f"{kind} takes no variable")
+        return kind, VARNAME.read(rest, workspace) if kind == "cluster" else None
+
+    placeholder = "|".join(["robust", "cluster clustvar", *kinds])
+    return Option("vce", "the kind of standard errors; robust by default", Argument(placeholder, read))
+
+
+def syntax(method: str, model: str) -> dict[str, Any]:
+    more_errors = () if method != "ds" else ("ols", "hc2", "hc3") if model == "regress" else ("oim",)
+    options = [
+        Option("CONTrols", "the controls; required", raw("[(alwaysvars)] othervars")),
+        SELECTION,
+        Option("SQRTlasso", "use square-root lassos for the linear models"),
+        *(_CROSS_FITTING if method == "xpo" else []),
+        Option("MISSingok", "take back observations that lack only variables not selected"),
+        *_MODEL_OPTIONS.get(model, []),
+        _vce(*more_errors),
+        Option("CLuster", "the same as vce(cluster clustvar)", VARNAME),
+        LOG,
+        Option("VERBose", "show each lasso's iterations"),
+        RSEED,
+        Option("lasso", "settings for the lassos of some variables, or *", raw(_TUNED), repeatable=True),
+        Option("SQRTlasso", "the same, as square-root lassos", raw(_TUNED), repeatable=True, key="sqrtlasso()"),
+        Option("REESTimate", "fit again with the lambdas chosen by lassoselect"),
+        *DISPLAY_OPTIONS,
+    ]
+    stores = {
+        "e(N), e(N_clust)": "observations and clusters",
+        "e(b), e(V), r(table)": "coefficients, their variance, and the table",
+        "e(chi2), e(df), e(p), e(rank)": "the Wald test of the variables of interest",
+        "e(k_controls), e(k_controls_sel)": "candidate and selected controls",
+        "e(varsofinterest), e(controls), e(controls_sel), e(lasso_depvars)": "their names",
+        "e(rngstate)": "the state of the random-number stream at the start",
+        "e(sample)": "the estimation sample",
+    }
+    if method == "xpo":
+        stores["e(n_xfolds), e(n_resample)"] = "folds and resamples"
+    if model == "ivregress":
+        stores["e(k_inst), e(k_inst_sel)"] = "candidate and selected instruments"
+        stores["e(exog), e(endog), e(inst), e(inst_sel)"] = "the names of each kind of variable"
+    variables, usage = _MODELS[model]
+    seed = " rseed(1) nolog" if method == "xpo" else ""
+    return {
+        "usage": usage,
+        "qualifiers": "if in",
+        "options": options,
+        "stores": stores,
+        "notes": "Controls in parentheses are always included, and the lassos choose among the rest. "
+        "Every level of a factor variable is a candidate. The default is selection(plugin). Typed "
+        "without a model, the command shows its last results again.",
+        "examples": [f"sysuse synthetic\n{method}{model} {variables}, controls(x1-x100){seed}"],
+    }

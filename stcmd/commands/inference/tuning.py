@@ -1,0 +1,73 @@
+"""Which settings each lasso of an inference command gets."""
+
+from fnmatch import fnmatchcase
+
+from stcmd.commands.lasso.options import TUNING, read_settings
+from stcmd.data.dataset import Dataset
+from stcmd.data.factors import Column, Term
+from stcmd.engines.families import Family
+from stcmd.engines.inference.model import Role, prediction_name
+from stcmd.engines.lasso.model import Settings
+from stcmd.errors import StataError
+from stcmd.language.arguments import parse_arguments
+from stcmd.language.binding import Call
+from stcmd.language.options import read_options
+from stcmd.language.varlists import parse_terms
+
+
+def lasso_settings(
+    call: Call, data: Dataset, depvar: str, family: Family, roles: dict[Column, Role]
+) -> dict[str, Settings]:
+    """By the name of the outcome. The lasso of a prediction follows that of its variable."""
+    outcomes = [column for column, role in roles.items() if role < Role.ALWAYS]
+    selection = call.options["selection"] or {"selection": "plugin"}
+    linear_only = [] if family.name == "linear" else [depvar]
+    own: dict[str, Settings] = {}
+    for option in ("lasso", "sqrtlasso()"):
+        root = option != "lasso"
+        for text in call.options[option]:
+            parts = parse_arguments(text)
+            settings = read_settings(read_options(parts.options, TUNING, call.workspace), selection, root)
+            everything = parts.body in ("*", "_all")
+            for name in _names(parts.body, data, depvar, outcomes):
+                if root and name in linear_only:
+                    if everything:
+                        continue
+                    raise StataError(198, f"sqrtlasso() may not be used for {name}", "it is linear")
+                if name in own:
+                    raise StataError(198, f"{name} is in more than one lasso() or sqrtlasso()")
+                own[name] = settings
+    found = {
+        name: own.get(name) or read_settings({}, selection, call.options["sqrtlasso"] and name not in linear_only)
+        for name in [depvar, *(column.name for column in outcomes)]
+    }
+    if any(settings.selection == "none" for settings in found.values()):
+        raise StataError(198, f"selection(none) not allowed with {call.command.name}")
+    endogenous = (column.name for column in outcomes if roles[column] == Role.ENDOGENOUS)
+    return found | {prediction_name(name): found[name] for name in endogenous}
+
+
+def _names(text: str, data: Dataset, depvar: str, outcomes: list[Column]) -> list[str]:
+    """The lassos that a varlist means. `d`, `i.d` and `2.d` all find the levels of d."""
+    if not text:
+        raise StataError(198, "lasso() needs a varlist", "use * for all lassos")
+    names = [depvar, *(column.name for column in outcomes)]
+    if text == "_all" or ("*" in text and " " not in text and "." not in text):
+        matches = [name for name in names if fnmatchcase(name, text.replace("_all", "*"))]
+        if matches:
+            return matches
+    found = []
+    for term in parse_terms(text, data):
+        matches = [column.name for column in outcomes if _belongs(column, term)]
+        if not matches and [factor.name for factor in term] != [depvar]:
+            hint = "lassos are run for " + ", ".join(names)
+            raise StataError(198, f"there is no lasso for {term[0].name}", hint, term[0].name)
+        found += matches or [depvar]
+    return list(dict.fromkeys(found))
+
+
+def _belongs(column: Column, term: Term) -> bool:
+    levels = {factor.name: factor.levels for factor in term}
+    if sorted(part.name for part in column.parts) != sorted(factor.name for factor in term):
+        return False
+    return all(part.level in (levels[part.name] or [part.level]) for part in column.parts)

@@ -1,0 +1,51 @@
+"""Where the lassos run: set processors and set cluster."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from stcmd.commands.session.settings import setting
+from stcmd.engines.parallel import Runner, Threads
+from stcmd.language.arguments import unquote
+from stcmd.language.binding import Call
+from stcmd.language.declaration import command
+from stcmd.language.options import integer
+from stcmd.language.workspace import Workspace
+
+
+@dataclass
+class Scheduler:
+    address: str = ""
+
+
+@command("set PROCessors", "Limit the cores that the lassos use", usage="#", examples=["set processors 1"])
+def set_processors(workspace: Workspace, call: Call) -> None:
+    workspace.settings.processors = setting(workspace, call, integer(1, 1024))
+
+
+@command(
+    "set cluster",
+    "Send folds and resamples to a Dask scheduler",
+    usage="address|off",
+    notes="This needs the extra `cluster`, and the same stcmd on every worker. The estimation data "
+    "go to the workers, so name only a scheduler that you trust.",
+    examples=["set cluster off"],
+)
+def set_cluster(workspace: Workspace, call: Call) -> None:
+    address = unquote(call.arguments.body)
+    if address != "off":
+        from stcmd.engines.cluster import connect
+
+        connect(address).close()
+    workspace.state(Scheduler).address = "" if address == "off" else address
+
+
+@contextmanager
+def runner_for(workspace: Workspace, advance: Callable[[], None]) -> Iterator[Runner]:
+    if not workspace.state(Scheduler).address:
+        yield Threads(workspace.settings.processors, advance)
+        return
+    from stcmd.engines.cluster import Cluster, connect
+
+    with connect(workspace.state(Scheduler).address) as client:
+        yield Cluster(client, advance)

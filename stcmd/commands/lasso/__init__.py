@@ -1,0 +1,1 @@
+"""Lassos and their diagnostics"""

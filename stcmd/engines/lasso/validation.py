@@ -1,0 +1,127 @@
+"""Cross-validation: one chain of solutions for each fold, scored on the rows that it left out."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.engines.lasso.linear import LinearDescent, Response
+from stcmd.engines.lasso.model import Lasso
+from stcmd.engines.lasso.newton import NewtonDescent
+from stcmd.engines.lasso.sample import Moments, Sample
+from stcmd.engines.lockstep import Work, together
+from stcmd.errors import StataError
+
+
+class Fold(Protocol):
+    share: float  # of the weight, held out
+    constant: Array  # the columns that do not vary in the training rows
+
+    def restart(self) -> None:
+        """Begin a new chain."""
+
+    def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
+        """The mean deviance of the held-out rows at each lambda."""
+
+
+def validation_folds(lasso: Lasso) -> Work[list[Fold]]:
+    assert lasso.cv_folds is not None
+    held = [lasso.cv_folds == k for k in range(lasso.settings.folds)]
+    if lasso.family.name == "linear":
+        whole, folds = (yield from Response.of(lasso.sample, lasso.y)), []
+        for mask in held:
+            folds.append(_LinearFold(lasso, whole, np.flatnonzero(mask)))
+            yield None
+        parts = [fold.held_gram for fold in folds if fold.held_gram is not None]
+        if len(parts) == len(folds):
+            lasso.sample.store(np.arange(lasso.sample.design.width), np.sum(parts, axis=0))
+        return list(folds)
+    rows = [replace(lasso.sample.rows, mask=lasso.sample.rows.mask & ~mask) for mask in held]
+    samples = yield from together([Sample.of(lasso.sample.design, each) for each in rows])
+    return [_GlmFold(lasso, *pair) for pair in zip(samples, held, strict=True)]
+
+
+class _LinearFold(Moments):
+    """The training rows' cross products are the whole sample's less those of the held-out rows.
+
+    The held-out error is a quadratic form in the latter. Where their Gram matrix is smaller than
+    the rows themselves, only it is kept.
+    """
+
+    def __init__(self, lasso: Lasso, whole: Response, rows: Array) -> None:
+        sample, self._settings = lasso.sample, lasso.settings
+        held, weights, y = (
+            sample.design.take_rows(rows),
+            sample.weights[rows],
+            lasso.y[rows] - whole.mean,
+        )
+        self._parent, self._weights, self.share = sample, weights, float(weights.sum())
+        self._x, self._xy = held.cross(np.array([weights, weights * y]))
+        self._y, self._yy = float(weights @ y), float(weights @ y**2)
+        (squares,) = held.squares(weights[None], np.zeros((1, held.width)))
+        self.held_gram = (
+            held.gram(weights) if held.width <= held.rows and held.sparse is None else None
+        )
+        self._held = held if self.held_gram is None else None
+
+        kept = 1 - self.share
+        means, mean = (sample.means - self._x) / kept, -self._y / kept
+        mean_squares = sample.scales**2 * ~sample.constant + sample.means**2
+        super().__init__(means, (mean_squares - squares) / kept - means**2, mean_squares)
+        self.constant |= sample.constant
+        covariances = self.standardised((whole.covariances * sample.scales - self._xy) / kept, mean)
+        variance = max((whole.variance - self._yy) / kept - mean**2, 0)
+        self._response = Response(self, mean, variance, covariances, whole.units * kept)
+        self.restart()
+
+    def restart(self) -> None:
+        self._descent = LinearDescent(self._response, self._settings)
+
+    def raw_gram(self, columns: Array) -> Work[Array]:
+        parent = self._parent
+        yield from parent.fetch(columns)
+        whole = parent.gram[parent.slot[columns]] * np.outer(parent.scales[columns], parent.scales)
+        whole += np.outer(parent.means[columns], parent.means)
+        if self._held is not None:
+            whole -= self._held.gram_rows(self._weights, columns)
+        elif self.held_gram is not None:
+            whole -= self.held_gram[columns]
+        return whole / (1 - self.share)
+
+    def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
+        solutions = (yield from self._descent.solve(lambdas, penalties))[:, :-1]
+        columns = np.flatnonzero(solutions.any(axis=0))
+        b = solutions[:, columns] / self.scales[columns]
+        a = self._response.mean - b @ self.means[columns]
+        if self._held is not None:
+            quadratic = self._held.take(columns).times(b) ** 2 @ self._weights
+        elif self.held_gram is not None:
+            quadratic = np.sum(b @ self.held_gram[np.ix_(columns, columns)] * b, axis=1)
+        linear = a * (b @ self._x[columns] - self._y) - b @ self._xy[columns]
+        return (self._yy + quadratic + 2 * linear) / self.share + a**2
+
+
+class _GlmFold:
+    def __init__(self, lasso: Lasso, training: Sample, held: Array) -> None:
+        y = lasso.y[training.rows.mask]
+        if not y.any() or (lasso.family.name == "logit" and y.all()):
+            hint = "the outcome is too rare for cross-validation; use selection(plugin) or bic"
+            raise StataError(2000, "outcome does not vary outside a cross-validation fold", hint)
+        self._lasso, self._rows = replace(lasso, sample=training), np.flatnonzero(held)
+        self._weights = lasso.sample.weights[held]
+        self.share, self.constant = float(self._weights.sum()), training.constant
+        self.restart()
+
+    def restart(self) -> None:
+        self._descent = NewtonDescent(self._lasso)
+
+    def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
+        family, y, found = self._lasso.family, self._lasso.y[self._rows], []
+        for strength in lambdas:
+            yield from self._descent.solve(strength, penalties)
+            losses = family.loss(y, self._descent.index[self._rows]) - family.least_loss(y)
+            found.append(2 * self._weights @ losses / self.share)
+        return np.array(found)
