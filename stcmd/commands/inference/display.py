@@ -30,7 +30,9 @@ def show_results(workspace: Workspace, call: Call) -> None:
     if not call.options["noheader"]:
         _print_header(workspace)
         out.line()
-    show_coefficients(workspace, call, _RATIO_HEADINGS.get(macros["model"], "") if as_ratios else "")
+    show_coefficients(
+        workspace, call, _RATIO_HEADINGS.get(macros["model"], "") if as_ratios else ""
+    )
     for key, label in (("endog", "Endogenous:"), ("exog", "Exogenous: ")):
         if key in macros:
             out.line(f"{label} {macros[key]}")
@@ -54,10 +56,14 @@ def show_results(workspace: Workspace, call: Call) -> None:
 
 def _print_header(workspace: Workspace) -> None:
     scalars, macros = workspace.e.scalars, workspace.e.macros
-    rows = {label: f"{scalars[key]:,.0f}" for key, label in _HEADER_COUNTS.items() if key in scalars}
+    rows = {
+        label: f"{scalars[key]:,.0f}" for key, label in _HEADER_COUNTS.items() if key in scalars
+    }
     rows[f"Wald chi2({scalars['df']:.0f})"] = format_value(scalars["chi2"], "%10.2f")
     rows["Prob > chi2"] = format_value(scalars["p"], "%10.4f")
     titles = macros["title"].replace("partialing-out ", "partialing-out\n").splitlines()
     indent = 35 if "endog" in macros else 38 if macros["cmd"].startswith("ds") else 37
     for title, label in zip(chain(titles, repeat("")), rows, strict=False):
-        workspace.out.line(f"{title:<{indent}}{label:<{66 - indent}}=", result(rows[label].rjust(11)))
+        workspace.out.line(
+            f"{title:<{indent}}{label:<{66 - indent}}=", result(rows[label].rjust(11))
+        )

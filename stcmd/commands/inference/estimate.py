@@ -38,7 +38,9 @@ def reestimate(workspace: Workspace, call: Call) -> None:
     if depvar.name not in workspace.data or workspace.data[depvar.name].values is not depvar.values:
         raise StataError(459, "data have changed since estimation", "fit the model again")
     specification = replace(specification, plan=replace(specification.plan, fixed=fixed))
-    _fit_and_store(workspace, call, specification, RandomStream.from_state(before.macros["rngstate"]))
+    _fit_and_store(
+        workspace, call, specification, RandomStream.from_state(before.macros["rngstate"])
+    )
 
 
 def _fit_and_store(
@@ -71,7 +73,10 @@ def _fit(
     if (j := first_spanned(d - d[:, :1] - (d - d[:, :1]).mean(axis=1)[:, None], d)) is not None:
         raise SpannedError(j, model.names[j], "because of collinearity")
     total = len(model.settings) * plan.folds * plan.resamples
-    with workspace.out.screen.progress("Lassos", total) as advance, runner_for(workspace, advance) as runner:
+    with (
+        workspace.out.screen.progress("Lassos", total) as advance,
+        runner_for(workspace, advance) as runner,
+    ):
         return infer(model, plan, stream, runner)
 
 
@@ -85,5 +90,7 @@ def _without(
         raise error
     name = model.names[error.column]
     workspace.out.line(f"note: {name} omitted {error.reason}.")
-    columns = [replace(c, status="omitted") if c.name == name else c for c in specification.columns[role]]
+    columns = [
+        replace(c, status="omitted") if c.name == name else c for c in specification.columns[role]
+    ]
     return replace(specification, columns=specification.columns | {role: columns})

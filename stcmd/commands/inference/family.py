@@ -1,11 +1,10 @@
 """The eleven lasso inference commands."""
 
-from stcmd.commands.inference.syntax import REPORTING, syntax
-from stcmd.commands.results.estimation import is_replay
+from stcmd.commands.inference.syntax import syntax
+from stcmd.commands.results.estimation import is_replay, refuse_on_replay
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import command
-from stcmd.language.options import find_option, not_allowed
 from stcmd.language.workspace import Workspace
 
 
@@ -29,10 +28,7 @@ def lasso_inference(workspace: Workspace, call: Call) -> None:
             raise StataError(198, "option reestimate not allowed", "type it without a model")
         estimate(workspace, call)
     else:
-        for typed in call.arguments.options:
-            found = find_option(typed, call.command.options)
-            if found and found[0].name not in REPORTING:
-                raise not_allowed(typed)
+        refuse_on_replay(call, ["or", "irr", "coef", "log", "verbose", "reestimate"])
         if call.options["reestimate"]:
             reestimate(workspace, call)
     show_results(workspace, call)

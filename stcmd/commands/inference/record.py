@@ -15,7 +15,9 @@ class InferenceRecord(LassoRecord):
     warnings: tuple[str, ...]
 
 
-def fitted_lassos(model: Model, found: Inference, columns: tuple[Column, ...]) -> tuple[FittedLasso, ...]:
+def fitted_lassos(
+    model: Model, found: Inference, columns: tuple[Column, ...]
+) -> tuple[FittedLasso, ...]:
     return tuple(
         FittedLasso(
             name,

@@ -54,7 +54,9 @@ class Specification:
     @property
     def roles(self) -> dict[Column, Role]:
         """The columns of the design."""
-        return {c: role for role in sorted(self.columns) for c in self.columns[role] if not c.status}
+        return {
+            c: role for role in sorted(self.columns) for c in self.columns[role] if not c.status
+        }
 
     def model(self) -> Model:
         data, sample, options, roles = self.data, self.sample, self.call.options, self.roles
@@ -86,7 +88,10 @@ def read_specification(call: Call, data: Dataset) -> Specification:
     name, options = call.command.name, call.options
     family = next((FAMILIES[model] for model in FAMILIES if name.endswith(model)), LINEAR)
     depvar, terms = _read_terms(call, data)
-    vce, cluster = options["vce"] or ("cluster" if options["cluster"] else "robust", options["cluster"])
+    vce, cluster = options["vce"] or (
+        "cluster" if options["cluster"] else "robust",
+        options["cluster"],
+    )
     if options["cluster"] and options["cluster"] != cluster:
         raise StataError(198, "options vce() and cluster() may not be combined")
     essential = [term for role in terms if role < Role.CONTROL for term in terms[role]]
@@ -123,8 +128,12 @@ def _read_terms(call: Call, data: Dataset) -> tuple[str, dict[Role, list[Term]]]
             raise StataError(198, "at least one variable of interest must be specified")
     if not call.options["controls"]:
         raise StataError(198, "option controls() required")
-    terms[Role.ALWAYS], terms[Role.CONTROL] = parse_always_and_others(call.options["controls"], data)
-    for factor in (f for role in terms if role >= Role.ALWAYS for term in terms[role] for f in term):
+    terms[Role.ALWAYS], terms[Role.CONTROL] = parse_always_and_others(
+        call.options["controls"], data
+    )
+    for factor in (
+        f for role in terms if role >= Role.ALWAYS for term in terms[role] for f in term
+    ):
         if factor.base not in (None, "none"):
             hint = "every level is a candidate of the lassos"
             raise StataError(198, f"a base level may not be set for {factor.name} here", hint)
@@ -138,7 +147,9 @@ def _complete(usable: Sample, terms: list[Term], data: Dataset) -> Array:
     return mask
 
 
-def _columns(terms: dict[Role, list[Term]], depvar: str, data: Dataset, sample: Sample) -> dict[Role, list[Column]]:
+def _columns(
+    terms: dict[Role, list[Term]], depvar: str, data: Dataset, sample: Sample
+) -> dict[Role, list[Column]]:
     columns: dict[Role, list[Column]] = {}
     taken: dict[object, Role] = {}
     for role in sorted(terms):
@@ -155,7 +166,9 @@ def _columns(terms: dict[Role, list[Term]], depvar: str, data: Dataset, sample: 
     return columns
 
 
-def _with_known_levels(usable: Sample, complete: Sample, terms: list[Term], data: Dataset) -> Sample:
+def _with_known_levels(
+    usable: Sample, complete: Sample, terms: list[Term], data: Dataset
+) -> Sample:
     """A row cannot come back with a level for which the model has no column."""
     mask = usable.mask.copy()
     for name in {factor.name for term in terms for factor in term if factor.categorical}:

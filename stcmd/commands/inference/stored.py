@@ -11,7 +11,11 @@ from stcmd.engines.wald import wald_statistic
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
 
-METHOD_TITLES = {"ds": "Double-selection", "po": "Partialing-out", "xpo": "Cross-fit partialing-out"}
+METHOD_TITLES = {
+    "ds": "Double-selection",
+    "po": "Partialing-out",
+    "xpo": "Cross-fit partialing-out",
+}
 _VCE_TITLES = {"ols": "", "oim": "", "hc2": "Robust HC2", "hc3": "Robust HC3"}
 
 

@@ -12,7 +12,9 @@ _TUNED = "varlist, selection() grid() stop() tolerance() dtolerance() cvtoleranc
 _CROSS_FITTING = [
     Option("XFOLDs", "the number of folds; the default is 10", integer(2), default=10),
     Option("RESAMPle", "average over this many splits; 10 if typed alone", integer(1), 1, bare=10),
-    Option("TECHnique", "solve in each fold (dml1) or jointly (dml2)", choice("dml1", "dml2"), "dml2"),
+    Option(
+        "TECHnique", "solve in each fold (dml1) or jointly (dml2)", choice("dml1", "dml2"), "dml2"
+    ),
 ]
 _COEF = Option("coef", "show coefficients, not ratios")
 _OFFSET = Option("OFFset", "a variable whose coefficient is 1", VARNAME)
@@ -25,7 +27,6 @@ _MODEL_OPTIONS = {
         _COEF,
     ],
 }
-REPORTING = {"or", "irr", "coef", "log", "verbose", "reestimate", *(o.name for o in DISPLAY_OPTIONS)}
 _MODELS = {
     "regress": ("outcome d1", "depvar varsofinterest"),
     "logit": ("y d1 i.d2", "depvar varsofinterest"),
@@ -43,15 +44,18 @@ def _vce(*kinds: str) -> Option:
         return kind, VARNAME.read(rest, workspace) if kind == "cluster" else None
 
     placeholder = "|".join(["robust", "cluster clustvar", *kinds])
-    return Option("vce", "the kind of standard errors; robust by default", Argument(placeholder, read))
+    return Option(
+        "vce", "the kind of standard errors; robust by default", Argument(placeholder, read)
+    )
 
 
 def syntax(method: str, model: str) -> dict[str, Any]:
-    more_errors = () if method != "ds" else ("ols", "hc2", "hc3") if model == "regress" else ("oim",)
+    more_errors = (
+        () if method != "ds" else ("ols", "hc2", "hc3") if model == "regress" else ("oim",)
+    )
     options = [
         Option("CONTrols", "the controls; required", raw("[(alwaysvars)] othervars")),
         SELECTION,
-        Option("SQRTlasso", "use square-root lassos for the linear models"),
         *(_CROSS_FITTING if method == "xpo" else []),
         Option("MISSingok", "take back observations that lack only variables not selected"),
         *_MODEL_OPTIONS.get(model, []),
@@ -60,8 +64,16 @@ def syntax(method: str, model: str) -> dict[str, Any]:
         LOG,
         Option("VERBose", "show each lasso's iterations"),
         RSEED,
-        Option("lasso", "settings for the lassos of some variables, or *", raw(_TUNED), repeatable=True),
-        Option("SQRTlasso", "the same, as square-root lassos", raw(_TUNED), repeatable=True, key="sqrtlasso()"),
+        Option(
+            "lasso", "settings for the lassos of some variables, or *", raw(_TUNED), repeatable=True
+        ),
+        Option(
+            "SQRTlasso",
+            "the same as square-root lassos; alone, for all linear ones",
+            raw(_TUNED),
+            bare="",
+            repeatable=True,
+        ),
         Option("REESTimate", "fit again with the lambdas chosen by lassoselect"),
         *DISPLAY_OPTIONS,
     ]
@@ -86,8 +98,8 @@ def syntax(method: str, model: str) -> dict[str, Any]:
         "qualifiers": "if in",
         "options": options,
         "stores": stores,
-        "notes": "Controls in parentheses are always included, and the lassos choose among the rest. "
-        "Every level of a factor variable is a candidate. The default is selection(plugin). Typed "
-        "without a model, the command shows its last results again.",
+        "notes": "Controls in parentheses are always included, and the lassos choose among the "
+        "rest. Every level of a factor variable is a candidate. The default is selection(plugin). "
+        "Typed without a model, the command shows its last results again.",
         "examples": [f"sysuse synthetic\n{method}{model} {variables}, controls(x1-x100){seed}"],
     }

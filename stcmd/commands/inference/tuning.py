@@ -23,11 +23,13 @@ def lasso_settings(
     selection = call.options["selection"] or {"selection": "plugin"}
     linear_only = [] if family.name == "linear" else [depvar]
     own: dict[str, Settings] = {}
-    for option in ("lasso", "sqrtlasso()"):
+    for option in ("lasso", "sqrtlasso"):
         root = option != "lasso"
-        for text in call.options[option]:
+        for text in filter(lambda text: text or not root, call.options[option]):
             parts = parse_arguments(text)
-            settings = read_settings(read_options(parts.options, TUNING, call.workspace), selection, root)
+            settings = read_settings(
+                read_options(parts.options, TUNING, call.workspace), selection, root
+            )
             everything = parts.body in ("*", "_all")
             for name in _names(parts.body, data, depvar, outcomes):
                 if root and name in linear_only:
@@ -37,8 +39,9 @@ def lasso_settings(
                 if name in own:
                     raise StataError(198, f"{name} is in more than one lasso() or sqrtlasso()")
                 own[name] = settings
+    all_roots = "" in call.options["sqrtlasso"]
     found = {
-        name: own.get(name) or read_settings({}, selection, call.options["sqrtlasso"] and name not in linear_only)
+        name: own.get(name) or read_settings({}, selection, all_roots and name not in linear_only)
         for name in [depvar, *(column.name for column in outcomes)]
     }
     if any(settings.selection == "none" for settings in found.values()):

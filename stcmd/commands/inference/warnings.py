@@ -41,7 +41,9 @@ def _instrument_warnings(model: Model, plan: Plan, found: Inference) -> Iterator
     for j in model.having(Role.ENDOGENOUS):
         name = model.names[j]
         own = ((key, each) for key, each in found.nuisances() if key[2] == name)
-        if bare := [key for key, each in own if not np.isin(each.lasso.selected, instruments).any()]:
+        if bare := [
+            key for key, each in own if not np.isin(each.lasso.selected, instruments).any()
+        ]:
             yield f"No instrument was selected for {name} in {_folds(bare, plan)}."
         f = np.median([first_stage_f(split.equations, j, found.clusters) for split in found.splits])
         if f < WEAK_F:

@@ -16,9 +16,15 @@ from stcmd.language.workspace import Workspace
 @dataclass
 class Scheduler:
     address: str = ""
+    survives_clear = True
 
 
-@command("set PROCessors", "Limit the cores that the lassos use", usage="#", examples=["set processors 1"])
+@command(
+    "set PROCessors",
+    "Limit the cores that the lassos use",
+    usage="#",
+    examples=["set processors 1"],
+)
 def set_processors(workspace: Workspace, call: Call) -> None:
     workspace.settings.processors = setting(workspace, call, integer(1, 1024))
 

@@ -6,7 +6,7 @@ from typing import Any
 from stcmd.commands.lasso.options import one_of
 from stcmd.commands.lasso.records import WHICH_LASSO, FittedLasso, lassos_of, pick_lasso
 from stcmd.commands.lasso.single import COEFFICIENT_KINDS, SingleLasso
-from stcmd.commands.results.store import resolve_estimates
+from stcmd.commands.results.store import find_estimates
 from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
@@ -44,8 +44,9 @@ def _mode(modes: tuple[str, ...], declared: list[Option]) -> Argument:
         Option("noLEGend", "leave out the legend"),
         *WHICH_LASSO,
     ],
-    notes="The name . is the current estimates. Coefficients are the standardised ones after lasso, "
-    "and those of the refit after lasso inference. display(coef) also takes eform and format().",
+    notes="The name . is the current estimates. Coefficients are the standardised ones after "
+    "lasso, and those of the refit after lasso inference. display(coef) also takes eform and "
+    "format().",
     stores={"r(coef)": "the coefficients", "r(names)": "the estimates shown"},
     examples=[
         "sysuse synthetic\nporegress outcome d1, controls(x1-x100)\n"
@@ -87,8 +88,10 @@ def _chosen(workspace: Workspace, call: Call) -> list[tuple[str, FittedLasso, st
     for piece in split_pieces(call.arguments.body or "."):
         parts = parse_arguments(piece.inside or piece.text)
         own = read_options(parts.options, WHICH_LASSO, workspace)
-        which = {name: call.options[name] if value is None else value for name, value in own.items()}
-        for name, estimates in resolve_estimates(workspace, parts.body or ".").items():
+        which = {
+            name: call.options[name] if value is None else value for name, value in own.items()
+        }
+        for name, estimates in find_estimates(workspace, parts.body):
             lasso, title = pick_lasso(estimates, which), "active" if name == "." else name
             if isinstance(estimates.detail, SingleLasso):
                 chosen.append((title, lasso, "standardized"))
@@ -101,7 +104,11 @@ def _chosen(workspace: Workspace, call: Call) -> list[tuple[str, FittedLasso, st
 
 
 def _table(
-    titles: list[str], names: list[str], values: list[dict[str, float]], format: str | None, linesize: int
+    titles: list[str],
+    names: list[str],
+    values: list[dict[str, float]],
+    format: str | None,
+    linesize: int,
 ) -> Table:
     def row(cells: list[str]) -> str:
         return " " + "  ".join(cells)
@@ -111,13 +118,17 @@ def _table(
     stub = max(12, min(max(map(len, names), default=0), linesize - body - 2))
     table = Table()
     table.rule(stub + 2 + body)
-    table.add(" " * (stub + 1), BAR, row([f"{abbreviate(title, width):^{width}}" for title in titles]))
+    table.add(
+        " " * (stub + 1), BAR, row([f"{abbreviate(title, width):^{width}}" for title in titles])
+    )
     table.rule(stub + 1, body)
     for name in names:
         cells = [
             "" if name not in each else format_value(each[name], format) if format else f"{'x':^9}"
             for each in values
         ]
-        table.add(f"{abbreviate(name, stub):>{stub}} ", BAR, result(row([c.rjust(width) for c in cells])))
+        table.add(
+            f"{abbreviate(name, stub):>{stub}} ", BAR, result(row([c.rjust(width) for c in cells]))
+        )
     table.rule(stub + 2 + body)
     return table

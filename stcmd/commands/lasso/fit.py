@@ -12,7 +12,7 @@ from stcmd.commands.lasso.options import LOG, RSEED, TUNING, apply_seed, read_se
 from stcmd.commands.lasso.records import FittedLasso, lassos_of
 from stcmd.commands.lasso.single import SingleLasso
 from stcmd.commands.lasso.summary import print_summary
-from stcmd.commands.results.estimation import is_replay
+from stcmd.commands.results.estimation import is_replay, refuse_on_replay
 from stcmd.data.factors import Column, expand, variables_in
 from stcmd.data.grouping import level_codes
 from stcmd.engines.families import FAMILIES, Family
@@ -70,11 +70,17 @@ _SYNTAX: dict[str, Any] = {
     **_SYNTAX,
 )
 def lasso(workspace: Workspace, call: Call) -> None:
-    if not is_replay(workspace, call):
+    if is_replay(workspace, call):
+        refuse_on_replay(call)
+    else:
         _estimate(workspace, call)
     (fitted,) = lassos_of(workspace.e)
     print_summary(workspace.out, workspace.e, fitted)
-    if call.arguments.body and fitted.fit.chosen is None and fitted.fit.settings.selection != "none":
+    if (
+        call.arguments.body
+        and fitted.fit.chosen is None
+        and fitted.fit.settings.selection != "none"
+    ):
         hint = "add gridminok to selection(), lengthen grid(), or use lassoselect"
         raise StataError(430, "lambda not selected", hint, keep_changes=True)
 
@@ -88,30 +94,48 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     if more or not others:
         raise StataError(102, "too few variables specified", "name a depvar and some candidates")
     offset = options["offset"], options["exposure"]
-    sample = call.sample([depvar, *variables_in(always + others), *named(*offset, options["cluster"])])
+    sample = call.sample(
+        [depvar, *variables_in(always + others), *named(*offset, options["cluster"])]
+    )
     if not sample.count:
         raise no_observations()
     kept = expand(always, data, sample.rows, bases=False)
     columns = expand(always + others, data, sample.rows, bases=False)
     if depvar in (column.name for column in columns):
-        raise StataError(198, f"depvar {depvar} may not be among the other variables", culprit=depvar)
-    penalties = np.r_[np.zeros(len(kept)), _penalty_weights(workspace, call, len(columns) - len(kept))]
+        raise StataError(
+            198, f"depvar {depvar} may not be among the other variables", culprit=depvar
+        )
+    penalties = np.r_[
+        np.zeros(len(kept)), _penalty_weights(workspace, call, len(columns) - len(kept))
+    ]
     clusters = level_codes(data[options["cluster"]], sample.rows)[1] if options["cluster"] else None
-    rows = Rows(np.ones(sample.count, bool), sample.weights, clusters, sample.weight_kind == "fweight")
+    rows = Rows(
+        np.ones(sample.count, bool), sample.weights, clusters, sample.weight_kind == "fweight"
+    )
     settings = _settings(call, family, rows)
     y, shifted = read_outcome(data, depvar, sample, family), read_offset(data, *offset, sample)
     design = build_design(columns, data, sample)
     apply_seed(workspace, options)
     state = workspace.random.state
-    folds = cv_folds(workspace.random, rows.mask, clusters, settings.folds) if settings.cross_validates else None
+    folds = (
+        cv_folds(workspace.random, rows.mask, clusters, settings.folds)
+        if settings.cross_validates
+        else None
+    )
 
     def work() -> Work[LassoFit]:
         training = yield from Sample.of(design, rows)
         outcome = y - shifted if family.name == "linear" else y
-        return (yield from fit_lasso(Lasso(training, family, outcome, shifted, penalties, settings, folds)))
+        return (
+            yield from fit_lasso(
+                Lasso(training, family, outcome, shifted, penalties, settings, folds)
+            )
+        )
 
     with blas_threads(workspace.settings.processors):
-        fitted = FittedLasso(depvar, family.name, run(design, work()), tuple(columns), design.shift, None)
+        fitted = FittedLasso(
+            depvar, family.name, run(design, work()), tuple(columns), design.shift, None
+        )
     print_omitted(workspace.out, fitted)
     if options["log"]:
         workspace.out.line()

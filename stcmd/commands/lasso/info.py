@@ -5,7 +5,7 @@ from statistics import median
 
 from stcmd.commands.lasso.records import FittedLasso, lassos_of
 from stcmd.commands.lasso.summary import criterion_name
-from stcmd.commands.results.store import resolve_estimates
+from stcmd.commands.results.store import find_estimates
 from stcmd.data.formats import general
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
@@ -27,7 +27,7 @@ _Heading = tuple[str, str, str]
     examples=["sysuse synthetic\nxporegress outcome d1, controls(x1-x100) nolog\nlassoinfo, each"],
 )
 def lassoinfo(workspace: Workspace, call: Call) -> None:
-    chosen = resolve_estimates(workspace, call.arguments.body or ".")
+    chosen = dict(find_estimates(workspace, call.arguments.body))
     for name, estimates in chosen.items():
         lassos, cmd = lassos_of(estimates), estimates.macros["cmd"]
         if cmd.startswith("xpo"):
@@ -57,7 +57,9 @@ def _by_lasso(lassos: Sequence[FittedLasso], cmd: str) -> tuple[Table, Matrix]:
     if cmd.startswith("xpo"):
         columns.append((("", "xfold", "no."), 7, lambda lasso: str(lasso.fold + 1)))
     if not all(lasso.fit.rounds for lasso in lassos):
-        columns.append((("", "Selection", "criterion"), 11, lambda lasso: criterion_name(lasso.fit)))
+        columns.append(
+            (("", "Selection", "criterion"), 11, lambda lasso: criterion_name(lasso.fit))
+        )
     columns.append((("", "", "lambda"), 10, lambda lasso: general(strength(lasso))))
     columns.append((("No. of", "selected", "variables"), 11, lambda lasso: general(count(lasso))))
     stubs = ("", "", "Variable") if cmd[:2] in ("ds", "po") else ("", "Dependent", "variable")

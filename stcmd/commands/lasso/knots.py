@@ -22,7 +22,17 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result
 
 _ITEMS = choice(
-    "NONZero", "VARiables", "cvmd", "cvmpe", "cvdevratio", "osr2", "bic", "devratio", "r2", "l1", "l2"
+    "NONZero",
+    "VARiables",
+    "cvmd",
+    "cvmpe",
+    "cvdevratio",
+    "osr2",
+    "bic",
+    "devratio",
+    "r2",
+    "l1",
+    "l2",
 )
 _CHANGES = ("", "Variables (A)dded, (R)emoved,", "or left (U)nchanged")
 _Measure = tuple[tuple[str, str, str], Callable[[Step], float], str]
@@ -70,7 +80,13 @@ def _measure(item: str, lasso: FittedLasso) -> _Measure:
 def lassoknots(workspace: Workspace, call: Call) -> None:
     lasso = pick_lasso(workspace.e, call.options)
     fit = lasso.fit
-    usual = "cvmpe" if fit.settings.cross_validates else "bic" if fit.settings.selection == "bic" else "r2"
+    usual = (
+        "cvmpe"
+        if fit.settings.cross_validates
+        else "bic"
+        if fit.settings.selection == "bic"
+        else "r2"
+    )
     items = call.options["display"] or ["nonzero", usual, "variables"]
     measures: list[_Measure] = [(("", "", "lambda"), lambda step: step.strength, "%9.0g")]
     measures += [_measure(item, lasso) for item in items if item != "variables"]
@@ -113,7 +129,11 @@ def _changes(lasso: FittedLasso, place: int, room: int) -> list[str]:
     for mark, columns in (("A", np.setdiff1d(now, before)), ("R", np.setdiff1d(before, now))):
         text = "  ".join(lasso.names(columns))
         lines += textwrap.wrap(
-            text, max(room, 31), initial_indent=f" {mark} ", subsequent_indent="   ", break_long_words=False
+            text,
+            max(room, 31),
+            initial_indent=f" {mark} ",
+            subsequent_indent="   ",
+            break_long_words=False,
         )
     return lines
 
@@ -132,10 +152,15 @@ def _changes(lasso: FittedLasso, place: int, room: int) -> list[str]:
 )
 def lassoselect(workspace: Workspace, call: Call) -> None:
     e = workspace.e
-    lasso, value = pick_lasso(e, call.options), evaluate_number(workspace, call.arguments.assigned or "")
+    lasso, value = (
+        pick_lasso(e, call.options),
+        evaluate_number(workspace, call.arguments.assigned or ""),
+    )
     fit, key = lasso.fit, call.arguments.main.lower()
     if fit.rounds:
-        raise StataError(198, "lassoselect is not allowed after selection(plugin)", "it has one lambda")
+        raise StataError(
+            198, "lassoselect is not allowed after selection(plugin)", "it has one lambda"
+        )
     if key == "lambda":
         place = min(fit.last_stage, key=lambda i: abs(fit.steps[i].strength - value))
     elif key == "id" and value in range(1, len(fit.steps) + 1):
@@ -149,4 +174,6 @@ def lassoselect(workspace: Workspace, call: Call) -> None:
         lassos = tuple(changed if each is lasso else each for each in lassos_of(e))
         workspace.e = replace(e, detail=replace(e.detail, lassos=lassos))  # type: ignore[type-var]
     strength = general(fit.steps[place].strength)
-    workspace.out.line("ID = ", result(str(place + 1)), "  lambda = ", result(strength), " selected")
+    workspace.out.line(
+        "ID = ", result(str(place + 1)), "  lambda = ", result(strength), " selected"
+    )

@@ -25,7 +25,10 @@ def print_iterations(out: Transcript, lasso: FittedLasso) -> None:
     fit, width = lasso.fit, len(str(len(lasso.columns)))
 
     def print_step(label: str, step: Step) -> None:
-        strength, count = result(f"{general(step.strength):>8}"), result(f"{len(step.columns):{width}}")
+        strength, count = (
+            result(f"{general(step.strength):>8}"),
+            result(f"{len(step.columns):{width}}"),
+        )
         out.line(f"{label:<18}lambda = ", strength, "   no. of nonzero coef. = ", count)
 
     if fit.rounds:
@@ -38,13 +41,17 @@ def print_iterations(out: Transcript, lasso: FittedLasso) -> None:
         if settings.selection == "adaptive":
             out.line("\n" * (stage > 1) + f"Lasso step {stage} of {settings.steps}:\n")
         if settings.cross_validates:
-            out.line(f"{settings.folds}-fold cross-validation with {settings.grid_size} lambdas ...")
+            out.line(
+                f"{settings.folds}-fold cross-validation with {settings.grid_size} lambdas ..."
+            )
         else:
             out.line(f"Evaluating up to {settings.grid_size} lambdas in grid ...")
         for number, step in enumerate(steps, 1):
             print_step(f"Grid value {number}:", step)
             if settings.cross_validates:
-                dots = (str(k) if k == 1 or k % 5 == 0 else "." for k in range(1, settings.folds + 1))
+                dots = (
+                    str(k) if k == 1 or k % 5 == 0 else "." for k in range(1, settings.folds + 1)
+                )
                 out.line(f"Folds: {''.join(dots)}   CVF = ", result(f"{general(step.cv):>8}"))
             elif settings.selection == "bic":
                 out.line(" " * 18 + "BIC = ", result(general(step.bic)))

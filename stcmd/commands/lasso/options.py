@@ -110,7 +110,9 @@ def read_settings(options: Mapping[str, Any], selection: Mapping[str, Any], root
         raise StataError(198, "selection(adaptive) may not be combined with sqrtlasso")
     for name, methods in _METHODS_THAT_USE.items():
         if options.get(name) is not None and settings.selection not in methods:
-            raise StataError(198, f"option {name}() not allowed with selection({settings.selection})")
+            raise StataError(
+                198, f"option {name}() not allowed with selection({settings.selection})"
+            )
     if name := one_of(options, "tolerance", "dtolerance"):
         settings = replace(settings, tolerance=options[name], by_deviance=name == "dtolerance")
     given = {"stop": "stop", "cvtolerance": "cv_tolerance", "bictolerance": "bic_tolerance"}

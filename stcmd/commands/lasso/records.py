@@ -58,7 +58,9 @@ class FittedLasso:
             if found is None:
                 raise StataError(198, "these estimates have no postselection coefficients")
             predictor, constant = found, found.intercept - self.shift[found.columns] @ found.slopes
-        slopes = {self.columns[j]: b for j, b in zip(predictor.columns, predictor.slopes, strict=True)}
+        slopes = {
+            self.columns[j]: b for j, b in zip(predictor.columns, predictor.slopes, strict=True)
+        }
         return slopes | ({Column(): float(constant)} if self.fit.settings.counts_constant else {})
 
     def norms(self, step: Step) -> tuple[float, float]:

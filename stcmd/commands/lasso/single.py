@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from stcmd.arrays import Array
 from stcmd.commands.lasso.design import build_design, read_offset
 from stcmd.commands.lasso.options import one_of
 from stcmd.commands.lasso.records import FittedLasso, LassoRecord
@@ -63,7 +62,10 @@ class SingleLasso(LassoRecord):
             return lasso
         sample, selected = self.sample, lasso.fit.selected
         design = build_design([lasso.columns[j] for j in selected], self.data, sample)
-        y, offset = self.data[lasso.name].doubles(sample.rows), read_offset(self.data, *self.offset, sample)
+        y, offset = (
+            self.data[lasso.name].doubles(sample.rows),
+            read_offset(self.data, *self.offset, sample),
+        )
         weights = np.ones(sample.count) if sample.weights is None else sample.weights
         found = refit(design, FAMILIES[lasso.family], y, weights, offset)
         return replace(lasso, refit=replace(found, columns=selected))

@@ -49,7 +49,9 @@ def path_results(lasso: FittedLasso) -> dict[str, Stored]:
         stored |= {"lambda_gmax": fit.grid[0], "lambda_gmin": fit.grid[1], "stop": settings.stop}
         stored["lambda_last"] = fit.steps[-1].strength
     rows = [(len(s.columns), fit.scale.explained(s.deviance), *lasso.norms(s)) for s in fit.steps]
-    for name, values in zip(("k_nonzero", "devratio", "L1", "L2"), zip(*rows, strict=True), strict=True):
+    for name, values in zip(
+        ("k_nonzero", "devratio", "L1", "L2"), zip(*rows, strict=True), strict=True
+    ):
         stored |= {f"{name}_min": min(values), f"{name}_max": max(values)}
     stored |= {"lasso_selection": settings.selection, "sel_criterion": criterion_name(fit)}
     return stored | ({"plugin_type": plugin_type(fit)} if fit.rounds else {})
@@ -86,7 +88,12 @@ def _table(lasso: FittedLasso) -> Table:
     if fit.settings.cross_validates:
         error = ("CV mean", "prediction", "error") if linear else ("", "CV mean", "deviance")
         measures = [("Out-of-", "sample", share), error]
-    headings = [("", "", "Description"), ("", "", "lambda"), ("No. of", "nonzero", "coef."), *measures]
+    headings = [
+        ("", "", "Description"),
+        ("", "", "lambda"),
+        ("No. of", "nonzero", "coef."),
+        *measures,
+    ]
     table = Table()
     table.rule(74)
     for stub, *cells in zip(("", "", "ID"), *headings, strict=True):
@@ -116,7 +123,9 @@ def _landmarks(fit: LassoFit) -> list[tuple[int, str]]:
 def footer(fit: LassoFit) -> str:
     if fit.chosen is None:
         return "Note: No lambda selected. lassoselect can choose one."
-    method = "cross-validation" if fit.settings.cross_validates else "Bayesian information criterion"
+    method = (
+        "cross-validation" if fit.settings.cross_validates else "Bayesian information criterion"
+    )
     reasons = {
         "plugin": f"plugin formula assuming {plugin_type(fit)} errors",
         "serule": "one-standard-error rule",
@@ -124,5 +133,7 @@ def footer(fit: LassoFit) -> str:
         "gridmin": "minimum of the grid",
         "user": "lassoselect",
     }
-    final = " in final adaptive step" * (fit.settings.selection == "adaptive" and fit.criterion != "user")
+    final = " in final adaptive step" * (
+        fit.settings.selection == "adaptive" and fit.criterion != "user"
+    )
     return f"* lambda selected by {reasons.get(fit.criterion, method)}{final}."
