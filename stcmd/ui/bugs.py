@@ -12,7 +12,9 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def as_bug(cause: Exception) -> StataError:
-    ours = [f for f in traceback.extract_tb(cause.__traceback__) if _PACKAGE in Path(f.filename).parents]
+    ours = [
+        f for f in traceback.extract_tb(cause.__traceback__) if _PACKAGE in Path(f.filename).parents
+    ]
     place = f" at {Path(ours[-1].filename).relative_to(_PACKAGE)}:{ours[-1].lineno}" if ours else ""
     detail = f"{type(cause).__name__}{place}: {str(cause)[:200]}"
     if os.environ.get("STCMD_DEBUG"):

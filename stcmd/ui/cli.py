@@ -11,6 +11,7 @@ _EXAMPLES = """examples:
   stcmd                          start the prompt
   stcmd analysis.do              run a do-file
   stcmd -u apple -c 'oneway weight treatment, tabulate'
+  stcmd -c 'help xpologit'       read about a command; help alone lists them all
 """
 
 
@@ -31,6 +32,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--nostop", action="store_true", help="go on after an error")
     add("--json", action="store_true", help="print only r() and e(), as JSON, at the end")
     add("--graph", metavar="FILE", help="save the last graph")
+    add("--cluster", metavar="ADDRESS", help="send cross-fit folds to this Dask scheduler")
     add("--check", metavar="FILE.do", help="run nothing; list the lines that could not run")
     add("--version", action="version", version=f"stcmd {__version__}")
     return parser
@@ -45,8 +47,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error("give a do-file or -c, not both")
     if flags.batch and not flags.words:
         parser.error("-b needs a do-file")
-    if flags.check and (flags.words or flags.command or flags.use or flags.json or flags.graph):
+    if flags.check and (
+        flags.words or flags.command or flags.use or flags.json or flags.graph or flags.cluster
+    ):
         parser.error("--check runs nothing, so it stands alone")
+    if flags.json and not (flags.words or flags.command) and sys.stdin.isatty():
+        parser.error("--json needs commands: a do-file, -c, or piped input")
     try:
         from stcmd.ui.run import run
 
@@ -56,7 +62,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("--Break--\nr(1);")
         return 130
     except BrokenPipeError:
-        # Python flushes stdout once more as it exits; give that somewhere to go.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
         return 0
+    except OSError as error:
+        print(f"stcmd: cannot write the output: {error.strerror}", file=sys.stderr)
+        _discard_output()
+        return 1
     return status
+
+
+def _discard_output() -> None:
+    """Python flushes stdout once more as it exits; give that somewhere to go."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

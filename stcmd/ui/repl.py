@@ -2,7 +2,7 @@
 
 from stcmd import __version__
 from stcmd.errors import StataError
-from stcmd.language.interpreter import Exit, Quit
+from stcmd.language.interpreter import Exit
 from stcmd.language.reader import statements
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import Span
@@ -41,7 +41,9 @@ def _run(workspace: Workspace, lines: list[str]) -> bool:
         # In pasted text, each command shows above its output.
         several = sum(bool(statement.text) for statement in statements(lines)) > 1
         for log in [] if several else workspace.out.logs:
-            log.write([(Span(("> " if i else ". ") + line, "input"),) for i, line in enumerate(lines)])
+            log.write(
+                [(Span(("> " if i else ". ") + line, "input"),) for i, line in enumerate(lines)]
+            )
         workspace.interpreter.run_lines(lines, echo=several)
     except Exit as leaving:
         if leaving.args[0] or not workspace.data.changed:

@@ -8,55 +8,61 @@ from pathlib import Path
 from stcmd.commands.files.paths import existing_file, file_path
 from stcmd.commands.registry import Registry
 from stcmd.errors import StataError
-from stcmd.language.interpreter import Exit
+from stcmd.language.interpreter import Exit, _as_stata_error
+from stcmd.language.reader import do_file_lines
 from stcmd.language.workspace import Workspace
 from stcmd.output.transcript import Transcript, Writer
+from stcmd.ui.screen import LinesizeFollower, standard_screen
+
+INTERRUPTED = 130
 
 
 def run(flags: Namespace) -> int:
     """Return the exit status."""
-    with ExitStack() as files:
-        workspace = Workspace(Registry(), Transcript(_screen(flags)))
+    workspace = Workspace(Registry(), Transcript(standard_screen(silent=flags.json)))
+    interpreter = workspace.interpreter
+    with ExitStack() as at_end:
         try:
             if flags.check:
                 return _check(workspace, flags.check)
             if flags.batch:
                 log = Path(existing_file(flags.words[0], ".do").stem + ".log")
-                stream = files.enter_context(log.open("w", encoding="utf-8"))
+                stream = at_end.enter_context(log.open("w", encoding="utf-8", errors="replace"))
                 workspace.out.screen = Writer(stream, sys.stderr)
             _run_commands(workspace, flags)
-            if flags.graph:
-                workspace.graphs.export(file_path(flags.graph), replace=True)
-        except StataError as error:
-            workspace.interpreter.report(error)
-        except OSError as error:
-            if isinstance(error, BrokenPipeError):
-                raise
-            workspace.interpreter.report(
-                StataError(603, f"file {error.filename} could not be opened")
-            )
-    failure = workspace.interpreter.last_failure
+            _finish_graphs(workspace, flags.graph)
+        except BrokenPipeError:
+            raise
+        except KeyboardInterrupt:
+            interpreter.report(StataError(1, "--Break--"))
+            return INTERRUPTED
+        except Exception as cause:
+            interpreter.report(_as_error(cause))
+        workspace.out.finish_line()
     if flags.json:
         from stcmd.ui.json_results import results_as_json
 
         print(results_as_json(workspace))
-        if failure:
-            print(failure, file=sys.stderr)
-    return 1 if failure else 0
+        if interpreter.last_failure:
+            print(interpreter.last_failure, file=sys.stderr)
+    return 1 if interpreter.last_failure else 0
 
 
-def _screen(flags: Namespace) -> Writer:
-    if flags.json:
-        return Writer(None, sys.stderr)
-    if sys.stdout.isatty():
-        from stcmd.output.terminal import TerminalWriter
+def _as_error(cause: Exception) -> StataError:
+    if error := _as_stata_error(cause):
+        return error
+    from stcmd.ui.bugs import as_bug
 
-        return TerminalWriter(sys.stdout, sys.stderr)
-    return Writer(sys.stdout, sys.stderr)
+    return as_bug(cause)
 
 
 def _run_commands(workspace: Workspace, flags: Namespace) -> None:
-    interpreter = workspace.interpreter
+    interpreter, echo = workspace.interpreter, not flags.quiet
+    interpreter.do_files_echo = echo
+    linesize = LinesizeFollower(workspace.out)
+    linesize.follow()
+    if flags.cluster:
+        interpreter.execute(f"set cluster {flags.cluster}")
     if flags.use:
         from stcmd.commands.files.use import load_any
 
@@ -64,16 +70,23 @@ def _run_commands(workspace: Workspace, flags: Namespace) -> None:
     with suppress(Exit):
         if flags.words:
             path = existing_file(flags.words[0], ".do")
-            interpreter.run_file(path, flags.words[1:], not flags.quiet, flags.nostop)
+            interpreter.run_file(path, flags.words[1:], echo, flags.nostop)
         elif flags.command:
             interpreter.run_lines("\n".join(flags.command).splitlines(), nostop=flags.nostop)
         elif sys.stdin.isatty():
             from stcmd.ui.repl import repl
 
-            repl(workspace)
+            repl(workspace, linesize)
+            interpreter.last_failure = None  # a mistake at the prompt does not fail the run
         else:
-            lines = sys.stdin.read().splitlines()
-            interpreter.run_lines(lines, "<stdin>", not flags.quiet, flags.nostop)
+            lines = do_file_lines(sys.stdin.buffer.read(), "<stdin>")
+            interpreter.run_lines(lines, "<stdin>", echo, flags.nostop)
+
+
+def _finish_graphs(workspace: Workspace, name: str | None) -> None:
+    remarks = workspace.graphs.export(file_path(name), replace=True) if name else []
+    for remark in filter(None, [*remarks, workspace.graphs.reminder()]):
+        workspace.out.hint(remark)
 
 
 def _check(workspace: Workspace, name: str) -> int:

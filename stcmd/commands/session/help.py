@@ -65,7 +65,9 @@ def search(workspace: Workspace, call: Call) -> None:
 
 def _commands_named(topic: list[str]) -> list[Command]:
     """The command that these words name, and its subcommands. Full names beat abbreviations."""
-    spellings = [s for s in sorted(modules_by_spelling(), key=str.lower) if len(s.split()) >= len(topic)]
+    spellings = [
+        s for s in sorted(modules_by_spelling(), key=str.lower) if len(s.split()) >= len(topic)
+    ]
     for place, typed in enumerate(topic):
         exact = [s for s in spellings if s.split()[place].lower() == typed]
         spellings = exact or [s for s in spellings if abbreviates(typed, s.split()[place])]

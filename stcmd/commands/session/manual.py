@@ -39,7 +39,9 @@ def syntax_of(command: Command) -> str:
     parts = [command.name, before]
     if command.assignment and "=" not in usage:
         parts.append("= exp")
-    parts += [text for word, text in _QUALIFIERS.items() if word in qualifiers and text not in usage]
+    parts += [
+        text for word, text in _QUALIFIERS.items() if word in qualifiers and text not in usage
+    ]
     if command.weights and "weight]" not in usage:
         parts.append("[weight]")
     if "using" in qualifiers and "using" not in usage and "filename" not in usage:
@@ -47,7 +49,9 @@ def syntax_of(command: Command) -> str:
     text = " ".join(filter(None, parts))
     if "options]" not in usage:
         if required := [option_syntax(option) for option in command.options if option.required]:
-            text += ", " + " ".join(required) + " [options]" * (len(required) < len(command.options))
+            text += (
+                ", " + " ".join(required) + " [options]" * (len(required) < len(command.options))
+            )
         elif command.options or command.other_options:
             text += " [, options]"
     return text + colon + inner

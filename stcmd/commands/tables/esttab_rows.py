@@ -67,7 +67,7 @@ def _renamed(model: Coefficients, new_names: dict[str, str]) -> Coefficients:
     for coefficient in model.values():
         column = coefficient.column
         if new := new_names.get(column.name):
-            column = replace(column, parts=() if new == "_cons" else (Part(new),))
+            column = Column(() if new == "_cons" else (Part(new),), column.status)
         if column.identity in renamed:
             raise StataError(
                 198, f"rename() gives two coefficients of one model the name {column.name}"
