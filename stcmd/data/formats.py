@@ -1,21 +1,23 @@
 """Display formats: the one number formatter."""
 
+import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
 
+from stcmd.data.date_formats import date_text, date_width
 from stcmd.data.missing import MISSING, missing_name
 from stcmd.errors import StataError, type_mismatch
 
-_NUMBER_FORMAT = re.compile(r"%([-~]?)(0?)(\d{1,4})([.,])(\d{1,3})([efg])(c?)")
+_NUMBER_FORMAT = re.compile(r"%([-~]?)(0?)([1-9]\d{0,3})(?:([.,])(\d{1,3}))?([efg])(c?)")
 _STRING_FORMAT = re.compile(r"%([-~]?)(\d{0,4})s")
-_DATE_FORMAT = re.compile(r"%(-?)(t[cCdwmqhygb]|d)(\S*)")
+_DATE_FORMAT = re.compile(r"%(-?)(t[cCdwmqhyg]|d)(\S*)")
 _SMALLEST_FIXED_EXPONENT = -5
 
 
 @dataclass(frozen=True)
 class Format:
-    kind: str  # "g", "f", "e", "s", or a calendar unit such as "td"
+    kind: str  # "g", "f", "e", "x", "s", or a calendar unit such as "td"
     width: int = 0
     digits: int = 0
     align: str = ""  # "-" left, "~" centred
@@ -33,13 +35,16 @@ class Format:
 def parse_format(text: str) -> Format:
     if number := _NUMBER_FORMAT.fullmatch(text):
         align, zero, width, point, digits, kind, commas = number.groups()
-        if int(digits) < int(width):
-            style = bool(zero), bool(commas), point == ","
-            return Format(kind, int(width), int(digits), align, *style)
-    elif string := _STRING_FORMAT.fullmatch(text):
+        style = bool(zero), bool(commas), point == ","
+        return Format(kind, int(width), int(digits or 0), align, *style)
+    if text == "%21x":
+        return Format("x", 21)
+    if string := _STRING_FORMAT.fullmatch(text):
         return Format("s", int(string[2] or 0), align=string[1])
-    elif date := _DATE_FORMAT.fullmatch(text):
-        return Format("td" if date[2] == "d" else date[2], align=date[1], details=date[3])
+    if date := _DATE_FORMAT.fullmatch(text):
+        unit = "td" if date[2] == "d" else date[2]
+        if width := date_width(unit, date[3]):
+            return Format(unit, width, align=date[1], details=date[3])
     raise StataError(120, "invalid %format", culprit=text)
 
 
@@ -68,6 +73,10 @@ def _number_text(value: float, spec: Format) -> str:
     if not abs(value) < MISSING:
         return missing_name(value)
     value += 0.0  # no negative zero
+    if spec.is_date:
+        return date_text(value, spec.kind, spec.details) or general(value)
+    if spec.kind == "x":
+        return _hexadecimal(value)
     if spec.kind == "f":
         text = _fixed(value, spec)
     elif spec.kind == "e":
@@ -77,6 +86,13 @@ def _number_text(value: float, spec: Format) -> str:
     if spec.decimal_comma:
         text = text.translate(str.maketrans(".,", ",."))
     return text.zfill(spec.width) if spec.zeros and not spec.align else text
+
+
+def _hexadecimal(value: float) -> str:
+    fraction, exponent = math.frexp(abs(value))
+    digits = f"{int(fraction * 2**53):014x}"
+    power = exponent - 1 if value else -1023
+    return f"{'-' if value < 0 else '+'}{digits[0]}.{digits[1:]}X{power:+04x}"
 
 
 def _fixed(value: float, spec: Format) -> str:

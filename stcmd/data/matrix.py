@@ -9,7 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stcmd.arrays import Array
-from stcmd.data.missing import numbers_or_missing
+from stcmd.data.missing import MISSING, numbers_or_missing
+from stcmd.errors import StataError
+
+MOST_ENTRIES = 11_000**2
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +32,20 @@ class Matrix:
             tuple(rows) or tuple(f"r{i + 1}" for i in range(table.shape[0])),
             tuple(columns) or tuple(f"c{j + 1}" for j in range(table.shape[1])),
         )
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Square, and equal to its transpose but for rounding."""
+        table = self.values
+        if table.shape[0] != table.shape[1]:
+            return False
+        with np.errstate(all="ignore"):
+            scale = np.sqrt(np.abs(np.where(table < MISSING, table, 0).diagonal()))
+            room = 1e-13 * np.maximum(np.abs(table), np.outer(scale, scale))
+            return bool((np.abs(table - table.T) <= room).all())
+
+
+def check_size(rows: float, columns: float) -> None:
+    if rows * columns > MOST_ENTRIES or max(rows, columns) > MOST_ENTRIES // 100:
+        hint = f"a matrix may have {MOST_ENTRIES:,} entries, and {MOST_ENTRIES // 100:,} in a row or column"
+        raise StataError(915, "unable to allocate matrix", hint)

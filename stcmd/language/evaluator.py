@@ -1,84 +1,76 @@
-"""Evaluating expressions on whole columns."""
+"""Evaluating expressions, on whole columns or as one scalar."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.data.grouping import Groups
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
-from stcmd.data.variable import Rows, Variable
+from stcmd.data.time_series import canonical_name, operated_variable
+from stcmd.data.variable import Variable
 from stcmd.errors import StataError, did_you_mean, type_mismatch
+from stcmd.language import matrix_algebra
 from stcmd.language.functions import find_function
-from stcmd.language.syntax_tree import Node, parse_expression
+from stcmd.language.scope import Scope
+from stcmd.language.syntax_tree import Node, parse_expression, parse_with_constants
 from stcmd.language.values import Value, apply_binary, apply_unary, as_value, is_text, numeric
 
 if TYPE_CHECKING:
     from stcmd.language.workspace import Workspace
 
 
-@dataclass(frozen=True)
-class Scope:
-    """Where an expression is evaluated: on these rows, or with `rows` None as one scalar."""
-
-    workspace: Workspace
-    rows: Rows | None = None
-    groups: Groups | None = None  # under `by`, _n, _N and subscripts count within the group
-
-    @property
-    def size(self) -> int:
-        if isinstance(self.rows, slice):
-            return len(range(self.workspace.data.nobs)[self.rows])
-        return 1 if self.rows is None else len(self.rows)
-
-    def row_numbers(self) -> Any:
-        """The rows, counted from 0. A scalar expression reads the first."""
-        if isinstance(self.rows, slice):
-            return np.arange(*self.rows.indices(self.workspace.data.nobs))
-        return 0 if self.rows is None else self.rows
-
-    def group_bounds(self) -> tuple[Any, Any]:
-        """Where each row's group starts, and where the next one does."""
-        if self.groups is None or self.rows is None:
-            return 0, self.workspace.data.nobs
-        codes = self.groups.codes[self.rows]
-        return self.groups.bounds[codes], self.groups.bounds[codes + 1]
-
-
 def evaluate_scalar(workspace: Workspace, text: str) -> float | str:
-    value = evaluate(parse_expression(text), Scope(workspace))
-    if not isinstance(value, float | str):
-        raise type_mismatch()
-    return value
+    tree, constants = parse_with_constants(text)
+    return as_scalar(evaluate(tree, Scope(workspace, None, None, constants)))
 
 
 def evaluate_number(workspace: Workspace, text: str) -> float:
     return numeric(evaluate_scalar(workspace, text))
 
 
+def evaluate_matrix(workspace: Workspace, text: str) -> Matrix:
+    tree, constants = parse_with_constants(text, "matrix")
+    value = evaluate(tree, Scope(workspace, constants=constants, in_matrix=True))
+    if value is matrix_algebra.NULL:
+        raise matrix_algebra.not_conformable("the result has no entries")
+    return matrix_algebra.named(matrix_algebra.as_matrix(value))
+
+
 def evaluate_column(text: str, scope: Scope) -> Array:
     """One value for each row of the scope. The result must not be written to."""
-    tree = parse_expression(text)
-    draws = sum(node.kind == "call" and find_function(node.value).random for node in tree.walk())
-    if draws > 1 and scope.size > 1:
-        # Stata finishes one row before it starts the next, which fixes the order of the draws.
-        rows = scope.row_numbers()[:, None]
-        return np.concatenate([_column(tree, replace(scope, rows=row)) for row in rows])
-    return _column(tree, scope)
+    return column_of(parse_expression(text), scope)
 
 
-def _column(tree: Node, scope: Scope) -> Array:
-    value = evaluate(tree, scope)
-    if isinstance(value, Matrix):
-        raise type_mismatch()
+def column_of(tree: Node, scope: Scope) -> Array:
+    if scope.size > 1 and count_draws(tree) > 1:
+        from stcmd.language.row_by_row import column_with_draws
+
+        return column_with_draws(tree, scope)
+    return as_column(evaluate(tree, scope), scope.size)
+
+
+def count_draws(tree: Node) -> int:
+    return sum(node.kind == "call" and find_function(node.value).random for node in tree.walk())
+
+
+def as_scalar(value: Value) -> float | str:
+    if isinstance(value, (float, str)):
+        return value
+    raise type_mismatch("this is a matrix; take one entry, as in A[1,1], or use `matrix list`")
+
+
+def as_column(value: Value, size: int) -> Array:
     if isinstance(value, np.ndarray):
         return value
-    return np.full(scope.size, value, dtype=object if is_text(value) else np.float64)
+    column = np.empty(size, dtype=object if is_text(value) else np.float64)
+    column.fill(as_scalar(value))
+    return column
 
 
 def evaluate(node: Node, scope: Scope) -> Value:
@@ -87,20 +79,31 @@ def evaluate(node: Node, scope: Scope) -> Value:
 
 def _name(node: Node, scope: Scope) -> Value:
     name, workspace = node.value, scope.workspace
-    if name in ("_n", "_N"):
-        start, stop = scope.group_bounds()
-        return as_value(scope.row_numbers() - start + 1 if name == "_n" else stop - start)
-    constants = {"_pi": math.pi, "_rc": float(workspace.last_code), "_cons": 1.0}
-    if name in constants:
-        return constants[name]
-    if name in workspace.matrices and name not in workspace.data:
+    if name in _SYSTEM_NAMES:
+        return _SYSTEM_NAMES[name](scope)
+    if name in workspace.matrices and (scope.in_matrix or name not in workspace.data):
         return workspace.matrices[name]
-    if variable := workspace.data.find(name):
+    try:
+        variable = workspace.data.find(name)
+    except StataError:  # an ambiguous abbreviation
+        if name not in workspace.scalars:
+            raise
+        variable = None
+    if variable:
         return _read(variable, scope)
     if name in workspace.scalars:
         return workspace.scalars[name]
-    hint = did_you_mean(name, [*workspace.data.names, *workspace.scalars])
+    hint = did_you_mean(name, [*workspace.data.names, *workspace.scalars, *workspace.matrices])
     raise StataError(111, f"{name} not found", hint, name)
+
+
+_SYSTEM_NAMES: dict[str, Callable[[Scope], Value]] = {
+    "_n": lambda scope: as_value(scope.row_numbers() - (scope.group_bounds()[0] - 1.0)),
+    "_N": lambda scope: as_value(-np.subtract(*scope.group_bounds())),
+    "_pi": lambda scope: math.pi,
+    "_rc": lambda scope: float(scope.workspace.last_code),
+    "_cons": lambda scope: 1.0,
+}
 
 
 def _read(variable: Variable, scope: Scope) -> Value:
@@ -109,33 +112,75 @@ def _read(variable: Variable, scope: Scope) -> Value:
 
 def _at(variable: Variable, position: Any, scope: Scope) -> Value:
     """The variable at positions counted from 1 in each row's group; missing outside the group."""
-    start, stop = scope.group_bounds()
-    row = start + np.trunc(position) - 1
-    inside = np.atleast_1d((row >= start) & (row < stop))
-    values = (
-        np.full(inside.shape, "", object) if variable.is_string else np.full(inside.shape, MISSING)
-    )
-    values[inside] = variable.read(np.atleast_1d(row)[inside].astype(np.intp))
-    return values if np.ndim(row) else as_value(values[0])
+    blank = "" if variable.is_string else MISSING
+    if isinstance(position, float) and (scope.groups is None or scope.rows is None):
+        if not 1 <= position < len(variable.values) + 1:
+            return blank
+        return variable.read(slice(int(position) - 1, int(position))).item()
+    rows = scope.rows_at(position)
+    return np.where(rows >= 0, variable.read(rows), blank) if rows.size else variable.read(rows)
 
 
 def _operated_name(node: Node, scope: Scope) -> Value:
-    operator, _, name = node.value.rpartition(".")
-    level = operator.strip("ibno")
-    if not level.isdigit():
-        raise StataError(111, "time variable not set", culprit=node.value)
-    values = numeric(_read(scope.workspace.data[name], scope))
-    return as_value(np.where(values < MISSING, values == int(level), MISSING))
+    """`L.x`, `2.g`, or a product such as `2.g#c.x`."""
+    product: Value = 1.0
+    for part in node.value.split("#"):
+        head, _, rest = part.partition(".")
+        level = head.strip("ibno")
+        values = numeric(_read(_operated(rest if level.isdigit() or head == "c" else part, scope), scope))
+        if level.isdigit():
+            values = as_value(np.where(values < MISSING, values == float(level), MISSING))
+        product = apply_binary("*", product, values) if "#" in node.value else values
+    return product
+
+
+def _operated(name: str, scope: Scope) -> Variable:
+    data = scope.workspace.data
+    variable = operated_variable(data, name) if "." in name else data.find(name)
+    if variable is None:
+        raise StataError(111, f"{name.rpartition('.')[2]} not found", culprit=name)
+    return variable
 
 
 def _subscript(node: Node, scope: Scope) -> Value:
     target, *indices = node.children
     if len(indices) == 2:
-        return find_function("el").call(scope, node.children)
-    variable = scope.workspace.data.find(target.value) if target.kind == "name" else None
-    if variable is None:
-        raise StataError(111, f"{target.value} not found", culprit=str(target.value))
-    return _at(variable, numeric(evaluate(indices[0], scope)), scope)
+        return _matrix_subscript(matrix_argument(target, scope), indices, scope)
+    if target.kind not in ("name", "operated_name") or indices[0].kind == "span":
+        raise StataError(198, "invalid syntax", "only a variable takes a single subscript")
+    if target.value in scope.workspace.matrices and target.value not in scope.workspace.data:
+        raise StataError(198, "invalid syntax", "a matrix takes two subscripts", target.value)
+    return _at(_operated(target.value, scope), numeric(evaluate(indices[0], scope)), scope)
+
+
+def matrix_argument(node: Node, scope: Scope) -> Matrix:
+    value = evaluate(node, scope if scope.in_matrix else replace(scope, rows=None, in_matrix=True))
+    if node.kind == "stored_result" and not isinstance(value, Matrix):
+        raise StataError(111, f"matrix {node.value} not found", culprit=node.value)
+    if node.kind == "name" and node.value not in scope.workspace.matrices:
+        raise type_mismatch(f"{node.value} is not a matrix")
+    return matrix_algebra.as_matrix(value)
+
+
+def _matrix_subscript(matrix: Matrix, indices: list[Node], scope: Scope) -> Value:
+    row, column = (_index(node, scope) for node in indices)
+    if isinstance(row, tuple) or isinstance(column, tuple) or is_text(row) or is_text(column):
+        if not isinstance(row, np.ndarray) and not isinstance(column, np.ndarray):
+            part = matrix_algebra.submatrix(matrix, row, column)
+            return part if scope.in_matrix or part.values.size > 1 else part.values.item()
+        if isinstance(row, tuple) or isinstance(column, tuple):
+            raise type_mismatch()
+        row = find_function("rownumb").apply(scope, [matrix, row]) if is_text(row) else row
+        column = find_function("colnumb").apply(scope, [matrix, column]) if is_text(column) else column
+    return as_value(matrix_algebra.element(matrix, numeric(row), numeric(column)))
+
+
+def _index(node: Node, scope: Scope) -> Any:
+    if node.kind != "span":
+        value = evaluate(node, scope)
+        return as_scalar(value) if isinstance(value, Matrix) else value
+    ends = [as_scalar(evaluate(end, scope)) for end in node.children]
+    return ends[0], ends[1] if ends[1:] else MISSING
 
 
 def _stored_result(node: Node, scope: Scope) -> Value:
@@ -152,7 +197,7 @@ def _coefficient(node: Node, scope: Scope) -> Value:
     """`_b[x]`, `_se[x]`, `[eq]_b[x]` or `[eq]x`."""
     equation, text = node.value[1:].split("]", 1) if node.value[0] == "[" else ("", node.value)
     kind, name = text[:-1].split("[", 1) if text.endswith("]") else ("_b", text)
-    estimates = scope.workspace.e
+    estimates, name = scope.workspace.e, canonical_name(name.strip('" '))
     place = estimates.place_of(f"{equation}:{name}" if equation else name, scope.workspace.data)
     if kind != "_se":
         return float(estimates.matrices["b"].values[0, place])
@@ -163,19 +208,34 @@ def _coefficient(node: Node, scope: Scope) -> Value:
 
 
 def _binary(node: Node, scope: Scope) -> Value:
-    left, right = node.children
+    operands = node.children
     try:
-        return apply_binary(node.value, evaluate(left, scope), evaluate(right, scope))
+        value = evaluate(operands[0], scope)
+        for place, symbol in enumerate(node.value, 1):
+            value = apply_binary(symbol, value, evaluate(operands[place], scope))
     except StataError as error:
-        names = (side.value for side in node.children if side.kind == "name")
         if error.code == 109 and error.hint is None:
-            strings = [v for v in map(scope.workspace.data.find, names) if v and v.is_string]
-            error.hint = strings[0].why_not_numeric() if strings else None
+            data = scope.workspace.data
+            named = (data[side.value] for side in operands if side.kind == "name" and side.value in data)
+            error.hint = next((v.why_not_numeric() for v in named if v.is_string), None)
         raise
+    return value
 
 
-_RULES = {
+def _call(node: Node, scope: Scope) -> Value:
+    function = find_function(node.value)
+    values: list[Any] = []
+    for kind, argument in zip(function.kinds_for(len(node.children)), node.children, strict=True):
+        if kind == "w":
+            values.append(argument)
+        else:
+            values.append((matrix_argument if kind == "M" else evaluate)(argument, scope))
+    return function.apply(scope, values)
+
+
+_RULES: dict[str, Callable[[Node, Scope], Value]] = {
     "literal": lambda node, scope: node.value,
+    "constant": lambda node, scope: scope.constants[node.value],
     "name": _name,
     "operated_name": _operated_name,
     "subscript": _subscript,
@@ -183,5 +243,6 @@ _RULES = {
     "coefficient": _coefficient,
     "unary": lambda node, scope: apply_unary(node.value, evaluate(node.children[0], scope)),
     "binary": _binary,
-    "call": lambda node, scope: find_function(node.value).call(scope, node.children),
+    "transposed": lambda node, scope: matrix_algebra.transposed(matrix_argument(node.children[0], scope)),
+    "call": _call,
 }

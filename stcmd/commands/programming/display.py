@@ -1,35 +1,45 @@
 """display."""
 
-from stcmd.data.formats import format_value, general
-from stcmd.errors import StataError, type_mismatch
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, command
-from stcmd.language.evaluator import Scope, evaluate
-from stcmd.language.syntax_tree import parse_display
+from stcmd.language.display_items import lay_out
 from stcmd.language.workspace import Workspace
-from stcmd.output.text import result
+from stcmd.output.smcl import Page
+from stcmd.output.text import plain
+
+
+class _Cursor:
+    """Where a `display` that ended in `_continue` left off."""
+
+    column = 0
 
 
 @command(
     "DIsplay",
     "Print strings and the values of expressions",
-    usage="[[%fmt] exp ...]",
+    usage='["text"] [[%fmt] exp] [directive] ...',
     form=Form.RAW,
     atomic=False,
+    notes="The directives are as text, as result, as error, as input, _newline[(#)], _column(#), "
+    "_skip(#), _dup(#), _char(#), _continue and _asis; a comma prints a space. Strings may hold "
+    "SMCL tags such as {hline}, {col 20}, {bf:text} and {ralign 10:text}. Text shown as error "
+    "appears even under quietly.",
+    examples=[
+        'display "two thirds is " %5.3f 2/3',
+        'display as text "Day" _column(12) as result %td mdy(3, 26, 2020) _newline "{hline 20}"',
+    ],
 )
 def display(workspace: Workspace, call: Call) -> None:
-    text, format = "", None
-    for item in parse_display(call.rest):
-        if item.kind != "directive":
-            value = evaluate(item, Scope(workspace))
-            if not isinstance(value, float | str):
-                raise type_mismatch()
-            default = value if isinstance(value, str) else general(value, 10)
-            text, format = text + (format_value(value, format) if format else default), None
-        elif item.value.startswith("%"):
-            format = item.value
-        elif item.value == ",":
-            text += " "
-        else:
-            raise StataError(198, f"{item.value} is not supported by stcmd")
-    workspace.out.line(result(text))
+    out, cursor = workspace.out, workspace.state(_Cursor)
+    page = Page(out.linesize, cursor.column)
+    continued = lay_out(workspace, call.rest, page)
+    *lines, last = page.finished()
+    if out.quiet:
+        for line in (*lines, last):
+            if errors := tuple(span for span in line if span.style == "error"):
+                out.error_line(plain(errors))
+        return
+    for line in lines:
+        out.line(*line)
+    out.line(*last, end="" if continued else "\n")
+    cursor.column = page.column if continued else 0

@@ -1,56 +1,121 @@
 """Mathematical functions."""
 
+import math
 from collections.abc import Callable
 from functools import partial, reduce
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
+from stcmd.arrays import Array
 from stcmd.data.missing import MISSING
-from stcmd.language.functions import function
-from stcmd.language.values import Value, numeric, strictly
+from stcmd.language.functions import Family
+from stcmd.language.scope import Scope
+from stcmd.language.values import numeric, strictly
 
-_OF_ONE_NUMBER: dict[str, Callable[[Any], Any]] = {
-    "abs": np.abs,
-    "cos": np.cos,
-    "exp": np.exp,
-    "invlogit": lambda x: 1 / (1 + np.exp(-x)),
-    "ln log": np.log,
-    "log10": np.log10,
-    "logit": lambda x: np.log(np.divide(x, 1 - x)),
-    "sign": np.sign,
-    "sin": np.sin,
-    "sqrt": np.sqrt,
-}
-for _names, _apply in _OF_ONE_NUMBER.items():
-    function(_names)(partial(strictly, _apply))
+family = Family(__name__)
+_LONG_GROUP = 256
+
+for _name in ("exp", "expm1", "log10", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh"):
+    family.strict(_name, "n", getattr(np, _name), getattr(math, _name))
+for _name in ("sin", "cos", "tan", "sinh", "cosh", "tanh"):
+    family.strict(f"a{_name}", "n", getattr(np, f"arc{_name}"), getattr(math, f"a{_name}"))
+family.strict("atan2", "nn", np.arctan2, math.atan2)
+family.strict("abs", "n", np.abs, abs)
+family.strict("sign", "n", np.sign)
+family.strict("ln log", "n", np.log, math.log)
+family.strict("ln1p log1p", "n", np.log1p, math.log1p)
+family.strict("ln1m log1m", "n", lambda x: np.log1p(-x))
+family.strict("logit", "n", lambda x: np.log(x / (1 - x)))
+family.strict("invlogit", "n", lambda x: 1 / (1 + np.exp(-x)))
+family.strict("cloglog", "n", lambda x: np.log(-np.log1p(-x)))
+family.strict("invcloglog", "n", lambda x: -np.expm1(-np.exp(x)))
+family.strict(
+    "mod",
+    "nn",
+    lambda x, y: np.where(y > 0, x - y * np.floor(x / y), np.nan),
+    lambda x, y: x - y * math.floor(x / y) if y > 0 else MISSING,
+)
+
+
+def _special() -> Any:
+    return import_module("scipy.special")
+
+
+def _whole(x: Any) -> Any:
+    return np.where((x >= 0) & (x == np.trunc(x)), x, np.nan)
+
+
+family.strict("lngamma", "n", lambda x: _special().gammaln(x))
+family.strict("lnfactorial lnfact", "n", lambda n: _special().gammaln(_whole(n) + 1))
+family.strict("digamma", "n", lambda x: _special().digamma(x))
+family.strict("trigamma", "n", lambda x: _special().polygamma(1, x))
+family.strict(
+    "comb",
+    "nn",
+    lambda n, k: np.where(k <= n, np.rint(_special().binom(_whole(n), _whole(k))), np.nan),
+)
 
 # Missing codes are whole numbers, so rounding keeps them, as Stata's does.
-for _names, _apply in {"ceil": np.ceil, "floor": np.floor, "int trunc": np.trunc}.items():
-    function(_names)(partial(lambda apply, x: apply(numeric(x)), _apply))
+family.whole("ceil", "n", math.ceil)(np.ceil)
+family.whole("floor", "n", math.floor)(np.floor)
+family.whole("int trunc", "n", math.trunc)(np.trunc)
 
 
-@function("round", 1, 2)
-def _round(x: Value, unit: Value = 1.0) -> Any:
-    rounded = strictly(
-        lambda a, u: np.where(u == 0, a, np.floor(np.divide(a, u) + 0.5) * u), x, unit
-    )
-    return np.where(numeric(x) < MISSING, numeric(rounded), numeric(x))
+def _round_one(x: float, unit: float = 1.0) -> float:
+    if x >= MISSING or unit == 0:
+        return x
+    return math.floor(x / unit + 0.5) * unit if unit < MISSING and abs(x / unit) < 1e300 else _round(x, unit)
 
 
-@function("mod", 2)
-def _mod(x: Value, divisor: Value) -> Value:
-    return strictly(lambda a, b: np.where(b > 0, np.mod(a, b), np.nan), x, divisor)
+@family.whole("round", "n|n", _round_one)
+def _round(x: Any, unit: Any = 1.0) -> Any:
+    rounded = strictly(lambda a, u: np.where(u == 0, a, np.floor(a / u + 0.5) * u), x, unit)
+    return np.where(x < MISSING, numeric(rounded), x)
 
 
-@function("min", 2, 250)
-def _min(*values: Value) -> Any:
-    return reduce(np.minimum, map(numeric, values))
+@family.whole("min", "nn|*", min)
+def _min(*values: Any) -> Any:
+    return reduce(np.minimum, values)
 
 
-@function("max", 2, 250)
-def _max(*values: Value) -> Any:
+@family.whole("max", "nn|*", lambda *x: max([v for v in x if v < MISSING] or x))
+def _max(*values: Any) -> Any:
     def larger(a: Any, b: Any) -> Any:
         return np.where((a < MISSING) == (b < MISSING), np.maximum(a, b), np.minimum(a, b))
 
-    return reduce(larger, map(numeric, values))
+    return reduce(larger, values)
+
+
+@family.whole("reldif", "nn")
+def _reldif(x: Any, y: Any) -> Any:
+    return np.where(x == y, 0, numeric(strictly(lambda a, b: abs(a - b) / (abs(b) + 1), x, y)))
+
+
+@family.whole("sum", "n", scoped=True)
+def _running_sum(scope: Scope, x: Any) -> Any:
+    """Missing values count as zero, and each by-group starts afresh."""
+    terms = np.where(x < MISSING, x, 0.0)
+    if scope.rows is None:
+        return terms
+    accumulate: Callable[[Array], Array] = np.cumsum
+    if scope.groups is not None:
+        accumulate = partial(_sums_within, scope.groups.codes[scope.rows])
+    return strictly(accumulate, np.broadcast_to(terms, scope.size))
+
+
+def _sums_within(codes: Array, terms: Array) -> Array:
+    """Add in row order within each group; one total less offsets would lose digits."""
+    sums = terms.copy()
+    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    stops = np.append(starts[1:], len(codes))[: len(starts)]
+    long = stops - starts > _LONG_GROUP
+    for start, stop in zip(starts[long].tolist(), stops[long].tolist(), strict=True):
+        np.cumsum(terms[start:stop], out=sums[start:stop])
+    rows, stops = starts[~long], stops[~long]
+    while rows.size:
+        going_on = rows + 1 < stops
+        rows, stops = rows[going_on] + 1, stops[going_on]
+        sums[rows] += sums[rows - 1]
+    return sums

@@ -8,9 +8,11 @@ from stcmd.arrays import Array
 from stcmd.data.missing import MISSING
 from stcmd.engines.random_normal import normals
 from stcmd.errors import StataError
-from stcmd.language.evaluator import Scope
-from stcmd.language.functions import function
+from stcmd.language.scope import Scope
+from stcmd.language.functions import Family
 from stcmd.language.values import Value, numeric
+
+family = Family(__name__)
 
 
 def _by_row(scope: Scope, *arguments: Value) -> list[Array]:
@@ -23,7 +25,7 @@ def _spread(scope: Scope, valid: Array, draws: Array) -> Any:
     return values[0] if scope.rows is None else values
 
 
-@function("runiform uniform", 0, 2, random=True)
+@family.whole("runiform uniform", "|nn", random=True)
 def _runiform(scope: Scope, *bounds: Value) -> Any:
     if len(bounds) == 1:
         raise StataError(198, "invalid syntax", "runiform() takes two bounds or none")
@@ -33,7 +35,7 @@ def _runiform(scope: Scope, *bounds: Value) -> Any:
     return _spread(scope, valid, low[valid] + high[valid] * u - low[valid] * u)
 
 
-@function("runiformint", 2, random=True)
+@family.whole("runiformint", "nn", random=True)
 def _runiformint(scope: Scope, *bounds: Value) -> Any:
     low, high = map(np.trunc, _by_row(scope, *bounds))
     valid = (low <= high) & (np.abs(low) < 2**53) & (np.abs(high) < 2**53)
@@ -41,7 +43,7 @@ def _runiformint(scope: Scope, *bounds: Value) -> Any:
     return _spread(scope, valid, low[valid] + draws)
 
 
-@function("rnormal", 0, 2, random=True)
+@family.whole("rnormal", "|nn", random=True)
 def _rnormal(scope: Scope, mean: Value = 0.0, deviation: Value = 1.0) -> Any:
     centre, spread = _by_row(scope, mean, deviation)
     valid = (centre < MISSING) & (spread >= 0) & (spread < MISSING)
