@@ -33,12 +33,17 @@ def _day_in_year(moment: datetime) -> int:
     return moment.timetuple().tm_yday
 
 
-def _numbers(padded: str, plain: str, width: int, of: Callable[[datetime], int]) -> dict[str, _Piece]:
+def _numbers(
+    padded: str, plain: str, width: int, of: Callable[[datetime], int]
+) -> dict[str, _Piece]:
     return {padded: (width, lambda t: f"{of(t):0{width}}"), plain: (width, lambda t: str(of(t)))}
 
 
 def _words(code: str, width: int, of: Callable[[datetime], str]) -> dict[str, _Piece]:
-    return {code: (width, lambda t: of(t)[:width]), code.lower(): (width, lambda t: of(t)[:width].lower())}
+    return {
+        code: (width, lambda t: of(t)[:width]),
+        code.lower(): (width, lambda t: of(t)[:width].lower()),
+    }
 
 
 def _month(moment: datetime) -> str:

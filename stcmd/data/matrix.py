@@ -47,5 +47,5 @@ class Matrix:
 
 def check_size(rows: float, columns: float) -> None:
     if rows * columns > MOST_ENTRIES or max(rows, columns) > MOST_ENTRIES // 100:
-        hint = f"a matrix may have {MOST_ENTRIES:,} entries, and {MOST_ENTRIES // 100:,} in a row or column"
+        hint = f"a matrix may have {MOST_ENTRIES:,} entries, and a hundredth of that on a side"
         raise StataError(915, "unable to allocate matrix", hint)

@@ -58,13 +58,18 @@ def lay_out(workspace: Workspace, text: str, page: Page, smcl: bool = True) -> b
         elif word[1] == "c" and not item.children:
             continued = True
         else:
-            count = checked_count(numeric(evaluate(item.children[0], scope))) if item.children else 1
+            count = (
+                checked_count(numeric(evaluate(item.children[0], scope))) if item.children else 1
+            )
             if word[1] == "d":
                 copies = count
             elif word == "_char":
                 page.write(chr(count) if count < 256 else "")
             else:
-                page.repeat("\n" if word[1] == "n" else " ", count - 1 - page.column if word[1] == "c" else count)
+                page.repeat(
+                    "\n" if word[1] == "n" else " ",
+                    count - 1 - page.column if word[1] == "c" else count,
+                )
     return continued
 
 
@@ -91,7 +96,9 @@ def _shown(value: float | str, format: str | None) -> str:
 
 
 def _style(word: str, typed: str) -> str:
-    for spelling, style in (_STYLES["as"] | _STYLES["in"] if word == "in" else _STYLES["as"]).items():
+    for spelling, style in (
+        _STYLES["as"] | _STYLES["in"] if word == "in" else _STYLES["as"]
+    ).items():
         if abbreviates(typed, spelling):
             return style
     raise StataError(198, "invalid syntax", "the styles are text, result, error and input", typed)

@@ -127,7 +127,9 @@ def _operated_name(node: Node, scope: Scope) -> Value:
     for part in node.value.split("#"):
         head, _, rest = part.partition(".")
         level = head.strip("ibno")
-        values = numeric(_read(_operated(rest if level.isdigit() or head == "c" else part, scope), scope))
+        values = numeric(
+            _read(_operated(rest if level.isdigit() or head == "c" else part, scope), scope)
+        )
         if level.isdigit():
             values = as_value(np.where(values < MISSING, values == float(level), MISSING))
         product = apply_binary("*", product, values) if "#" in node.value else values
@@ -171,7 +173,9 @@ def _matrix_subscript(matrix: Matrix, indices: list[Node], scope: Scope) -> Valu
         if isinstance(row, tuple) or isinstance(column, tuple):
             raise type_mismatch()
         row = find_function("rownumb").apply(scope, [matrix, row]) if is_text(row) else row
-        column = find_function("colnumb").apply(scope, [matrix, column]) if is_text(column) else column
+        column = (
+            find_function("colnumb").apply(scope, [matrix, column]) if is_text(column) else column
+        )
     return as_value(matrix_algebra.element(matrix, numeric(row), numeric(column)))
 
 
@@ -216,7 +220,9 @@ def _binary(node: Node, scope: Scope) -> Value:
     except StataError as error:
         if error.code == 109 and error.hint is None:
             data = scope.workspace.data
-            named = (data[side.value] for side in operands if side.kind == "name" and side.value in data)
+            named = (
+                data[side.value] for side in operands if side.kind == "name" and side.value in data
+            )
             error.hint = next((v.why_not_numeric() for v in named if v.is_string), None)
         raise
     return value
@@ -243,6 +249,8 @@ _RULES: dict[str, Callable[[Node, Scope], Value]] = {
     "coefficient": _coefficient,
     "unary": lambda node, scope: apply_unary(node.value, evaluate(node.children[0], scope)),
     "binary": _binary,
-    "transposed": lambda node, scope: matrix_algebra.transposed(matrix_argument(node.children[0], scope)),
+    "transposed": lambda node, scope: matrix_algebra.transposed(
+        matrix_argument(node.children[0], scope)
+    ),
     "call": _call,
 }

@@ -59,7 +59,9 @@ def apply_to_matrices(symbol: str, left_value: Any, right_value: Any) -> Matrix:
     shapes = left.values.shape, right.values.shape
     if symbol in "+-" and shapes[0] == shapes[1]:
         values = computed(np.add if symbol == "+" else np.subtract, left, right)
-        return Matrix(values, _dominant(left.rows, right.rows), _dominant(left.columns, right.columns))
+        return Matrix(
+            values, _dominant(left.rows, right.rows), _dominant(left.columns, right.columns)
+        )
     if symbol in "*/" and shapes[1] == (1, 1):
         values = computed(np.multiply if symbol == "*" else np.divide, left, right)
         product = symbol == "*" and shapes[0][1] == 1 and right is right_value
@@ -76,7 +78,9 @@ def places(names: Sequence[str], wanted: str) -> list[int]:
     """Where `name`, `equation:name` or `equation:` stands among row or column names."""
     equation, colon, name = wanted.strip().rpartition(":")
     parts = [full.rpartition(":") for full in names]
-    inside = [i for i, part in enumerate(parts) if not colon or (part[0] or "_") == (equation or "_")]
+    inside = [
+        i for i, part in enumerate(parts) if not colon or (part[0] or "_") == (equation or "_")
+    ]
     if colon and not name:
         return inside
     exact = [i for i in inside if parts[i][2] == name]

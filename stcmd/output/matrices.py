@@ -42,7 +42,9 @@ def listed_matrix(matrix: Matrix, layout: MatrixLayout) -> Table:
     return table
 
 
-def ruled_matrix(matrix: Matrix, layout: MatrixLayout, stub: int, corner: str, border: str) -> Table:
+def ruled_matrix(
+    matrix: Matrix, layout: MatrixLayout, stub: int, corner: str, border: str
+) -> Table:
     """A table with a rule under its heading and a bar after its row names."""
     cells, width = _cells(matrix, layout), parse_format(layout.format).width
     table = Table()
@@ -62,9 +64,16 @@ def ruled_matrix(matrix: Matrix, layout: MatrixLayout, stub: int, corner: str, b
         if layout.column_names:
             equations = [equation for equation, _, _ in names]
             if any(equations):
-                firsts = (e if e != before else "" for e, before in zip(equations, ["", *equations], strict=False))
+                firsts = (
+                    e if e != before else ""
+                    for e, before in zip(equations, ["", *equations], strict=False)
+                )
                 add("", [abbreviate(e, width).ljust(width) for e in firsts], True)
-            add(abbreviate(corner, stub).rjust(stub), [abbreviate(n, width) for *_, n in names], True)
+            add(
+                abbreviate(corner, stub).rjust(stub),
+                [abbreviate(n, width) for *_, n in names],
+                True,
+            )
             table.rule(*widths)
         current = None
         for i in range(block.start if layout.half else 0, len(cells)):

@@ -80,7 +80,10 @@ class Page:
                 self.markup((body or "") * checked_count(count))
             else:
                 self.repeat(" ", count - 1 - self.column if name == "col" else count)
-        elif name in ("ralign", "lalign", "right", "center", "centre", "rcenter") and body is not None:
+        elif (
+            name in ("ralign", "lalign", "right", "center", "centre", "rcenter")
+            and body is not None
+        ):
             self._align(name, self.linesize - self.column if count is None else count, body)
         elif name in _PARAGRAPH_INDENTS:
             first = argument.split()[0] if argument else ""
@@ -106,7 +109,9 @@ class Page:
         inner = Page(self.linesize, style=self.style)
         inner.markup(body)
         room = max(width - inner.column, 0)
-        before = {"lalign": 0, "ralign": room, "right": room, "rcenter": (room + 1) // 2}.get(name, room // 2)
+        before = {"lalign": 0, "ralign": room, "right": room, "rcenter": (room + 1) // 2}.get(
+            name, room // 2
+        )
         self.repeat(" ", before)
         for line in inner.lines:
             for span in line:

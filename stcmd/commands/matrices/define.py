@@ -25,7 +25,9 @@ _NAMING = {"usage": "name = names", "form": Form.RAW}
     notes="A comma joins side by side and a backslash stacks; ' transposes and # is the Kronecker "
     'product. A[2, 3] is an entry, and A[1..2, 3...] or A["mpg", "price"] a part. Assigning a '
     "matrix to A[i, j] puts its top left corner there.",
-    examples=["matrix A = (1, 2 \\ 3, 4)\nmatrix A[2, 2] = 5\nmatrix B = inv(A' * A)\nmatrix list B"],
+    examples=[
+        "matrix A = (1, 2 \\ 3, 4)\nmatrix A[2, 2] = 5\nmatrix B = inv(A' * A)\nmatrix list B"
+    ],
     **_DEFINE,
 )
 @command("MATrix DEFine", "The same as matrix", **_DEFINE)
@@ -100,7 +102,9 @@ def set_names(workspace: Workspace, call: Call) -> None:
     if subcommand.endswith("eq"):
         typed = [word.rstrip(":") + ":" for word in typed]
     new = tuple(map(_renamed, old, typed))
-    changed = replace(matrix, rows=new) if subcommand.startswith("row") else replace(matrix, columns=new)
+    changed = (
+        replace(matrix, rows=new) if subcommand.startswith("row") else replace(matrix, columns=new)
+    )
     workspace.matrices[name] = changed
 
 

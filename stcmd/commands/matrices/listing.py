@@ -39,7 +39,9 @@ def list_(workspace: Workspace, call: Call) -> None:
     if not options["noblank"]:
         out.line()
     header = f"{'symmetric ' * symmetric}{name}[{len(matrix.rows)},{len(matrix.columns)}]"
-    if heading := ":  ".join(filter(None, ["" if options["noheader"] else header, options["title"]])):
+    if heading := ":  ".join(
+        filter(None, ["" if options["noheader"] else header, options["title"]])
+    ):
         out.line(heading)
     out.table(table)
 

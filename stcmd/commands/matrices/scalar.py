@@ -25,7 +25,9 @@ def define(workspace: Workspace, call: Call) -> None:
     store(workspace, name, evaluate_scalar(workspace, expression))
 
 
-@command("SCAlar List", "Show scalars", usage="[names | _all]", examples=["scalar a = 2\nscalar list"])
+@command(
+    "SCAlar List", "Show scalars", usage="[names | _all]", examples=["scalar a = 2\nscalar list"]
+)
 @command("SCAlar DIr", "The same as scalar list", usage="[names | _all]")
 def list_(workspace: Workspace, call: Call) -> None:
     for name in existing("scalar", call.arguments.body or "_all", workspace.scalars):
@@ -34,7 +36,9 @@ def list_(workspace: Workspace, call: Call) -> None:
         workspace.out.line(f"{name:>10} = ", result(shown))
 
 
-@command("SCAlar drop", "Forget scalars", usage="names | _all", examples=["scalar a = 2\nscalar drop a"])
+@command(
+    "SCAlar drop", "Forget scalars", usage="names | _all", examples=["scalar a = 2\nscalar drop a"]
+)
 def drop(workspace: Workspace, call: Call) -> None:
     for name in set(existing("scalar", call.arguments.body, workspace.scalars)):
         del workspace.scalars[name]

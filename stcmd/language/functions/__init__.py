@@ -117,12 +117,18 @@ class Family:
         return register
 
     def strict(
-        self, names: str, kinds: str, run: Callable[..., Any], quick: Callable[..., Any] | None = None
+        self,
+        names: str,
+        kinds: str,
+        run: Callable[..., Any],
+        quick: Callable[..., Any] | None = None,
     ) -> None:
         """A numpy function of numbers; missing where an argument is, or the result is NaN."""
         self.whole(names, kinds, quick and partial(strictly_scalar, quick))(partial(strictly, run))
 
-    def each(self, names: str, kinds: str, gives: str) -> Callable[[_Implementation], _Implementation]:
+    def each(
+        self, names: str, kinds: str, gives: str
+    ) -> Callable[[_Implementation], _Implementation]:
         """A Python function of one row's values that gives a number ("n") or a string ("s")."""
 
         def register(run: _Implementation) -> _Implementation:

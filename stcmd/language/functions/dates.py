@@ -134,7 +134,9 @@ def _datediff(exact: bool, start: Any, end: Any, unit: Any) -> Any:
 
 def _clockdiff(exact: bool, start: Any, end: Any, unit: Any) -> Any:
     length = _unit_of(unit, _CLOCK_UNITS)
-    return strictly(lambda a, b: (b - a) / length if exact else np.trunc((b - a) / length), start, end)
+    return strictly(
+        lambda a, b: (b - a) / length if exact else np.trunc((b - a) / length), start, end
+    )
 
 
 def _age(exact: bool, birth: Any, day: Any) -> Any:
@@ -165,7 +167,9 @@ def _in_period(inclusive: bool, scope: Scope, *ends: Node) -> Any:
     if name not in scope.workspace.data:
         raise StataError(111, "time variable not set", "declare it with tsset or xtset")
     unit = parse_format(scope.workspace.data[name].format).kind[1:]
-    low, high = (_end(end.value, unit, blank) for end, blank in zip(ends, (-MISSING, MISSING), strict=True))
+    low, high = (
+        _end(end.value, unit, blank) for end, blank in zip(ends, (-MISSING, MISSING), strict=True)
+    )
     time: Any = evaluate(Node("name", name), scope)
     inside = (low <= time) & (time <= high) if inclusive else (low < time) & (time < high)
     return inside & (time < MISSING)
@@ -179,7 +183,9 @@ def _end(text: str, unit: str, blank: float) -> float:
     else:
         value = parse_literal(unit, text)
     if value >= MISSING:
-        raise StataError(198, "invalid syntax", f"{text} is not in the time variable's format", text)
+        raise StataError(
+            198, "invalid syntax", f"{text} is not in the time variable's format", text
+        )
     return float(calendar.with_leap_seconds(value)) if unit == "C" else value
 
 

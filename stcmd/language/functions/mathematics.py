@@ -66,7 +66,11 @@ family.whole("int trunc", "n", math.trunc)(np.trunc)
 def _round_one(x: float, unit: float = 1.0) -> float:
     if x >= MISSING or unit == 0:
         return x
-    return math.floor(x / unit + 0.5) * unit if unit < MISSING and abs(x / unit) < 1e300 else _round(x, unit)
+    return (
+        math.floor(x / unit + 0.5) * unit
+        if unit < MISSING and abs(x / unit) < 1e300
+        else _round(x, unit)
+    )
 
 
 @family.whole("round", "n|n", _round_one)

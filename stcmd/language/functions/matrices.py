@@ -119,7 +119,10 @@ def _diagonal_matrix(vector: Matrix) -> Matrix:
 
 @family.whole("vec", "M")
 def _stacked(matrix: Matrix) -> Matrix:
-    rows, columns = ([n.rpartition(":")[2] for n in names] for names in (named(matrix).rows, named(matrix).columns))
+    rows, columns = (
+        [n.rpartition(":")[2] for n in names]
+        for names in (named(matrix).rows, named(matrix).columns)
+    )
     names = tuple(f"{column}:{row}" for column in columns for row in rows)
     return Matrix(matrix.values.T.reshape(-1, 1), names, ("",))
 
@@ -165,4 +168,6 @@ family.whole("diag0cnt", "M")(lambda m: (_square(m).values.diagonal() == 0).sum(
 family.whole("vecdiag", "M")(lambda m: Matrix(_square(m).values.diagonal()[None], ("",), m.columns))
 family.whole("issymmetric", "M")(lambda m: m.is_symmetric)
 family.whole("matmissing", "M")(lambda m: (m.values >= MISSING).any())
-family.whole("hadamard", "MM")(lambda a, b: replace(a, values=computed(np.multiply, *_same_shape(a, b))))
+family.whole("hadamard", "MM")(
+    lambda a, b: replace(a, values=computed(np.multiply, *_same_shape(a, b)))
+)

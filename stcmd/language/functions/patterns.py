@@ -50,7 +50,12 @@ def _translated(pattern: str) -> str:
     pieces, in_brackets = [], False
     for piece in _PIECE.findall(pattern):
         if piece[:3] in (r"\p{", r"\P{") or piece[:2] == "[:":
-            negated, ranges = piece[1] == "P", _category_ranges(piece.strip("\\[:]").removeprefix("p{").removeprefix("P{").rstrip("}"))
+            negated, ranges = (
+                piece[1] == "P",
+                _category_ranges(
+                    piece.strip("\\[:]").removeprefix("p{").removeprefix("P{").rstrip("}")
+                ),
+            )
             if negated and in_brackets:
                 raise re.error(r"\P inside brackets is not supported")
             piece = ranges if in_brackets else f"[{'^' * negated}{ranges}]"

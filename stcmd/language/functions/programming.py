@@ -27,7 +27,9 @@ def _alike(*values: Any) -> bool:
 
 
 def _cond_one(test: float, if_true: Any, if_false: Any, if_missing: Any = None) -> Any:
-    return if_missing if test >= MISSING and if_missing is not None else if_true if test else if_false
+    return (
+        if_missing if test >= MISSING and if_missing is not None else if_true if test else if_false
+    )
 
 
 @family.whole("cond", "nvv|v", _cond_one)
@@ -68,7 +70,9 @@ def _clip(x: Any, low: Any, high: Any) -> Any:
     return np.where(x >= MISSING, x, np.where(low > high, MISSING, np.clip(x, low, high)))
 
 
-family.strict("chop", "nn", lambda x, tolerance: np.where(abs(x - np.rint(x)) < tolerance, np.rint(x), x))
+family.strict(
+    "chop", "nn", lambda x, tolerance: np.where(abs(x - np.rint(x)) < tolerance, np.rint(x), x)
+)
 
 
 def _unordered(cuts: tuple[Any, ...]) -> Any:
@@ -123,7 +127,12 @@ def _scalar(scope: Scope, node: Node) -> Value:
     def resolved(part: Node) -> Node:
         if part.kind == "name" and part.value in scope.workspace.scalars:
             return Node("literal", scope.workspace.scalars[part.value])
-        if part.kind == "name" and part.value not in ("_pi", "_N", "_rc", *scope.workspace.matrices):
+        if part.kind == "name" and part.value not in (
+            "_pi",
+            "_N",
+            "_rc",
+            *scope.workspace.matrices,
+        ):
             raise StataError(111, f"scalar {part.value} not found", culprit=part.value)
         return Node(part.kind, part.value, tuple(map(resolved, part.children)))
 

@@ -8,8 +8,8 @@ from stcmd.arrays import Array
 from stcmd.data.missing import MISSING
 from stcmd.engines.random_normal import normals
 from stcmd.errors import StataError
-from stcmd.language.scope import Scope
 from stcmd.language.functions import Family
+from stcmd.language.scope import Scope
 from stcmd.language.values import Value, numeric
 
 family = Family(__name__)

@@ -61,7 +61,9 @@ def substitute(text: str, old: str, new: str, count: float) -> str:
 def _subinword(text: str, old: str, new: str, count: float) -> str:
     if not old or not _most(text, count):
         return text
-    return re.sub(rf"(?<![^ ]){re.escape(old)}(?![^ ])", lambda _: new, text, count=_most(text, count))
+    return re.sub(
+        rf"(?<![^ ]){re.escape(old)}(?![^ ])", lambda _: new, text, count=_most(text, count)
+    )
 
 
 @family.each("string strofreal", "n|s", "s")
