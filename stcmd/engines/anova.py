@@ -1,4 +1,7 @@
-"""One-way analysis of variance, Bartlett's test and pairwise comparisons."""
+"""One-way analysis of variance, Bartlett's and Welch's tests, and pairwise comparisons.
+
+Analytic weights must have been scaled to sum to the number of observations.
+"""
 
 import math
 from dataclasses import dataclass
@@ -29,16 +32,26 @@ class Bartlett:
     constant: int
 
 
+@dataclass(frozen=True)
+class Welch:
+    """NaN unless there are two or more groups and all of them vary."""
+
+    f: float = math.nan
+    within_df: float = math.nan
+    p: float = math.nan
+
+
 def analyse_variance(groups: GroupSummary) -> Anova:
     between, within = groups.between_squares, float(groups.squares.sum())
     between_df, within_df = len(groups.counts) - 1, float(groups.counts.sum()) - len(groups.counts)
-    f = between / between_df / (within / within_df) if between_df and within else math.nan
+    defined = between_df > 0 and within > 0 and within_df > 0
+    f = between / between_df / (within / within_df) if defined else math.nan
     return Anova(between, between_df, within, within_df, f, special.fdtrc(between_df, within_df, f))
 
 
 def bartlett_test(groups: GroupSummary) -> Bartlett:
-    varying = groups.squares > 0
-    single = int(np.count_nonzero(groups.counts == 1))
+    varying = _varying(groups)
+    single = int(np.count_nonzero(groups.counts <= 1))
     left_out = single, len(varying) - int(varying.sum()) - single
     squares, freedoms = groups.squares[varying], groups.counts[varying] - 1
     df = len(squares) - 1
@@ -46,22 +59,57 @@ def bartlett_test(groups: GroupSummary) -> Bartlett:
         return Bartlett(0.0, 0, math.nan, *left_out)
     pooled = squares.sum() / freedoms.sum()
     correction = 1 + (np.sum(1 / freedoms) - 1 / freedoms.sum()) / (3 * df)
-    chi2 = max(float(freedoms @ np.log(pooled * freedoms / squares) / correction), 0.0)
+    # The weighted mean of `excess` is 0. Adding it makes each term positive, so none cancel.
+    ratios = squares / freedoms / pooled
+    excess = ratios - 1
+    chi2 = max(float(freedoms @ (excess - np.log(ratios)) / correction), 0.0)
     return Bartlett(chi2, df, special.chdtrc(df, chi2), *left_out)
 
 
-def compare_means(groups: GroupSummary, anova: Anova, method: str) -> tuple[Array, Array]:
-    """Row mean minus column mean, and its adjusted p-value, for every pair of groups."""
-    differences = groups.offsets[:, None] - groups.offsets
-    pairs = math.comb(len(groups.counts), 2)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        error = np.divide(anova.within or np.nan, anova.within_df)
-        squared_t = differences**2 / (error * (1 / groups.weights[:, None] + 1 / groups.weights))
-        if method == "scheffe":
-            df = anova.between_df
-            return differences, special.fdtrc(df, anova.within_df, squared_t / df)
-        p = special.fdtrc(1, anova.within_df, squared_t)
-        adjusted = (
-            np.minimum(p * pairs, 1) if method == "bonferroni" else -np.expm1(pairs * np.log1p(-p))
-        )
-    return differences, adjusted
+def welch_test(groups: GroupSummary) -> Welch:
+    k = len(groups.counts)
+    if k < 2 or not _varying(groups).all():
+        return Welch()
+    precisions = groups.counts / groups.deviations**2
+    shares = precisions / precisions.sum()
+    between = precisions @ (groups.offsets - shares @ groups.offsets) ** 2 / (k - 1)
+    unevenness = np.sum((1 - shares) ** 2 / (groups.counts - 1)) / (k**2 - 1)
+    f, df = between / (1 + 2 * (k - 2) * unevenness), 1 / (3 * unevenness)
+    return Welch(f, df, special.fdtrc(k - 1, df, f))
+
+
+def mean_differences(groups: GroupSummary) -> Array:
+    """Row mean minus column mean."""
+    return groups.offsets[:, None] - groups.offsets
+
+
+def adjusted_p_values(groups: GroupSummary, anova: Anova, method: str) -> Array:
+    """A symmetric matrix for the pairs of groups; NaN on the diagonal, and if no group varies."""
+    k = len(groups.counts)
+    table = np.full((k, k), np.nan)
+    if math.isnan(anova.f):
+        return table
+    rows, columns = np.tril_indices(k, -1)
+    sizes = 1 / groups.weights[rows] + 1 / groups.weights[columns]
+    squared_t = mean_differences(groups)[rows, columns] ** 2 / sizes
+    squared_t /= anova.within / anova.within_df
+    table[rows, columns] = table[columns, rows] = _adjust(squared_t, k, anova.within_df, method)
+    return table
+
+
+def _adjust(squared_t: Array, groups: int, df: float, method: str) -> Array:
+    if method == "scheffe":
+        return special.fdtrc(groups - 1, df, squared_t / (groups - 1))
+    if method == "tukey":
+        from stcmd.engines.studentized_range import studentized_range_tail
+
+        return studentized_range_tail(np.sqrt(2 * squared_t), groups, df)
+    p = special.fdtrc(1, df, squared_t)
+    if method == "bonferroni":
+        return np.minimum(p * len(p), 1)
+    with np.errstate(divide="ignore"):
+        return -np.expm1(len(p) * np.log1p(-p))
+
+
+def _varying(groups: GroupSummary) -> Array:
+    return (groups.squares > 0) & (groups.counts > 1)

@@ -27,8 +27,12 @@ def weighted_moments(values: Array, chosen: Array, sample: Sample) -> Moments:
     """`values` and the mask `chosen` have one entry for each row of the sample."""
     rows = slice(None) if chosen.all() else chosen
     weights = None if sample.weights is None else sample.weights[rows]
-    frequencies = sample.weight_kind in ("fweight", "iweight")
-    return Moments(values[rows].astype(np.float64, copy=False), weights, frequencies)
+    return Moments(values[rows].astype(np.float64, copy=False), weights, has_frequencies(sample))
+
+
+def has_frequencies(sample: Sample) -> bool:
+    """Importance weights count as observations, like frequency weights."""
+    return sample.weight_kind in ("fweight", "iweight")
 
 
 def axis_of(data: Dataset, variable: Variable, levels: Array, labelled: bool = True) -> Axis:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.descriptive.columns import axis_of, in_own_format
+from stcmd.commands.descriptive.columns import axis_of, has_frequencies, in_own_format
 from stcmd.data.dataset import Dataset
 from stcmd.data.formats import general, parse_format
 from stcmd.data.variable import Variable
@@ -41,7 +41,7 @@ def chosen_statistics(options: Mapping[str, Any], sample: Sample) -> list[str]:
 
 
 def summarise(y: Array, codes: Array, sample: Sample) -> GroupSummary:
-    return summarise_groups(y, codes, sample.weights, sample.weight_kind == "fweight")
+    return summarise_groups(y, codes, sample.weights, has_frequencies(sample))
 
 
 def statistic_text(value: float, response: Variable, width: int, is_level: bool = True) -> str:
@@ -111,6 +111,7 @@ def _texts(statistic: str, groups: GroupSummary, response: Variable, comma: str)
     if statistic in ("means", "standard"):
         values = groups.means if statistic == "means" else groups.deviations
         return [statistic_text(value, response, 10, statistic == "means") for value in values]
-    if statistic == "obs" or groups.weights is groups.counts:
-        return [f"{count:{comma}.0f}" for count in groups.counts]
-    return [f"{w:.0f}" if w.is_integer() and w < 1e10 else general(w, 10) for w in groups.weights]
+    counted = statistic == "obs" or groups.weights is groups.counts
+    style = f"{comma * counted}.0f"
+    sizes = groups.counts if counted else groups.weights
+    return [format(n, style) if n.is_integer() and n < 1e10 else general(n, 10) for n in sizes]

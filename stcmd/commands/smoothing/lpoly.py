@@ -1,25 +1,19 @@
 """lpoly."""
 
-from statistics import NormalDist
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from stcmd.data.formats import general
-from stcmd.engines.smoothing.bandwidth import rule_of_thumb
-from stcmd.engines.smoothing.kernels import KERNELS
-from stcmd.engines.smoothing.local_polynomial import Smoother
-from stcmd.errors import no_observations
+from stcmd.commands.smoothing.smooth import ERROR_OPTIONS, SMOOTH_OPTIONS, Smooth, smooth_sample
+from stcmd.data.dataset import Dataset
+from stcmd.data.variable import Variable
+from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import LEVEL, choice, integer, real
-from stcmd.language.results import Results, Stored
+from stcmd.language.options import LEVEL, NEWVAR, NEWVARS, VARNAME, raw
+from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
-from stcmd.output.graphs.model import Graph, Layer
-
-KERNEL = choice(
-    "EPanechnikov", "epan2", "BIweight", "COSine", "GAUssian", "PARzen", "RECtangle", "TRIangle"
-)
-_GRID_POINTS = 50
 
 
 @command(
@@ -28,55 +22,90 @@ _GRID_POINTS = 50
     usage="yvar xvar",
     varlist=Varlist(2, 2, numeric=True),
     qualifiers="if in",
+    weights=["fweight", "aweight"],
     options=[
-        Option("Kernel", "the kernel", KERNEL, default="epanechnikov"),
-        Option("BWidth", "the bandwidth; the default is a rule of thumb", real(0, exclusive=True)),
-        Option("DEGree", "the degree of the polynomial", integer(0, 20), default=0),
+        *SMOOTH_OPTIONS,
+        Option(
+            "at",
+            "smooth at every nonmissing value of this variable, whatever if and in say",
+            VARNAME,
+        ),
+        Option("GENerate", "save the grid and the smooth; with at(), one name will do", NEWVARS),
+        Option("se", "save the standard errors; needs generate() or at()", NEWVAR),
         Option("ci", "draw a confidence band"),
         LEVEL,
+        *ERROR_OPTIONS,
         Option("noGRaph", "draw nothing"),
+        Option("noSCatter", "leave the data out of the graph"),
+        Option("LINEOPts", "the look of the smooth", raw("line_options"), repeatable=True),
+        Option("CIOPts", "the look of the band", raw("area_options"), repeatable=True),
+        Option("addplot", "more twoway plots to draw on the graph", raw("plots")),
     ],
-    examples=["sysuse motorcycle\nlpoly accel time, degree(3) kernel(epan2) ci"],
+    other_options=True,
+    notes="""Marker and marker-label options change the scatter, and twoway's options, except by(),
+the whole graph. Without se(), any of pwidth(), var(), level() and ciopts() implies ci.
+
+The default bandwidth comes from one polynomial in the raw powers of x, fitted to all the data.
+When x lies far from zero, as years and dates do, those powers are nearly collinear and Stata drops
+some, so adding a constant to x changes the bandwidth. stcmd gives Stata's value. For the textbook
+value, subtract the mean from x first. If x has too few distinct values for the rule, r(bwidth) is
+missing and the smooth is 0; give bwidth().
+
+The smooth is missing where the kernel covers fewer than two observations.""",
+    stores={
+        "r(degree)": "degree of the polynomial",
+        "r(ngrid)": "number of points that have a smooth",
+        "r(N)": "number of observations",
+        "r(bwidth)": "bandwidth; missing if it is a variable",
+        "r(pwidth)": "pilot bandwidth, with se() or ci",
+        "r(kernel)": "name of the kernel",
+    },
+    examples=[
+        "sysuse motorcycle\nlpoly accel time, degree(3) kernel(epan2) ci",
+        "sysuse motorcycle\nlpoly accel time, degree(1) at(time) generate(fit) se(se) nograph",
+    ],
 )
 def lpoly(workspace: Workspace, call: Call) -> None:
     data, options = workspace.data, call.options
+    _check_new_names(options)
+    implied = any(options[name] not in (None, []) for name in ("pwidth", "var", "level", "ciopts"))
+    band = options["ci"] or bool(options["ciopts"]) or (implied and not options["se"])
+    yvar, xvar = call.varlist
     sample = call.sample(call.varlist)
-    if not sample.count:
-        raise no_observations()
-    response, regressor = (data[name] for name in call.varlist)
-    y, x, weights = (
-        response.doubles(sample.rows),
-        regressor.doubles(sample.rows),
-        np.ones(sample.count),
+    smooth = smooth_sample(workspace, yvar, xvar, sample, options, band or bool(options["se"]))
+    _save(data, smooth, options, data[yvar])
+    workspace.r = Results(
+        {
+            "degree": smooth.degree,
+            "ngrid": np.count_nonzero(~np.isnan(smooth.values)),
+            "N": sample.nobs,
+            "bwidth": smooth.bandwidth,
+            **({} if smooth.pilot is None else {"pwidth": smooth.pilot}),
+            "kernel": smooth.kernel,
+        }
     )
-    kernel, degree = KERNELS[options["kernel"]], options["degree"]
-    default_width = rule_of_thumb(y, x, weights, kernel, degree)
-    width = options["bwidth"] or default_width
-    grid = np.linspace(x.min(), x.max(), min(_GRID_POINTS, data.nobs))
-    smoother = Smoother(y, x, weights, kernel)
-    fits = [smoother.fit(at, width, degree) for at in grid]
-    smooth = np.array([fit.value for fit in fits])
-    stored: dict[str, Stored] = {
-        "degree": degree,
-        "ngrid": int(np.isfinite(smooth).sum()),
-        "N": sample.nobs,
-        "bwidth": width,
-        "kernel": options["kernel"],
-    }
-    layers = [Layer("scatter", x, y, response.title), Layer("line", grid, smooth, "lpoly smooth")]
-    note = (
-        f"kernel = {options['kernel']}, degree = {degree}, bandwidth = {general(round(width, 2))}"
-    )
-    if options["ci"]:
-        pilot = stored["pwidth"] = 1.5 * default_width
-        variances = [smoother.fit(at, pilot, degree + 2).error_variance for at in grid]
-        errors = np.sqrt(np.array([fit.variance_factor for fit in fits]) * variances)
-        margin = NormalDist().inv_cdf(0.5 + call.level / 200) * errors
-        band = Layer("rarea", grid, smooth - margin, f"{general(call.level)}% CI", smooth + margin)
-        layers.insert(0, band)
-        note += f", pwidth = {general(round(pilot, 2))}"
-    workspace.r = Results(stored)
-    if not options["nograph"]:
-        title = "Local polynomial smooth"
-        graph = Graph(tuple(layers), title, regressor.title, response.title, note, options["ci"])
-        workspace.graphs.current = graph
+    if not options["nograph"] or call.other_options:
+        from stcmd.commands.smoothing.picture import draw_smooth
+
+        draw_smooth(workspace, call, sample, smooth, band)
+
+
+def _check_new_names(options: Mapping[str, Any]) -> None:
+    names = options["generate"]
+    if names is not None and len(names) not in ((1, 2) if options["at"] else (2,)):
+        hint = "it takes names for the grid and the smooth; with at(), the smooth's will do"
+        raise StataError(198, "option generate() incorrectly specified", hint)
+    if options["se"] and not (names or options["at"]):
+        raise StataError(198, "option se() requires generate() or at()")
+
+
+def _save(data: Dataset, smooth: Smooth, options: Mapping[str, Any], response: Variable) -> None:
+    *_, grid_name, smooth_name = None, None, *(options["generate"] or [])
+    for name, values, label in (
+        (grid_name, smooth.grid, "lpoly smoothing grid"),
+        (smooth_name, smooth.values, f"lpoly smooth: {response.title}"[:80]),
+        (options["se"], smooth.errors, "lpoly SEs"),
+    ):
+        if name and values is not None:
+            column = np.pad(values, (0, data.nobs - len(values)), constant_values=np.nan)
+            data.add(Variable.of(name, column, "double", label))

@@ -9,20 +9,25 @@ from stcmd.arrays import Array
 from stcmd.engines.smoothing.kernels import Kernel
 from stcmd.engines.smoothing.powers import kept_powers
 
+_BATCH = 4096
+
 
 def rule_of_thumb(y: Array, x: Array, weights: Array, kernel: Kernel, degree: int) -> float:
     """The plug-in bandwidth from a global polynomial; NaN if that has no curvature."""
     order = degree | 1
+    if not np.ptp(x) > 0:
+        return math.nan
     with np.errstate(over="ignore", invalid="ignore"):
-        powers = np.vander(x, order + 4, increasing=True) * np.sqrt(weights)[:, None]
+        triangle = _triangular_factor(y, x, weights, order + 4)
+        powers, target = triangle[:, :-1], triangle[:, -1]
         cross_products = powers.T @ powers
     if not np.isfinite(cross_products).all():
         return math.nan
-    kept = kept_powers(cross_products, constant_first=False)
-    sizes, weighted_y = np.sqrt(np.diag(cross_products)[kept]), y * np.sqrt(weights)
+    kept = kept_powers(cross_products)
+    sizes = np.sqrt(np.diag(cross_products)[kept])
     coefficients = np.zeros(order + 4)
-    coefficients[kept] = np.linalg.lstsq(powers[:, kept] / sizes, weighted_y)[0] / sizes
-    variance = np.sum((weighted_y - powers @ coefficients) ** 2) / weights.sum()
+    coefficients[kept] = np.linalg.lstsq(powers[:, kept] / sizes, target)[0] / sizes
+    variance = np.sum((target - powers @ coefficients) ** 2) / weights.sum()
 
     centre, reach = (x.min() + x.max()) / 2, 0.45 * np.ptp(x)
     nodes, node_weights = legendre.leggauss(3)
@@ -30,10 +35,26 @@ def rule_of_thumb(y: Array, x: Array, weights: Array, kernel: Kernel, degree: in
         centre + reach * nodes, polynomial.polyder(coefficients, order + 1)
     )
     roughness = reach * (node_weights @ derivative**2)
-    if not roughness > 0:
+    if not (roughness > 0 and variance > 0):
         return math.nan
     ratio = variance * 2 * reach / (weights.sum() * roughness)
     return kernel_constant(kernel, order) * float(ratio) ** (1 / (2 * order + 3))
+
+
+def _triangular_factor(y: Array, x: Array, weights: Array, count: int) -> Array:
+    """R in the QR decomposition of the weighted raw powers and y, built up from batches of rows."""
+    triangle = np.empty((0, count + 1))
+    for start in range(0, len(x), _BATCH):
+        rows = slice(start, start + _BATCH)
+        stack = np.empty((len(triangle) + len(x[rows]), count + 1), order="F")
+        stack[: len(triangle)] = triangle
+        batch = stack[len(triangle) :]
+        batch[:, 0] = np.sqrt(weights[rows])
+        for power in range(1, count):
+            np.multiply(batch[:, power - 1], x[rows], out=batch[:, power])
+        batch[:, count] = batch[:, 0] * y[rows]
+        triangle = np.linalg.qr(stack, mode="r")
+    return triangle
 
 
 def kernel_constant(kernel: Kernel, order: int) -> float:

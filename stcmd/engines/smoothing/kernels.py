@@ -1,7 +1,7 @@
 """The eight kernels."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +13,11 @@ _ROOT_5 = math.sqrt(5)
 
 @dataclass(frozen=True)
 class Kernel:
+    """`pieces` is the same function as polynomials in |u| / limit, on equal parts of [0, 1]."""
+
     shape: Callable[[Array], Array]  # of |u|, inside the limit
     limit: float  # the kernel is 0 from here on
+    pieces: Sequence[Sequence[float]]
     span: float = 1.25  # Stata integrates the kernel over [-span, span]
 
     def __call__(self, u: Array) -> Array:
@@ -23,17 +26,26 @@ class Kernel:
 
 
 def _parzen(a: Array) -> Array:
-    return np.where(a <= 0.5, 4 / 3 - 8 * a**2 + 8 * a**3, 8 / 3 * (1 - a) ** 3)
+    return np.where(a <= 0.5, 4 / 3 - 8 * a**2 * (1 - a), 8 / 3 * (1 - a) ** 2 * (1 - a))
 
 
+def _cosine_series() -> list[float]:
+    """1 + cos(pi t), to double precision for t up to 1."""
+    terms = [(1, 0, -1, 0)[j % 4] * math.pi**j / math.factorial(j) for j in range(1, 29)]
+    return [2, *terms]
+
+
+_PEAK = 0.75 / _ROOT_5
 KERNELS = {
-    "epanechnikov": Kernel(lambda a: 0.75 * (1 - a**2 / 5) / _ROOT_5, _ROOT_5, _ROOT_5),
-    "epan2": Kernel(lambda a: 0.75 * (1 - a**2), 1),
-    "biweight": Kernel(lambda a: 15 / 16 * (1 - a**2) ** 2, 1),
-    "cosine": Kernel(lambda a: 1 + np.cos(2 * np.pi * a), 0.5),
+    "epanechnikov": Kernel(
+        lambda a: _PEAK * (1 - a**2 / 5), _ROOT_5, [[_PEAK, 0, -_PEAK]], _ROOT_5
+    ),
+    "epan2": Kernel(lambda a: 0.75 * (1 - a**2), 1, [[0.75, 0, -0.75]]),
+    "biweight": Kernel(lambda a: 15 / 16 * (1 - a**2) ** 2, 1, [[15 / 16, 0, -15 / 8, 0, 15 / 16]]),
+    "cosine": Kernel(lambda a: 1 + np.cos(2 * np.pi * a), 0.5, [_cosine_series()]),
     # Beyond 39 the normal density is 0 in double precision.
-    "gaussian": Kernel(lambda a: np.exp(-(a**2) / 2) / math.sqrt(2 * math.pi), 39, 5),
-    "parzen": Kernel(_parzen, 1),
-    "rectangle": Kernel(lambda a: np.full_like(a, 0.5), 1),
-    "triangle": Kernel(lambda a: 1 - a, 1),
+    "gaussian": Kernel(lambda a: np.exp(-(a**2) / 2) / math.sqrt(2 * math.pi), 39, [], 5),
+    "parzen": Kernel(_parzen, 1, [[4 / 3, 0, -8, 8], [8 / 3, -8, 8, -8 / 3]]),
+    "rectangle": Kernel(lambda a: np.full_like(a, 0.5), 1, [[0.5]]),
+    "triangle": Kernel(lambda a: 1 - a, 1, [[1, -1]]),
 }

@@ -1,48 +1,56 @@
-"""Kernel-weighted local polynomial regression, one window at a time."""
+"""Kernel-weighted local polynomial regression."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.engines.smoothing.direct import fit_directly
 from stcmd.engines.smoothing.kernels import Kernel
-from stcmd.engines.smoothing.powers import kept_powers
+from stcmd.engines.smoothing.windows import Scatter, Windows
+
+# With fewer rows than this in all windows together, fitting them takes less than loading numba.
+MOST_DIRECT_ROWS = 10_000_000
 
 
 @dataclass(frozen=True)
-class WindowFit:
-    """NaN marks what the window is too sparse to give."""
+class LocalFits:
+    """One entry for each point; NaN where the window is too sparse."""
 
-    value: float = math.nan
-    variance_factor: float = math.nan  # the variance of `value` for unit error variance
-    error_variance: float = math.nan
+    values: Array
+    variance_factors: Array  # the variance of each value for unit error variance
+    error_variances: Array
 
 
-class Smoother:
-    def __init__(self, y: Array, x: Array, weights: Array, kernel: Kernel) -> None:
-        order = np.argsort(x, kind="stable")
-        self.y, self.x, self.weights, self.kernel = y[order], x[order], weights[order], kernel
+def fit_locally(
+    data: Scatter,
+    at: Array,
+    bandwidth: Array | float,
+    kernel: Kernel,
+    degree: int,
+    variances: bool = False,
+) -> LocalFits:
+    """Points and bandwidths may be NaN. Without `variances`, read only the values."""
+    widths = np.broadcast_to(np.float64(bandwidth), at.shape)
+    usable = np.flatnonzero((widths > 0) & ~np.isnan(at))
+    if np.ndim(bandwidth):  # points of like bandwidth share their sums
+        order = usable[np.lexsort((at[usable], np.frexp(widths[usable])[1]))]
+    else:
+        order = usable[np.argsort(at[usable])]
+    points, widths = at[order], widths[order]
+    new = np.ones(len(order), dtype=bool)
+    new[1:] = (points[1:] != points[:-1]) | (widths[1:] != widths[:-1])
+    windows = Windows.of(data.x, points[new], widths[new], kernel.limit)
 
-    def fit(self, at: float, bandwidth: float, degree: int) -> WindowFit:
-        if not bandwidth > 0:
-            return WindowFit()
-        reach = self.kernel.limit * bandwidth * (1 + 1e-9)
-        near = slice(*np.searchsorted(self.x, [at - reach, at + reach]))
-        k = self.kernel((self.x[near] - at) / bandwidth) / bandwidth
-        inside = k > 0
-        if np.count_nonzero(inside) < 2:
-            return WindowFit()
-        k, distances, y = k[inside], self.x[near][inside] - at, self.y[near][inside]
-        weights = k * self.weights[near][inside]
-        root = np.sqrt(weights)
-        powers = np.vander(distances, degree + 1, increasing=True) * root[:, None]
-        distinct = 1 + np.count_nonzero(np.diff(distances))
-        q, r = np.linalg.qr(powers[:, kept_powers(powers.T @ powers, True)[:distinct]])
-        # The smooth is linear in y; these are its coefficients on the weighted rows.
-        influence = q @ np.linalg.inv(r)[0]
-        residuals = root * y - q @ (q.T @ (root * y))
-        freedom = weights.sum() - k @ np.sum(q**2, axis=1)
-        enough = freedom >= 1e-10 * weights.sum()
-        error_variance = residuals @ residuals / freedom if enough else math.nan
-        return WindowFit(influence @ (root * y), k @ influence**2, error_variance)
+    if kernel.pieces and windows.sizes.sum() > MOST_DIRECT_ROWS:
+        from stcmd.engines.smoothing.blocks import fit_by_blocks
+
+        fits, doubtful = fit_by_blocks(data, windows, kernel, degree, variances)
+        fits[:, doubtful] = fit_directly(data, windows.take(doubtful), kernel, degree)
+    else:
+        fits = fit_directly(data, windows, kernel, degree)
+
+    # A last column of NaN serves the points that were left out.
+    places = np.full(len(at), -1)
+    places[order] = np.cumsum(new) - 1
+    return LocalFits(*np.column_stack([fits, np.full(3, np.nan)]).take(places, axis=1))

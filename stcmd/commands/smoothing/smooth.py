@@ -1,0 +1,171 @@
+"""lpoly's options and arithmetic, which `twoway lpoly` and `twoway lpolyci` share."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.data.formats import general
+from stcmd.data.missing import MISSING, missing_to_nan
+from stcmd.engines.smoothing.bandwidth import rule_of_thumb
+from stcmd.engines.smoothing.kernels import KERNELS
+from stcmd.engines.smoothing.local_polynomial import fit_locally
+from stcmd.engines.smoothing.windows import Scatter
+from stcmd.errors import StataError, no_observations
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.numlists import parse_number
+from stcmd.language.options import VARNAME, choice, real
+from stcmd.language.sample import Sample
+from stcmd.language.workspace import Workspace
+
+_GRID_POINTS = 50
+_POSITIVE = real(0, exclusive=True)
+
+
+def _whole_or(default: int, low: int, high: float = MISSING) -> Argument:
+    """As in Stata, a number that is not whole means the default."""
+
+    def read(text: str, workspace: Workspace) -> int:
+        value = real(low, high).read(text, workspace)
+        if value != int(value):
+            workspace.out.hint(f"note: {text} is not a whole number, so the default is used")
+        return int(value) if value == int(value) else default
+
+    return Argument("#", read)
+
+
+def _number_or_variable(number: Argument) -> Argument:
+    def read(text: str, workspace: Workspace) -> float | str:
+        return (VARNAME if parse_number(text) is None else number).read(text, workspace)
+
+    return Argument("#|varname", read)
+
+
+KERNEL = choice(
+    "EPanechnikov", "epan2", "BIweight", "COSine", "GAUssian", "PARzen", "RECtangle", "TRIangle"
+)
+SMOOTH_OPTIONS = (
+    Option("Kernel", "the kernel", KERNEL, default="epanechnikov"),
+    Option(
+        "BWidth",
+        "the bandwidth, or with at() a variable of them; the default is a rule of thumb",
+        _number_or_variable(_POSITIVE),
+    ),
+    Option("DEGree", "the degree of the polynomial", _whole_or(0, 0, 20), default=0),
+    Option("n", "the number of grid points; the default is 50, the most _N", _whole_or(1, 1)),
+)
+ERROR_OPTIONS = (
+    Option(
+        "PWidth",
+        "the pilot bandwidth for standard errors; the default is 1.5 rules of thumb",
+        _POSITIVE,
+    ),
+    Option(
+        "Var",
+        "the residual variance, or with at() a variable of them; the default is estimated",
+        _number_or_variable(real(0)),
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """NaN marks what is undefined. With at(), the arrays have an entry for each row of the data."""
+
+    grid: Array
+    values: Array
+    errors: Array | None
+    kernel: str
+    degree: int
+    bandwidth: float  # NaN also where it varies
+    pilot: float | None
+
+    def band(self, level: float) -> tuple[Array, Array]:
+        """The lower and upper confidence limits."""
+        from statistics import NormalDist
+
+        assert self.errors is not None
+        margin = NormalDist().inv_cdf(0.5 + level / 200) * self.errors
+        return self.values - margin, self.values + margin
+
+    def in_grid_order(self) -> "Smooth":
+        """Without the rows where at() is missing, and sorted for drawing."""
+        order = np.argsort(self.grid)[: np.count_nonzero(~np.isnan(self.grid))]
+        errors = None if self.errors is None else self.errors[order]
+        return replace(self, grid=self.grid[order], values=self.values[order], errors=errors)
+
+
+def smooth_sample(
+    workspace: Workspace,
+    yvar: str,
+    xvar: str,
+    sample: Sample,
+    options: Mapping[str, Any],
+    with_errors: bool = False,
+) -> Smooth:
+    """`options` are the values of SMOOTH_OPTIONS and, if declared, of ERROR_OPTIONS and at()."""
+    data, out = workspace.data, workspace.out
+    bandwidth, variance = (_per_point(workspace, options, name) for name in ("bwidth", "var"))
+    if not sample.count:
+        raise no_observations()
+    weights = sample.normalised_weights()
+    scatter = Scatter.of(data[yvar].doubles(sample.rows), data[xvar].doubles(sample.rows), weights)
+    kernel, degree = KERNELS[options["kernel"]], options["degree"]
+    grid = _grid(workspace, options, scatter.x)
+
+    pilot = options.get("pwidth") if with_errors else None
+    if bandwidth is None or (with_errors and pilot is None):
+        default = rule_of_thumb(scatter.y, scatter.x, scatter.weights, kernel, degree)
+        bandwidth = default if bandwidth is None else bandwidth
+        pilot = (pilot or 1.5 * default) if with_errors else None
+    fits = fit_locally(scatter, grid, bandwidth, kernel, degree, with_errors)
+    values, errors = fits.values, None
+    if with_errors:
+        if variance is None:
+            assert pilot is not None
+            variance = fit_locally(scatter, grid, pilot, kernel, degree + 2, True).error_variances
+        errors = np.sqrt(fits.variance_factors * variance)
+
+    constant = math.nan if isinstance(bandwidth, np.ndarray) else bandwidth
+    if options["bwidth"] is None and math.isnan(constant):
+        values = np.where(np.isnan(grid), np.nan, 0.0)
+        out.hint(
+            "warning: the rule of thumb gives no bandwidth for these data, so the smooth is 0 "
+            "everywhere, as in Stata; give bwidth()"
+        )
+    elif pilot is not None and math.isnan(pilot) and options.get("var") is None:
+        out.hint("warning: the rule of thumb gives no pilot bandwidth here; give pwidth()")
+    return Smooth(grid, values, errors, options["kernel"], degree, constant, pilot)
+
+
+def width_text(width: float) -> str:
+    """A bandwidth as a graph's note shows it: to two decimals, unless that would read 0."""
+    return general(round(width, 2) or float(f"{width:.2g}"))
+
+
+def _per_point(workspace: Workspace, options: Mapping[str, Any], name: str) -> Array | float | None:
+    """An option that is a number, or names a variable with a value for each point of at()."""
+    given = options.get(name)
+    if not isinstance(given, str):
+        return given
+    if not options.get("at"):
+        raise StataError(198, f"option {name}(varname) requires at()", culprit=given)
+    values = missing_to_nan(workspace.data[given].doubles())
+    if (values <= 0 if name == "bwidth" else values < 0).any():
+        needed = "positive" if name == "bwidth" else "nonnegative"
+        raise StataError(198, f"{name}() must be {needed}", f"{given} is not", given)
+    return values
+
+
+def _grid(workspace: Workspace, options: Mapping[str, Any], x: Array) -> Array:
+    data, asked = workspace.data, options["n"] or 1
+    if options.get("at"):
+        if options["n"]:
+            workspace.out.hint("note: at() sets the points, so n() has no effect")
+        return missing_to_nan(data[options["at"]].doubles())
+    if asked > data.nobs:
+        workspace.out.line(f"(n() set to {data.nobs})")
+    return np.linspace(x[0], x[-1], min(asked if asked > 1 else _GRID_POINTS, data.nobs))

@@ -1,0 +1,205 @@
+"""Local polynomial fits from running power sums, in time linear in rows plus points.
+
+Where the kernel is a piecewise polynomial, a window's normal equations are combinations of the sums
+of w u^j, w y u^j and w y^2 u^j between its edges. Neighbouring points form a cell. The cell's sums
+are taken about its own centre and run outwards from it, a block of rows at a time, so that rows
+outside a window never enter its sums. Each fit estimates its own rounding error.
+"""
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from stcmd.arrays import Array
+from stcmd.engines.jit import compiled
+from stcmd.engines.smoothing.kernels import Kernel
+from stcmd.engines.smoothing.normal_equations import shift_sums, solve_window
+from stcmd.engines.smoothing.windows import Scatter, Windows
+
+_BLOCK = 8
+_CELL = 0.25  # its width, as a share of the kernel's reach
+# Compiled code cannot be interrupted, so it returns after this much work.
+_POINTS_A_CALL, _ROWS_A_CALL = 50_000, 3_000_000
+
+
+def fit_by_blocks(
+    data: Scatter, windows: Windows, kernel: Kernel, degree: int, variances: bool
+) -> tuple[Array, Array]:
+    """A table of fits, and a mask of those that rounding may have spoilt."""
+    count = len(windows.at)
+    fits, doubtful = np.full((3, count), np.nan), np.zeros(count, dtype=np.bool_)
+    edges, shapes, squares = _signed_pieces(kernel)
+    terms = shapes.shape[1]
+    lengths = np.array([2 * degree + terms, degree + terms, 1])
+    if variances:
+        lengths[[0, 2]] = 2 * degree + squares.shape[1], terms
+    some = data.y[:: len(data.y) // 1000 + 1]
+    spread = float(np.ptp(np.quantile(some, [0.25, 0.75])) or data.y.std())
+    pieces = float(kernel.limit), edges, shapes, squares if variances else squares[:, :0].copy()
+    done = 0
+    while done < count:
+        done = _fit_cells(data, windows, pieces, degree, lengths, spread, done, fits, doubtful)
+    return fits, doubtful
+
+
+def _signed_pieces(kernel: Kernel) -> tuple[Array, Array, Array]:
+    """The edges in [-1, 1], and between them the coefficients of the kernel and of its square."""
+    right = np.array(kernel.pieces, dtype=np.float64)
+    left = right[::-1] * (-1) ** np.arange(right.shape[1])
+    shapes = right if np.array_equal(left, right) else np.vstack([left, right])
+    squares = np.array([polynomial.polymul(shape, shape) for shape in shapes])
+    needed = np.flatnonzero(np.abs(squares).max(axis=0) > 1e-17)[-1] + 1
+    return np.linspace(-1, 1, len(shapes) + 1), shapes, squares[:, :needed].copy()
+
+
+@compiled
+def _fit_cells(
+    data: Scatter,
+    windows: Windows,
+    pieces: tuple[float, Array, Array, Array],
+    degree: int,
+    lengths: Array,
+    spread: float,
+    start: int,
+    fits: Array,
+    doubtful: Array,
+) -> int:
+    """Fit some windows from `start` on, and return the number of the next."""
+    at, bandwidth, first, stop = windows
+    limit, edges, shapes, squares = pieces
+    gain = np.abs(shapes).sum(axis=1).max()
+    sums = np.empty((len(edges), lengths.sum()))  # from the centre to each edge
+    moments = np.empty((4, 2 * degree + 1))  # of k w, k w y, k w y^2 and k^2 w
+    shape = np.empty(max(shapes.shape[1], squares.shape[1]))
+    work = np.empty((degree + 3, degree + 2))
+    last, swept = min(start + _POINTS_A_CALL, len(at)), 0
+    while start < last and swept < _ROWS_A_CALL:
+        unit, end = limit * bandwidth[start], start + 1
+        while (
+            end < last
+            and at[end] - at[end - 1] >= 0
+            and at[end] - at[start] <= _CELL * unit
+            and 0.5 < bandwidth[end] / bandwidth[start] < 2
+        ):
+            end += 1
+        centre = (at[start] + at[end - 1]) / 2
+        low, high = first[start:end].min(), stop[start:end].max()
+        middle = low + np.searchsorted(data.x[low:high], centre)
+        level = np.median(data.y[max(middle - 2, 0) : middle + 3])
+        frame = centre, 1 / unit, level
+        table = _running_sums(data, frame, lengths, low, middle, high)
+        swept += high - low + _BLOCK
+        for i in range(start, end):
+            if stop[i] - first[i] < 2:
+                continue
+            reach = limit * bandwidth[i]
+            for e in range(len(edges)):
+                row = first[i] if e == 0 else stop[i]
+                if 0 < e < len(edges) - 1:
+                    inside = data.x[first[i] : stop[i]]
+                    row = first[i] + np.searchsorted(inside, at[i] + edges[e] * reach)
+                blocks = (row - middle) // _BLOCK if row >= middle else -((middle - row) // _BLOCK)
+                for j in range(sums.shape[1]):
+                    sums[e, j] = table[(middle - low) // _BLOCK + blocks, j]
+                _add_rows(data, frame, lengths, middle + blocks * _BLOCK, row, sums, e)
+            offset = (at[i] - centre) / unit
+            moments[:] = 0
+            for piece in range(len(shapes)):
+                _recentre(shapes, piece, unit / reach, offset, 1 / bandwidth[i], shape)
+                place = 0
+                for kind in range(3):
+                    _weigh(sums, piece, place, lengths[kind], shape, shapes.shape[1], moments, kind)
+                    place += lengths[kind]
+                if squares.shape[1]:
+                    _recentre(squares, piece, unit / reach, offset, bandwidth[i] ** -2.0, shape)
+                    _weigh(sums, piece, 0, lengths[0], shape, squares.shape[1], moments, 3)
+            shift_sums(moments, offset)
+            # The sizes of the terms that were added up, from which rounding errors follow.
+            weight = sums[-1, 0] - sums[0, 0]
+            top = (sums[-1, 2 * degree] - sums[0, 2 * degree]) / weight
+            radius = abs(top) ** (0.5 / max(degree, 1)) + abs(offset)
+            place = lengths[0] + lengths[1]
+            size_of_y = np.sqrt(abs(sums[-1, place] - sums[0, place]) / weight)
+            sizes = weight, gain / bandwidth[i], radius, size_of_y, float(stop[i] - first[i])
+            variances = squares.shape[1] > 0
+            sure = solve_window(moments, sizes, unit, level, spread, variances, work, fits, i)
+            doubtful[i] = not sure
+        start = end
+    return start
+
+
+@compiled
+def _running_sums(
+    data: Scatter, frame: tuple[float, ...], lengths: Array, low: int, middle: int, high: int
+) -> Array:
+    """The sums from row `middle` to every block's edge; to the left they count as negative."""
+    left, right = (middle - low) // _BLOCK, (high - middle) // _BLOCK
+    table = np.zeros((left + 1 + right, lengths.sum()))
+    lost = np.empty(table.shape[1])
+    for side, count in ((-1, left), (1, right)):
+        lost[:] = 0
+        for block in range(count):
+            row, here = middle + side * block * _BLOCK, left + side * (block + 1)
+            _add_rows(data, frame, lengths, row, row + side * _BLOCK, table, here)
+            for j in range(table.shape[1]):  # Kahan's compensated sum
+                term = table[here, j] - lost[j]
+                table[here, j] = table[here - side, j] + term
+                lost[j] = (table[here, j] - table[here - side, j]) - term
+    return table
+
+
+@compiled
+def _add_rows(
+    data: Scatter,
+    frame: tuple[float, ...],
+    lengths: Array,
+    start: int,
+    stop: int,
+    sums: Array,
+    line: int,
+) -> None:
+    """Add the rows from `start` to `stop` to a line of sums, or take them off if it runs back."""
+    centre, scale, level = frame
+    plain, with_y, with_square = lengths[0], lengths[1], lengths[2]
+    for row in range(min(start, stop), max(start, stop)):
+        u, y = (data.x[row] - centre) * scale, data.y[row] - level
+        term = data.weights[row] if stop > start else -data.weights[row]
+        for j in range(plain):
+            sums[line, j] += term
+            if j < with_y:
+                sums[line, plain + j] += term * y
+                if j < with_square:
+                    sums[line, plain + with_y + j] += term * y * y
+            term *= u
+
+
+@compiled
+def _recentre(
+    shapes: Array, piece: int, stretch: float, offset: float, height: float, shape: Array
+) -> None:
+    """Write the coefficients in u of height * P(stretch * (u - offset)) to `shape`."""
+    terms = shapes.shape[1]
+    for j in range(terms):
+        shape[j] = shapes[piece, j] * height
+        height *= stretch
+    for i in range(terms - 1):
+        for j in range(terms - 2, i - 1, -1):
+            shape[j] -= offset * shape[j + 1]
+
+
+@compiled
+def _weigh(
+    sums: Array,
+    piece: int,
+    place: int,
+    length: int,
+    shape: Array,
+    terms: int,
+    moments: Array,
+    kind: int,
+) -> None:
+    """Add a piece's power sums, weighted by its polynomial, to one kind of moment."""
+    for j in range(length - terms + 1):
+        total = 0.0
+        for i in range(terms):
+            total += shape[i] * (sums[piece + 1, place + i + j] - sums[piece, place + i + j])
+        moments[kind, j] += total

@@ -1,0 +1,63 @@
+"""Sorted data, and the rows that a kernel reaches from each point."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stcmd.arrays import Array
+
+# The rows of a table of fits. NaN marks what a window is too sparse to give.
+VALUE, VARIANCE_FACTOR, ERROR_VARIANCE = range(3)
+# Residual degrees of freedom below this share of a window's weight are rounding noise.
+LEAST_FREEDOM = 1e-10
+
+
+class Scatter(NamedTuple):
+    """In ascending order of x."""
+
+    y: Array
+    x: Array
+    weights: Array
+
+    @staticmethod
+    def of(y: Array, x: Array, weights: Array | None) -> Scatter:
+        order = np.argsort(x)
+        return Scatter(y[order], x[order], np.ones(len(x)) if weights is None else weights[order])
+
+
+class Windows(NamedTuple):
+    """Rows `first` up to `stop` lie strictly inside the kernel's limit."""
+
+    at: Array
+    bandwidth: Array
+    first: Array
+    stop: Array
+
+    @staticmethod
+    def of(x: Array, at: Array, bandwidth: Array, limit: float) -> Windows:
+        first = _rows_below(x, at, bandwidth, np.nextafter(-limit, 0))
+        return Windows(at, bandwidth, first, _rows_below(x, at, bandwidth, limit))
+
+    @property
+    def sizes(self) -> Array:
+        return self.stop - self.first
+
+    def take(self, chosen: Array) -> Windows:
+        return Windows(*(column[chosen] for column in self))
+
+
+def _rows_below(x: Array, at: Array, bandwidth: Array, edge: float) -> Array:
+    """How many rows have (x - at) / bandwidth < edge, with exactly that expression's rounding."""
+    counts = np.searchsorted(x, at + edge * bandwidth)
+    unsettled: Array = np.arange(len(at))
+    while len(unsettled):
+        here, centre, width = counts[unsettled], at[unsettled], bandwidth[unsettled]
+        before, after = x.take(here - 1, mode="clip"), x.take(here, mode="clip")
+        too_many = (here > 0) & ((before - centre) / width >= edge)
+        too_few = (here < len(x)) & ((after - centre) / width < edge)
+        counts[unsettled[too_many]] = np.searchsorted(x, before[too_many], "left")
+        counts[unsettled[too_few]] = np.searchsorted(x, after[too_few], "right")
+        unsettled = unsettled[too_many | too_few]
+    return counts
