@@ -1,0 +1,258 @@
+"""ttest and ttesti."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from stcmd.commands.descriptive.columns import moments_of
+from stcmd.data.formats import format_value, general
+from stcmd.data.grouping import level_codes
+from stcmd.data.missing import MISSING
+from stcmd.data.variable import abbreviate
+from stcmd.engines import t_test
+from stcmd.engines.moments import Moments
+from stcmd.engines.t_test import Estimate, Summary
+from stcmd.errors import StataError, no_observations, type_mismatch
+from stcmd.language.binding import Call
+from stcmd.language.declaration import By, Option, command
+from stcmd.language.numlists import parse_number
+from stcmd.language.options import LEVEL, VARNAME
+from stcmd.language.results import Results
+from stcmd.language.varlists import parse_varlist
+from stcmd.language.workspace import Workspace
+from stcmd.output.text import BAR, Table, result
+
+_VARIANCES = (
+    Option("UNEqual", "do not assume equal variances; Satterthwaite's degrees of freedom"),
+    Option("Welch", "the same with Welch's"),
+)
+_STORES = {
+    "r(t)": "t statistic",
+    "r(df_t)": "its degrees of freedom",
+    "r(p)": "two-sided p-value; r(p_l) and r(p_u) are the one-sided ones",
+    "r(se)": "standard error",
+    "r(N_1)": "size of the first sample; r(N_2) that of the second",
+    "r(mu_1)": "its mean; likewise r(mu_2)",
+    "r(sd_1)": "its standard deviation; likewise r(sd_2)",
+    "r(sd)": "standard deviation of two independent samples together",
+    "r(level)": "confidence level",
+}
+_Named = tuple[str, Summary]
+
+
+@dataclass(frozen=True)
+class _Test:
+    title: str
+    corner: str
+    blocks: Sequence[Sequence[_Named]]
+    estimate: Estimate
+    subject: str  # "mean", "diff" or "mean(diff)"
+    definition: str
+    null: float = 0
+    df_name: str = "Degrees of freedom"
+
+
+@command(
+    "ttest",
+    "t tests of one mean, two means, or paired differences",
+    usage="varname [== #|varname]",
+    qualifiers="if in",
+    by=By.EACH_GROUP,
+    options=[
+        Option("by", "compare the two groups of this variable", VARNAME),
+        Option("reverse", "with by(), take the first group from the second"),
+        Option("UNPaired", "treat two variables as independent samples"),
+        *_VARIANCES,
+        LEVEL,
+    ],
+    stores=_STORES,
+    examples=["sysuse auto\nttest mpg == 20", "sysuse auto\nttest mpg, by(foreign) unequal"],
+)
+def ttest(workspace: Workspace, call: Call) -> None:
+    left, equals, right = call.arguments.body.partition("=")
+    name, right = _variable(workspace, left), right.removeprefix("=").strip()
+    if call.options["by"]:
+        if equals:
+            raise StataError(198, "may not combine = and option by()")
+        test = _two_samples(call, "Group", *_groups(workspace, call, name))
+    elif not equals:
+        raise StataError(100, "by() option required")
+    elif (null := parse_number(right)) is not None:
+        _refuse(call, "reverse unpaired unequal welch")
+        test = _one_sample("Variable", name, _summary_of(call, name), null)
+    elif any(call.options[option] for option in ("unpaired", "unequal", "welch")):
+        _refuse(call, "reverse")
+        other, sample = _variable(workspace, right), call.sample()
+        samples = [(n, _summary(moments_of(workspace.data[n], sample))) for n in (name, other)]
+        test = _two_samples(call, "Variable", *samples)
+    else:
+        _refuse(call, "reverse")
+        test = _paired(call, name, _variable(workspace, right))
+    _report(workspace, test, call.level)
+
+
+@command(
+    "ttesti",
+    "t tests from typed sizes, means and standard deviations",
+    usage="#obs #mean #sd {#value | #obs2 #mean2 #sd2}",
+    options=[*_VARIANCES, LEVEL],
+    stores=_STORES,
+    examples=["ttesti 24 62.6 15.8 75", "ttesti 20 20 5 32 15 4, unequal"],
+)
+def ttesti(workspace: Workspace, call: Call) -> None:
+    typed = [parse_number(word) for word in call.arguments.body.split()]
+    numbers = [number for number in typed if number is not None and number < MISSING]
+    if len(numbers) != len(typed) or len(numbers) not in (4, 6):
+        raise StataError(198, "invalid syntax", "it takes four numbers or six")
+    samples = [Summary(*numbers[i : i + 3]) for i in range(0, len(numbers) - 2, 3)]
+    if any(s.count < 1 or s.count % 1 or s.deviation < 0 for s in samples):
+        hint = "sizes are positive whole numbers, and standard deviations are not negative"
+        raise StataError(198, "invalid syntax", hint)
+    if len(samples) == 1:
+        _refuse(call, "unequal welch")
+        test = _one_sample("", "x", samples[0], numbers[3])
+    else:
+        test = _two_samples(call, "", ("x", samples[0]), ("y", samples[1]))
+    _report(workspace, test, call.level)
+
+
+def _variable(workspace: Workspace, text: str) -> str:
+    names = parse_varlist(text, workspace.data) if text.strip() else []
+    if len(names) != 1:
+        raise (
+            StataError(103, "too many variables specified")
+            if names
+            else StataError(100, "varlist required")
+        )
+    if workspace.data[names[0]].is_string:
+        raise type_mismatch(workspace.data[names[0]].why_not_numeric())
+    return names[0]
+
+
+def _refuse(call: Call, options: str) -> None:
+    for option in filter(call.options.get, options.split()):
+        raise StataError(198, f"option {option} not allowed", "it is for another kind of t test")
+
+
+def _summary(moments: Moments) -> Summary:
+    if not moments.count:
+        raise no_observations()
+    return Summary(moments.count, moments.mean, moments.deviation)
+
+
+def _summary_of(call: Call, name: str) -> Summary:
+    return _summary(moments_of(call.workspace.data[name], call.sample()))
+
+
+def _groups(workspace: Workspace, call: Call, name: str) -> list[_Named]:
+    data = workspace.data
+    factor = data[call.options["by"]]
+    sample = call.sample([name, factor.name])
+    if not sample.count:
+        raise no_observations()
+    levels, codes = level_codes(factor, sample.rows)
+    if len(levels) == 1:
+        raise StataError(420, "1 group found, 2 required")
+    if len(levels) > 2:
+        raise StataError(420, "more than 2 groups found, only 2 allowed", "oneway compares more")
+    values = data[name].doubles(sample.rows)
+    return [
+        (data.shown_value(factor, levels[i])[:8], _summary(Moments(values[codes == i])))
+        for i in ((1, 0) if call.options["reverse"] else (0, 1))
+    ]
+
+
+def _one_sample(corner: str, name: str, sample: Summary, null: float) -> _Test:
+    if null >= MISSING:
+        raise StataError(198, "invalid syntax", "the mean to test may not be missing")
+    blocks = [[(name, sample)]]
+    return _Test(
+        "One-sample t test", corner, blocks, sample.estimate, "mean", f"mean({name})", null
+    )
+
+
+def _paired(call: Call, first: str, second: str) -> _Test:
+    sample = call.sample([first, second])
+    x, y = (call.workspace.data[name].doubles(sample.rows) for name in (first, second))
+    difference = _summary(Moments(x - y))
+    blocks = [
+        [(first, _summary(Moments(x))), (second, _summary(Moments(y)))],
+        [("diff", difference)],
+    ]
+    definition = f"mean({abbreviate(first, 16)} - {abbreviate(second, 16)})"
+    return _Test("Paired t test", "Variable", blocks, difference.estimate, "mean(diff)", definition)
+
+
+def _two_samples(call: Call, corner: str, *samples: _Named) -> _Test:
+    (first_name, first), (second_name, second) = samples
+    welch = call.options["welch"]
+    if welch or call.options["unequal"]:
+        kind, estimate = "unequal", t_test.unpooled_difference(first, second, welch)
+        df_name = ("Welch" if welch else "Satterthwaite") + "'s degrees of freedom"
+    else:
+        kind, estimate = "equal", t_test.pooled_difference(first, second)
+        df_name = "Degrees of freedom"
+    blocks = [samples, [("Combined", t_test.combined(first, second))]]
+    definition = f"mean({abbreviate(first_name, 16)}) - mean({abbreviate(second_name, 16)})"
+    title = f"Two-sample t test with {kind} variances"
+    return _Test(title, corner, blocks, estimate, "diff", definition, df_name=df_name)
+
+
+def _report(workspace: Workspace, test: _Test, level: float) -> None:
+    t, below, above = test.estimate.test(test.null)
+    both = 2 * min(below, above)
+    table = _estimates_table(test, level)
+    margin, null = " " * (test.subject == "mean(diff)"), general(test.null)
+    for left, name, value in (
+        (f"{margin}    {test.subject} = {test.definition}", "t", format_value(t, "%8.4f")),
+        (f"{margin}H0: {test.subject} = {null}", test.df_name, general(test.estimate.df, 8)),
+    ):
+        table.add(left + f" {name} = ".rjust(70 - len(left)), result(value.rjust(8)))
+    table.add()
+    table.add(_spread([f"Ha: {test.subject} {sign} {null}" for sign in ("<", "!=", ">")]))
+    events = {"T < t": below, "|T| > |t|": both, "T > t": above}
+    table.add(_spread([f"Pr({event}) = {format_value(p, '%6.4f')}" for event, p in events.items()]))
+    workspace.out.line()
+    workspace.out.table(table)
+
+    samples = list(enumerate((sample for _, sample in test.blocks[0]), 1))[::-1]
+    stored = {"level": level}
+    if test.subject == "diff":
+        stored["sd"] = test.blocks[1][0][1].deviation
+    stored |= {f"sd_{i}": sample.deviation for i, sample in samples}
+    stored |= {"se": test.estimate.error, "p_u": above, "p_l": below, "p": both}
+    stored |= {"t": t, "df_t": test.estimate.df}
+    for i, sample in samples:
+        stored |= {f"mu_{i}": sample.mean, f"N_{i}": sample.count}
+    workspace.r = Results(stored)
+
+
+def _estimates_table(test: _Test, level: float) -> Table:
+    def add_row(name: str, count: str, estimate: Estimate, deviation: str) -> None:
+        numbers = estimate.value, estimate.error, *estimate.interval(level)
+        mean, error, low, high = map(general, numbers)
+        cells = f"{count:>8}{mean:>12}{error:>12}{deviation:>12}{low:>12}{high:>12}"
+        table.add(f"{abbreviate(name, 8):>8} ", BAR, result(cells))
+
+    table = Table()
+    table.add(test.title)
+    table.rule(78)
+    interval = f"[{general(level)}% conf. interval]".rjust(23)
+    table.add(f"{test.corner:>8} ", BAR, "     Obs        Mean    Std. err.   Std. dev." + interval)
+    for block in test.blocks:
+        table.rule(9, 68)
+        for name, sample in block:
+            count = format_value(sample.count, "%8.0fc" if sample.count < 1e6 else "%8.0f")
+            add_row(name, count, sample.estimate, general(sample.deviation))
+    if test.subject == "diff":
+        table.rule(9, 68)
+        add_row("diff", "", test.estimate, "")
+    table.rule(78)
+    return table
+
+
+def _spread(texts: list[str]) -> str:
+    """Three texts, centred under the left, middle and right of the table."""
+    line = ""
+    for text, centre in zip(texts, (10, 39, 69), strict=True):
+        line = (line + " " * bool(line)).ljust(centre - len(text) // 2) + text
+    return line
