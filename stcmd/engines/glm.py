@@ -11,7 +11,7 @@ from stcmd.engines.families import Family, Poisson
 from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.errors import StataError
 
-_MOST_ITERATIONS = 300
+MOST_ITERATIONS = 300
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class GlmFit:
     intercept: float  # for the design's shifted columns
     index: Array  # (n,), with the offset
     log_likelihoods: tuple[float, ...]  # one for each iteration
+    converged: bool = True
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,15 @@ def quadratic(design: Design, family: Family, y: Array, weights: Array, index: A
     return Quadratic(gradient - surplus * centres, curvature, centres, surplus / total)
 
 
+def _quadratic_through_origin(
+    design: Design, family: Family, y: Array, weights: Array, index: Array
+) -> Quadratic:
+    mean = family.mean(index)
+    gradient = design.cross((weights * (y - mean))[None])[0]
+    curvature = design.gram(weights * family.variance(mean))
+    return Quadratic(gradient, curvature, np.zeros(design.width), 0.0)
+
+
 def null_intercept(family: Family, y: Array, weights: Array, offset: Array) -> float:
     """The constant of the model without slopes: exact for Poisson or without an offset."""
     if isinstance(family, Poisson):
@@ -54,16 +64,39 @@ def null_intercept(family: Family, y: Array, weights: Array, offset: Array) -> f
 
 def fit_glm(design: Design, family: Family, y: Array, weights: Array, offset: Array) -> GlmFit:
     """Newton's method from zero slopes. Rows with weight 0 are only predicted."""
+    fit = newton(design, family, y, weights, offset)
+    if not fit.converged:
+        raise not_converged()
+    return fit
+
+
+def not_converged() -> StataError:
+    return StataError(430, "convergence not achieved")
+
+
+def newton(
+    design: Design,
+    family: Family,
+    y: Array,
+    weights: Array,
+    offset: Array,
+    has_intercept: bool = True,
+    most_iterations: int = MOST_ITERATIONS,
+) -> GlmFit:
+    """`fit_glm`, which also returns the last step of a fit that does not converge."""
+    expansion = quadratic if has_intercept else _quadratic_through_origin
     constant = float(weights @ family.loss_constant(y))
-    slopes, intercept = np.zeros(design.width), null_intercept(family, y, weights, offset)
+    slopes = np.zeros(design.width)
+    intercept = null_intercept(family, y, weights, offset) if has_intercept else 0.0
     index = offset + intercept
     history = [-float(weights @ family.loss(y, index)) - constant]
     settled = False
-    for _ in range(_MOST_ITERATIONS):
-        local = quadratic(design, family, y, weights, index)
+    while True:
+        local = expansion(design, family, y, weights, index)
         step = OrderedCholesky(local.curvature).solve(local.gradient)
-        if settled and step @ local.gradient < 1e-5:
-            return GlmFit(slopes, intercept, index, tuple(history))
+        converged = bool(settled and step @ local.gradient < 1e-5)
+        if converged or len(history) > most_iterations:
+            return GlmFit(slopes, intercept, index, tuple(history), converged)
         shift = local.intercept_step(step)
         direction = design.times(step) + shift
 
@@ -78,7 +111,6 @@ def fit_glm(design: Design, family: Family, y: Array, weights: Array, offset: Ar
         slopes, intercept = slopes + length * step, intercept + length * shift
         index = index + length * direction
         history.append(reached)
-    raise StataError(430, "convergence not achieved")
 
 
 def _line_search(likelihood: Callable[[float], float], current: float) -> tuple[float, float]:

@@ -106,7 +106,7 @@ def _variance(
     regressors: Regressors, bread: Array, residuals: Array, sampling: Sampling, vce: str
 ) -> Array:
     if vce == "ols":
-        freedom = math.floor(sampling.nobs + 1e-9) - regressors.width
+        freedom = sampling.whole_nobs - regressors.width
         return bread * (sampling.weights @ residuals**2 / freedom if freedom > 0 else 0.0)
     if vce == "robust":
         factor = small_sample_factor(sampling, regressors.width)

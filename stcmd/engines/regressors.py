@@ -56,6 +56,7 @@ class Regressors:
     coordinates: Coordinates
     kept: Array  # the places of the original columns that earlier ones do not span
     cross_products: Array  # (k, k), under the weights that were given
+    squares: Array  # of each kept original column around its mean
 
     @staticmethod
     def of(design: Design, weights: Array, constant: bool = True) -> Regressors:
@@ -68,7 +69,9 @@ class Regressors:
         kept, gram = places[places < design.width], gram[np.ix_(places, places)]
         if len(kept) < design.width:
             design = design.take(kept)
-        found = Regressors(design, Coordinates(design.shift, None, constant), kept, gram)
+        sums = gram[-1, :-1] if constant else design.cross(weights[None])[0]
+        squares = np.maximum(np.diag(gram)[: len(kept)] - sums**2 / weights.sum(), 0)
+        found = Regressors(design, Coordinates(design.shift, None, constant), kept, gram, squares)
         inflation = np.diag(gram) * np.diag(inverse(gram))
         accurate = (inflation > 0).all() and (inflation < _LARGEST_INFLATION).all()
         return found if accurate else found._orthogonalised(weights)
@@ -128,7 +131,8 @@ class Regressors:
         columns = rotation @ (self.design.to_array() - centres[:, None])
         design = Design(columns, None, np.zeros(width, dtype=bool), np.zeros(width))
         coordinates = Coordinates(self.design.shift + centres, rotation, self.constant)
-        return Regressors(design, coordinates, self.kept, _gram(design, weights, self.constant))
+        gram = _gram(design, weights, self.constant)
+        return Regressors(design, coordinates, self.kept, gram, self.squares)
 
 
 def inverse(matrix: Array) -> Array:

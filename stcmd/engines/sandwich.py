@@ -21,6 +21,11 @@ class Sampling:
         return float(self.weights.sum()) if self.replicated else len(self.weights)
 
     @property
+    def whole_nobs(self) -> int:
+        """Importance weights need not sum to a whole number; Stata truncates."""
+        return int(self.nobs + 1e-7)
+
+    @property
     def units(self) -> float:
         """The number of independent units: clusters, or else observations."""
         return self.nobs if self.clusters is None else int(self.clusters.max()) + 1

@@ -29,5 +29,20 @@ def coefficient_statistics(
 
 def wald_statistic(b: Array, variance: Array) -> tuple[float, int]:
     """b' V^-1 b and the rank of V; directions without variance are left out."""
+    statistic, kept = independent_wald(b, variance)
+    return statistic, len(kept)
+
+
+def independent_wald(distances: Array, variance: Array) -> tuple[float, Array]:
+    """The Wald statistic, and the places of the restrictions that add to the earlier ones."""
     factor = OrderedCholesky(variance)
-    return float(b @ factor.solve(b)), factor.rank
+    return float(distances @ factor.solve(distances)), factor.kept
+
+
+def upper_tail(statistic: float, tested: float, freedom: float | None) -> float:
+    """The p-value of F(tested, freedom), or without `freedom` of chi2(tested)."""
+    if not (tested > 0 and 0 <= statistic < 1e300):
+        return np.nan
+    if freedom is None:
+        return float(special.chdtrc(tested, statistic))
+    return float(special.fdtrc(tested, freedom, statistic))

@@ -73,5 +73,5 @@ class Estimates(Results):
 
 def _identity(name: str) -> tuple[tuple[str, str], ...]:
     """A column name as (level, variable) pairs, without marks and in a fixed order."""
-    parts = (part.strip().rpartition(".") for part in name.split("#"))
+    parts = (part.strip().rpartition(".") for part in name.replace("@", "#").split("#"))
     return tuple(sorted((prefix.strip("icbno"), variable) for prefix, _, variable in parts))

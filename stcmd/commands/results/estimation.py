@@ -32,13 +32,20 @@ def post_estimates(
     detail: object = None,
 ) -> None:
     """Set e(). `coefficients` and `variance` cover the columns without a status; others get 0."""
-    names = [f"{equation}:{c.marked_name}" if equation else c.marked_name for c in columns]
-    estimated = estimated_places(columns)
-    b, v = np.zeros(len(columns)), np.zeros((len(columns), len(columns)))
-    b[estimated], v[np.ix_(estimated, estimated)] = coefficients, variance
-    matrices = {"b": Matrix.of(b, ["y1"], names), "V": Matrix.of(v, names, names)}
+    b = np.zeros(len(columns))
+    b[estimated_places(columns)] = coefficients
+    v = spread_variance(columns, variance, equation)
+    matrices = {"b": Matrix.of(b, ["y1"], v.columns), "V": v}
     values = {**matrices, **stored, "properties": "b V"}
     workspace.e = Estimates(values, tuple(columns), workspace.data.mark(sample), detail)
+
+
+def spread_variance(columns: Sequence[Column], variance: Array, equation: str = "") -> Matrix:
+    """A variance of the estimated columns as a named matrix, with zeros for the others."""
+    names = [f"{equation}:{c.marked_name}" if equation else c.marked_name for c in columns]
+    estimated, spread = estimated_places(columns), np.zeros((len(columns), len(columns)))
+    spread[np.ix_(estimated, estimated)] = variance
+    return Matrix.of(spread, names, names)
 
 
 def estimated_places(columns: Sequence[Column]) -> Array:

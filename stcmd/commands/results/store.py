@@ -39,7 +39,7 @@ def store_estimates(workspace: Workspace, name: str) -> None:
 
 
 def find_estimates(workspace: Workspace, typed: str) -> list[tuple[str, Estimates]]:
-    """The estimates in a list of names, wildcards, `_all` and `.`; the active ones if it is empty."""
+    """The estimates in a list of names, wildcards, `_all` and `.`, which is the default."""
     by_name = workspace.state(StoredEstimates).by_name
     found: dict[str, Estimates] = {}
     for word in typed.split() or [ACTIVE]:

@@ -1,0 +1,134 @@
+"""From a typed model to its rows, columns and weights."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.commands.inference.design import build_design
+from stcmd.commands.models.variance_options import Vce
+from stcmd.commands.results.estimation import estimated_places
+from stcmd.data.dataset import Dataset
+from stcmd.data.factors import Column, Term, variables_in
+from stcmd.data.formats import format_value
+from stcmd.data.grouping import level_codes
+from stcmd.engines.regressors import Regressors
+from stcmd.engines.sandwich import Sampling
+from stcmd.errors import StataError, no_observations, type_mismatch
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option
+from stcmd.language.results import Stored
+from stcmd.language.sample import Sample
+from stcmd.output.transcript import Transcript
+
+NO_CONSTANT = Option("noCONStant", "fit no constant term")
+CONSTANT = Column()
+MOST_REGRESSORS = 11_000
+STORES = {
+    "e(N)": "the number of observations",
+    "e(N_clust)": "the number of clusters",
+    "e(rank)": "the rank of e(V)",
+    "e(b)": "the estimates",
+    "e(V)": "their variance",
+    "e(sample)": "marks the observations used",
+    "e(cmd), e(cmdline), e(title)": "the command, as named and as typed, and its title",
+    "e(vce), e(vcetype), e(clustvar)": "the kind of standard errors",
+    "e(wtype), e(wexp)": "the weights",
+    "r(table)": "the table as shown",
+}
+
+
+@dataclass(frozen=True)
+class ModelSample:
+    """The estimation sample, and how its rows count."""
+
+    data: Dataset
+    sample: Sample
+    vce: Vce
+    normalised: bool  # least squares scales its weights; a likelihood takes them as they are
+
+    @cached_property
+    def sampling(self) -> Sampling:
+        sample, kind = self.sample, self.sample.weight_kind
+        replicated = kind == "fweight" or (
+            kind == "iweight" and self.normalised and not self.vce.robust
+        )
+        weights = np.ones(sample.count) if sample.weights is None else sample.weights
+        if self.normalised and not replicated and kind:
+            weights = weights * (sample.count / weights.sum())
+        if not self.vce.cluster:
+            return Sampling(weights, replicated)
+        return Sampling(weights, replicated, level_codes(self.data[self.vce.cluster], sample.rows)[1])
+
+    def values(self, name: str) -> Array:
+        return self.data[name].doubles(self.sample.rows)
+
+    def narrowed(self, keep: Array) -> "ModelSample":
+        """The sample with only those of its rows that `keep` marks."""
+        mask, weights = self.sample.mask.copy(), self.sample.weights
+        mask[self.sample.mask] = keep
+        weights = None if weights is None else weights[keep]
+        return replace(self, sample=replace(self.sample, mask=mask, weights=weights))
+
+    def regressors(self, columns: Sequence[Column], constant: bool) -> tuple[Regressors, list[Column]]:
+        """The engine's regressors, and the columns with the collinear ones marked as omitted."""
+        places = estimated_places(columns)
+        if len(places) > MOST_REGRESSORS:
+            message = f"too many variables specified; the limit is {MOST_REGRESSORS:,}"
+            raise StataError(103, message, "is a continuous variable used as a factor?")
+        design = build_design([columns[j] for j in places], self.data, self.sample)
+        regressors = Regressors.of(design, self.sampling.weights, constant)
+        if not regressors.width:
+            raise StataError(102, "too few variables specified", "there is nothing to estimate")
+        dropped = set(np.delete(places, regressors.kept).tolist())
+        marked = [replace(c, status="omitted") if j in dropped else c for j, c in enumerate(columns)]
+        return regressors, marked
+
+    def stored(self) -> dict[str, Stored]:
+        """The entries of e() that describe the weights and clusters."""
+        sample, stored = self.sample, dict[str, Stored]()
+        if self.vce.cluster:
+            stored |= {"N_clust": self.sampling.units, "clustvar": self.vce.cluster}
+        if sample.weight_kind:
+            stored |= {"wexp": f"= {sample.weight_expression}", "wtype": sample.weight_kind}
+        return stored | {"vcetype": self.vce.title}
+
+
+def model_sample(
+    call: Call, vce: Vce, variables: Sequence[str], terms: Sequence[Term], normalised: bool
+) -> ModelSample:
+    """The selected rows that are complete in these variables, the terms and the clusters."""
+    data = call.workspace.data
+    continuous = [factor.name for term in terms for factor in term if not factor.categorical]
+    for name in [*variables, *continuous]:
+        if data[name].is_string:
+            raise type_mismatch(data[name].why_not_numeric())
+    needed = [*variables, *variables_in(terms), *filter(None, [vce.cluster])]
+    sample = call.sample(needed)
+    if not sample.count:
+        empty = [name for name in needed if data.nobs and data[name].is_missing().all()]
+        error = no_observations()
+        error.hint = f"{empty[0]} is missing in every observation" if empty else None
+        raise error
+    return ModelSample(data, sample, vce, normalised)
+
+
+def report_weights(out: Transcript, sample: Sample) -> None:
+    if sample.weights is not None and sample.weight_kind in ("aweight", "pweight"):
+        out.line(f"(sum of wgt is {format_value(sample.weights.sum(), '%18.0gc').strip()})")
+
+
+def report_dropped(out: Transcript, columns: Sequence[Column]) -> None:
+    """Say why columns have no coefficient."""
+    for column in columns:
+        if column.status == "omitted":
+            out.line(f"note: {_noted_name(column)} omitted because of collinearity.")
+        elif column.status == "empty":
+            out.line(f"note: {_noted_name(column)} identifies no observations in the sample.")
+
+
+def _noted_name(column: Column) -> str:
+    """Notes mark base levels, and nothing else."""
+    return replace(column, status="").marked_name

@@ -1,0 +1,231 @@
+"""regress: linear regression."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.commands.models.linear_predictions import LinearModel
+from stcmd.commands.models.model_sample import (
+    CONSTANT,
+    NO_CONSTANT,
+    STORES,
+    ModelSample,
+    model_sample,
+    report_dropped,
+    report_weights,
+)
+from stcmd.commands.models.variance_options import read_vce, variance_options
+from stcmd.commands.results.estimation import (
+    DISPLAY_OPTIONS,
+    estimated_places,
+    is_replay,
+    post_estimates,
+    refuse_on_replay,
+    show_table,
+    spread_variance,
+    table_of_estimates,
+)
+from stcmd.data.factors import Column, expand
+from stcmd.data.formats import general
+from stcmd.data.matrix import Matrix
+from stcmd.data.missing import MISSING
+from stcmd.engines.least_squares import LeastSquares, fit_regressors, weighted_mean
+from stcmd.engines.sandwich import Sampling
+from stcmd.engines.wald import upper_tail, wald_statistic
+from stcmd.errors import StataError
+from stcmd.language.binding import Call
+from stcmd.language.declaration import By, Option, command
+from stcmd.language.options import TEXT
+from stcmd.language.results import Stored
+from stcmd.language.varlists import parse_terms, split_depvar
+from stcmd.language.workspace import Workspace
+from stcmd.output.model_header import Statistic, anova_lines, count_text, f_text, fixed_text, header
+from stcmd.output.text import Table
+
+_VCE = ("ols", "Robust", "hc2", "hc3")
+_REPORTING = [
+    Option("Beta", "show standardised coefficients in place of the intervals"),
+    Option("EForm", "show exp(b) under this heading", TEXT),
+    Option("noTABle", "leave out the table of coefficients"),
+]
+
+
+@command(
+    "REGress",
+    "Linear regression",
+    usage="depvar [indepvars]",
+    qualifiers="if in",
+    weights=("aweight", "fweight", "iweight", "pweight"),
+    by=By.EACH_GROUP,
+    options=[
+        NO_CONSTANT,
+        Option("Hascons", "the variables add up to a constant, so fit no other"),
+        Option("tsscons", "with noconstant, take the total sum of squares around the mean"),
+        *variance_options(_VCE),
+        *_REPORTING,
+        *DISPLAY_OPTIONS,
+    ],
+    notes="Of collinear variables, the later one is omitted. "
+    "Without a model, regress shows its last results again.",
+    stores={
+        **STORES,
+        "e(df_m), e(df_r)": "the model and residual degrees of freedom",
+        "e(mss), e(rss)": "the model and residual sums of squares",
+        "e(F)": "the test that all slopes are zero",
+        "e(r2), e(r2_a), e(rmse)": "R-squared, adjusted R-squared and the root mean squared error",
+        "e(ll), e(ll_0)": "the normal log likelihood, with and without slopes",
+        "e(beta)": "the standardised coefficients",
+    },
+    examples=[
+        "sysuse auto\nregress mpg weight i.foreign",
+        "sysuse auto\nregress price c.mpg##i.foreign, vce(cluster rep78) baselevels",
+    ],
+)
+def regress(workspace: Workspace, call: Call) -> None:
+    if is_replay(workspace, call):
+        refuse_on_replay(call, [option.name for option in _REPORTING])
+    else:
+        _estimate(workspace, call)
+    _show(workspace, call)
+
+
+def _estimate(workspace: Workspace, call: Call) -> None:
+    data, options = workspace.data, call.options
+    depvar, terms = split_depvar(parse_terms(call.arguments.body, data))
+    rows = model_sample(call, read_vce(call, _VCE), [depvar], terms, normalised=True)
+    sampling, y = rows.sampling, rows.values(depvar)
+    if sampling.whole_nobs < 2:
+        raise StataError(2001, "insufficient observations")
+    report_weights(workspace.out, rows.sample)
+    vce = "robust" if rows.vce.cluster else rows.vce.kind
+    constant = not options["noconstant"] or options["hascons"]
+    candidates = expand(terms, data, rows.sample.rows, constant=constant)
+    regressors, columns = rows.regressors(candidates, constant)
+    fit = fit_regressors(regressors, y, sampling, vce)
+    summary = fit_summary(fit, sampling, rows.vce.robust, y if options["tsscons"] else None)
+    if options["hascons"]:
+        own, own_columns = rows.regressors(candidates, constant=False)
+        if own.width == regressors.width:
+            regressors, columns, constant = own, own_columns, False
+            fit = fit_regressors(own, y, sampling, vce)
+        else:
+            workspace.out.line("note: option hascons false.")
+    report_dropped(workspace.out, columns)
+    stored: dict[str, Stored] = {
+        **summary,
+        "cmdline": call.line,
+        "title": "Linear regression",
+        "marginsok": "XB default",
+        "vce": rows.vce.kind,
+        "depvar": depvar,
+        "cmd": "regress",
+        "properties": "b V",
+        "predict": "regres_p",
+        "model": "ols",
+        "estat_cmd": "regress_estat",
+        **rows.stored(),
+        **_extra_matrices(rows, columns, fit, regressors.squares, y),
+    }
+    columns += [CONSTANT] * constant
+    slopes = tuple(column for column in columns if column.parts and not column.status)
+    detail = LinearModel(fit.coordinates, fit.working_variance, slopes)
+    post_estimates(
+        workspace, stored, columns, fit.coefficients, fit.variance, rows.sample.mask, detail=detail
+    )
+
+
+def fit_summary(
+    fit: LeastSquares, sampling: Sampling, robust: bool, centred_outcome: Array | None = None
+) -> dict[str, float]:
+    """The scalars of e(). Give `centred_outcome` to centre the total even without a constant."""
+    nobs, slopes, rank = sampling.whole_nobs, len(fit.kept), len(fit.working_coefficients)
+    rss, mss = fit.residual_squares, fit.model_squares
+    if centred_outcome is not None:
+        mss = squares_around_mean(centred_outcome, sampling.weights) - rss
+    total, freedom = mss + rss, max(nobs - rank, 0)
+    error_variance = rss / freedom if freedom else 0.0
+    if robust and slopes:
+        wald, tested = fit.test_of_slopes()
+        f = wald / slopes
+    else:
+        tested, f = slopes, ratio(mss / slopes, error_variance) if slopes else 0.0
+    return {
+        "N": nobs,
+        "df_m": tested,
+        "df_r": freedom if sampling.clusters is None else sampling.units - 1,
+        "F": f,
+        "r2": ratio(mss, total),
+        "rmse": math.sqrt(error_variance),
+        "mss": mss,
+        "rss": rss,
+        "r2_a": 1 - ratio(rss * (freedom + slopes), total * freedom),
+        "ll": _log_likelihood(rss, nobs),
+        "ll_0": _log_likelihood(total, nobs) if fit.coordinates.constant else math.nan,
+        "rank": wald_statistic(fit.working_coefficients, fit.working_variance)[1],
+    }
+
+
+def ratio(top: float, bottom: float) -> float:
+    return top / bottom if bottom else math.nan
+
+
+def squares_around_mean(y: Array, weights: Array) -> float:
+    return float(weights @ (y - weighted_mean(y, weights)) ** 2)
+
+
+def _log_likelihood(squares: float, nobs: float) -> float:
+    return -nobs / 2 * (math.log(2 * math.pi * squares / nobs) + 1) if squares > 0 else math.nan
+
+
+def _extra_matrices(
+    rows: ModelSample, columns: list[Column], fit: LeastSquares, squares: Array, y: Array
+) -> dict[str, Matrix]:
+    matrices, places = {}, estimated_places(columns)
+    if columns:
+        betas, total = np.zeros(len(columns)), squares_around_mean(y, rows.sampling.weights)
+        betas[places] = fit.coefficients[: len(places)] * np.sqrt(squares * ratio(1, total))
+        matrices["beta"] = Matrix.of(betas, ["y1"], [column.marked_name for column in columns])
+    if rows.vce.robust:
+        everything = columns + [CONSTANT] * fit.coordinates.constant
+        conventional = fit.coordinates.original_variance(fit.working_bread)
+        matrices["V_modelbased"] = spread_variance(everything, conventional)
+    return matrices
+
+
+def fit_statistics(e: Mapping[str, float], f_label: str = "F({:.0f}, {:.0f})") -> list[Statistic]:
+    """The header's rows, from the scalars of e()."""
+    return [
+        ("Number of obs", count_text(e["N"])),
+        (f_label.format(e["df_m"], e["df_r"]), f_text(e["F"])),
+        ("Prob > F", fixed_text(upper_tail(e["F"], e["df_m"], e["df_r"]))),
+        ("R-squared", fixed_text(e["r2"])),
+        ("Adj R-squared", fixed_text(e["r2_a"])),
+        ("Root MSE", general(e["rmse"], 7)),
+    ]
+
+
+def _header(e: Mapping[str, float], robust: bool) -> Table:
+    statistics = fit_statistics(e)
+    if robust:
+        del statistics[4]
+        return header(["Linear regression"], statistics, 17, 10)
+    return header(anova_lines((e["mss"], e["df_m"]), (e["rss"], e["df_r"])), statistics, 15, 9)
+
+
+def _show(workspace: Workspace, call: Call) -> None:
+    e, out, options = workspace.e, workspace.out, call.options
+    model = table_of_estimates(workspace, call, options["eform"] or "")
+    if options["beta"]:
+        if "clustvar" in e.macros:
+            raise StataError(184, "options vce(cluster clustvar) and beta may not be combined")
+        betas = e.matrices["beta"].values[0] if "beta" in e.matrices else []
+        model = replace(model, betas=np.append(betas, MISSING))
+    if not options["noheader"]:
+        out.line()
+        out.table(_header(e.scalars, "vcetype" in e.macros))
+        out.line()
+    if not options["notable"]:
+        show_table(workspace, model)

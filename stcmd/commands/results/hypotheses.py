@@ -1,0 +1,196 @@
+"""test, testparm and lincom. They need only e(b), e(V) and the model's columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from stcmd.commands.results.display_options import FORMAT_OPTIONS, table_style
+from stcmd.commands.results.estimation import coefficients_and_variance, show_table
+from stcmd.commands.results.restrictions import (
+    Combination,
+    parse_combination,
+    parse_restrictions,
+    single,
+)
+from stcmd.data.factors import Column, Part, Term
+from stcmd.data.formats import format_value
+from stcmd.data.matrix import Matrix
+from stcmd.engines.wald import coefficient_statistics, independent_wald, upper_tail
+from stcmd.errors import StataError
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option, command
+from stcmd.language.options import LEVEL, real
+from stcmd.language.results import Results, Stored
+from stcmd.language.varlists import parse_terms
+from stcmd.language.workspace import Workspace
+from stcmd.output.coefficients import CoefficientTable
+from stcmd.output.text import result
+
+_DF = Option("df", "use F or t with these residual degrees of freedom", real(0, exclusive=True))
+_TEST_STORES = {
+    "r(F), r(df_r)": "the F statistic and its residual degrees of freedom, where the model has them",
+    "r(chi2)": "the chi-squared statistic, elsewhere",
+    "r(df), r(p)": "the number of restrictions tested, and the p-value",
+    "r(drop)": "1 if restrictions were dropped; r(dropped_1), ... are their numbers",
+}
+_RATIOS = {
+    "or": "Odds ratio",
+    "irr": "IRR",
+    "hr": "Haz. ratio",
+    "rrr": "RRR",
+    "eform": "exp(b)",
+}
+
+
+@dataclass
+class _LastTest:
+    """What `test` alone repeats and `accumulate` adds to, for as long as e(b) is the same."""
+
+    coefficients: Matrix | None = None
+    restrictions: list[Combination] = field(default_factory=list)
+
+
+@command(
+    "TEst",
+    "Wald test of linear hypotheses about the coefficients",
+    usage="coefficients | exp = exp [= ...] | (hypothesis) (hypothesis) ...",
+    options=[
+        Option("Accumulate", "test jointly with the hypotheses of the last test"),
+        Option("NOTest", "only list the hypotheses"),
+        _DF,
+    ],
+    notes="Name a coefficient as coeflegend shows it, with or without _b[].",
+    stores=_TEST_STORES,
+    examples=["sysuse auto\nregress mpg weight length i.rep78\ntest weight length\ntest 2.rep78 = 3.rep78"],
+)
+def wald_test(workspace: Workspace, call: Call) -> None:
+    coefficients_and_variance(workspace.e)
+    last = workspace.state(_LastTest)
+    earlier = last.restrictions if last.coefficients is workspace.e.matrices["b"] else []
+    if not call.arguments.body and not earlier:
+        raise StataError(302, "last test not found")
+    typed = parse_restrictions(workspace, call.arguments.body) if call.arguments.body else []
+    _test(workspace, call, earlier + typed if call.options["accumulate"] or not typed else typed)
+
+
+@command(
+    "testparm",
+    "Wald test that the coefficients of some variables or factor terms are zero",
+    usage="varlist",
+    options=[Option("Equal", "test that they are equal instead"), _DF],
+    stores=_TEST_STORES,
+    examples=["sysuse auto\nregress mpg weight i.rep78\ntestparm i.rep78"],
+)
+def wald_test_of_terms(workspace: Workspace, call: Call) -> None:
+    e = workspace.e
+    coefficients_and_variance(e)
+    terms = parse_terms(call.arguments.body, workspace.data)
+    if not terms:
+        raise StataError(100, "varlist required")
+    chosen = [
+        single(e, place)
+        for place, column in enumerate(e.columns)
+        if not column.status and any(_belongs(column, term) for term in terms)
+    ]
+    if len(chosen) <= call.options["equal"]:
+        message = "no such variables;\nthe specified varlist does not identify any testable coefficients"
+        raise StataError(111, message)
+    if call.options["equal"]:
+        chosen = [other.plus(chosen[0], -1) for other in chosen[1:]]
+    _test(workspace, call, chosen)
+
+
+def _belongs(column: Column, term: Term) -> bool:
+    own = sorted((part.name, part.level is not None) for part in column.parts)
+    if own != sorted((factor.name, factor.categorical) for factor in term):
+        return False
+    levels = {part.name: part.level for part in column.parts if part.level is not None}
+    return all(levels[factor.name] in factor.levels for factor in term if factor.levels)
+
+
+def _list(workspace: Workspace, restrictions: Sequence[Combination]) -> None:
+    workspace.out.line()
+    for number, restriction in enumerate(restrictions, 1):
+        workspace.out.line(f" ({number:2})  ", result(restriction.text(workspace.e)))
+
+
+def _test(workspace: Workspace, call: Call, restrictions: list[Combination]) -> None:
+    e, out, last = workspace.e, workspace.out, workspace.state(_LastTest)
+    last.coefficients, last.restrictions = e.matrices["b"], restrictions
+    _list(workspace, restrictions)
+    if call.options.get("notest"):
+        return
+    b, variance = coefficients_and_variance(e)
+    weights = np.array([restriction.weights for restriction in restrictions])
+    distances = weights @ b + [restriction.constant for restriction in restrictions]
+    wald, kept = independent_wald(distances, weights @ variance @ weights.T)
+    dropped = np.delete(np.arange(1, len(restrictions) + 1), kept)
+    for number in dropped:
+        out.line(f"       Constraint {number} dropped")
+    tested, freedom = len(kept), call.options["df"] or e.scalars.get("df_r")
+    statistic = (wald if freedom is None else wald / tested) if tested else np.nan
+    p = upper_tail(statistic, tested, freedom)
+    stored: dict[str, Stored] = {"drop": float(len(dropped) > 0)}
+    if freedom is None:
+        name, label = "chi2", f"chi2({tested:3})"
+    else:
+        name, label = "F", f"F({tested:3},{freedom:6.10g})"
+        stored["df_r"] = freedom
+    out.line()
+    out.line(f"{label:>20} =", result(format_value(statistic, "%8.2f")))
+    out.line(f"Prob > {name}".rjust(20) + " =", result(format_value(p, "%10.4f")))
+    numbered = {f"dropped_{i}": number for i, number in enumerate(dropped, 1)}
+    workspace.r = Results({**stored, name: statistic, "df": tested, "p": p, **numbered})
+
+
+@command(
+    "lincom",
+    "Estimate a linear combination of the coefficients",
+    usage="exp",
+    options=[
+        *(Option("EForm" if n == "eform" else n, f"show exp() of it as {h}") for n, h in _RATIOS.items()),
+        LEVEL,
+        _DF,
+        *FORMAT_OPTIONS,
+    ],
+    notes="After logistic, the result is an odds ratio.",
+    stores={
+        "r(estimate), r(se)": "the estimate as shown, and its standard error",
+        "r(t), r(df)": "the t statistic and its degrees of freedom, or else r(z)",
+        "r(p), r(lb), r(ub), r(level)": "the p-value and the confidence interval",
+    },
+    examples=["sysuse auto\nregress price c.mpg##i.foreign\nlincom mpg + 1.foreign#c.mpg"],
+)
+def lincom(workspace: Workspace, call: Call) -> None:
+    e = workspace.e
+    b, variance = coefficients_and_variance(e)
+    if not call.arguments.body or call.arguments.assigned is not None:
+        raise StataError(198, "invalid syntax", "lincom takes an expression without an equals sign")
+    ratios = [heading for name, heading in _RATIOS.items() if call.options[name]]
+    if len(ratios) > 1:
+        raise StataError(198, "only one of " + ", ".join(_RATIOS) + " may be specified")
+    if e.macros.get("cmd") == "logistic":
+        ratios.append(_RATIOS["or"])
+    combination = parse_combination(workspace, call.arguments.body)
+    weights, freedom = combination.weights[None], call.options["df"] or e.scalars.get("df_r")
+    error = np.sqrt(np.maximum(weights @ variance @ weights[0], 0))
+    estimate = weights @ b + combination.constant
+    statistics = coefficient_statistics(estimate, error, freedom, call.level, bool(ratios))[:6]
+    name = "z" if freedom is None else "t"
+    _list(workspace, [combination])
+    workspace.out.line()
+    table = CoefficientTable(
+        e.macros.get("depvar", "Mean" if e.macros.get("cmd") == "mean" else ""),
+        [Column((Part("(1)"),), "" if error[0] else "omitted")],
+        statistics,
+        call.level,
+        lambda part: None,
+        ratios[0] if ratios else "Coefficient",
+        name,
+        style=table_style(call.options),
+    )
+    show_table(workspace, table)
+    stored = dict(zip(("estimate", "se", name, "p", "lb", "ub"), statistics[:, 0], strict=True))
+    degrees = {} if freedom is None else {"df": freedom}
+    workspace.r = Results({"level": call.level, **stored, **degrees})

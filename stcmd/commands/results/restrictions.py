@@ -1,0 +1,139 @@
+"""Linear combinations of coefficients, as typed after test and lincom."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.data.formats import general
+from stcmd.data.missing import MISSING
+from stcmd.errors import StataError
+from stcmd.language.arguments import split_pieces
+from stcmd.language.evaluator import Scope, evaluate
+from stcmd.language.results import Estimates
+from stcmd.language.syntax_tree import Node, parse_expression
+from stcmd.language.values import numeric
+from stcmd.language.workspace import Workspace
+
+# Expressions have no word for `2.g#c.x`, so such names are put into _b[] before parsing.
+_PART = r"(?:(?!\d+\.[eE][-+]?\d)\w+\.)*[^\W\d]\w*"
+_BRACKETED_OR_NAME = re.compile(
+    rf"(_(?:b|se|coef)\[[^\]]*\]|\[[\w#]+\](?!_(?:b|coef)\[)[\w.#@]+|\[[\w#]+\])"
+    rf"|(?<![\w.])({_PART}(?:[#@]{_PART})*)"
+)
+
+
+@dataclass(frozen=True)
+class Combination:
+    """weights @ b + constant. As a restriction, that equals zero."""
+
+    weights: Array
+    constant: float = 0.0
+
+    def plus(self, other: Combination, sign: float = 1.0) -> Combination:
+        return Combination(self.weights + sign * other.weights, self.constant + sign * other.constant)
+
+    def times(self, factor: float) -> Combination:
+        return Combination(self.weights * factor, self.constant * factor)
+
+    def text(self, estimates: Estimates) -> str:
+        """As Stata prints a restriction: `2*x - [y]z = 1`."""
+        terms = []
+        for weight, full_name in zip(self.weights, estimates.matrices["b"].columns, strict=True):
+            if weight:
+                equation, _, name = full_name.rpartition(":")
+                factor = "" if abs(weight) == 1 else f"{general(abs(weight))}*"
+                prefix = f"[{equation}]" if equation else ""
+                terms.append(f"{'-' if weight < 0 else '+'} {factor}{prefix}{name}")
+        return f"{' '.join(terms).removeprefix('+ ') or 0} = {general(-self.constant)}"
+
+
+def single(estimates: Estimates, place: int) -> Combination:
+    weights = np.zeros(len(estimates.matrices["b"].columns))
+    weights[place] = 1
+    return Combination(weights)
+
+
+def parse_combination(workspace: Workspace, text: str) -> Combination:
+    def bracketed(match: re.Match[str]) -> str:
+        return f"_b[{match[2]}]" if match[2] and set(match[2]) & set(".#@") else match[0]
+
+    return _combination(workspace, parse_expression(_BRACKETED_OR_NAME.sub(bracketed, text)))
+
+
+def parse_restrictions(workspace: Workspace, text: str) -> list[Combination]:
+    """Read `exp = exp [= ...]`, a list of coefficients, or several of these in parentheses."""
+    text = text.replace("==", "=")
+    pieces = split_pieces(text)
+    if not pieces:
+        raise StataError(198, "invalid syntax")
+    if all(piece.inside is not None for piece in pieces):
+        return [r for piece in pieces for r in parse_restrictions(workspace, piece.inside or "")]
+    signs = [piece.start for piece in pieces if piece.text == "="]
+    if signs:
+        sides = (text[start + 1 : end] for start, end in pairwise([-1, *signs, len(text)]))
+        first, *others = (parse_combination(workspace, side) for side in sides)
+        return [first.plus(other, -1) for other in others]
+    e = workspace.e
+    whole_equation = re.fullmatch(r"\[([\w#]+)\](?:\s*:(.*))?", text.strip())
+    if whole_equation:
+        equation, names = whole_equation[1], (whole_equation[2] or "").split()
+        names = names or [column.name for column in e.columns if column.parts]
+        return [single(e, e.place_of(f"{equation}:{name}", workspace.data)) for name in names]
+    if set(text) & set("+-*/^("):
+        return [parse_combination(workspace, text)]
+    return [parse_combination(workspace, word) for word in text.split()]
+
+
+def _combination(workspace: Workspace, node: Node) -> Combination:
+    e = workspace.e
+    place = _place(workspace, node)
+    if place is not None:
+        return single(e, place)
+    if node.kind == "unary" and node.value in "+-":
+        return _combination(workspace, node.children[0]).times(-1 if node.value == "-" else 1)
+    if node.kind == "binary" and node.value in ("+", "-", "*", "/"):
+        left, right = (_combination(workspace, child) for child in node.children)
+        if node.value in "+-":
+            return left.plus(right, -1 if node.value == "-" else 1)
+        if node.value == "*" and not left.weights.any():
+            return right.times(left.constant)
+        if not right.weights.any() and (node.value == "*" or right.constant):
+            return left.times(right.constant if node.value == "*" else 1 / right.constant)
+        raise _not_linear()
+    if any(_place(workspace, inner) is not None for inner in node.walk()):
+        raise _not_linear()
+    value = numeric(evaluate(node, Scope(workspace)))
+    if not value < MISSING:
+        raise StataError(198, "invalid syntax", "a constant in the expression is missing")
+    return Combination(np.zeros(len(e.matrices["b"].columns)), float(value))
+
+
+def _place(workspace: Workspace, node: Node) -> int | None:
+    """The coefficient that a node names. A bare name is one unless it is a scalar or matrix."""
+    e, text = workspace.e, str(node.value)
+    if node.kind == "coefficient":
+        equation, text = text[1:].split("]", 1) if text[0] == "[" else ("", text)
+        if text.startswith("_se["):
+            return None
+        name = text[:-1].split("[", 1)[1] if text.endswith("]") else text
+        return e.place_of(f"{equation}:{name}" if equation else name, workspace.data)
+    if node.kind != "name":
+        return None
+    is_constant = text in workspace.scalars or text in workspace.matrices or text == "_pi"
+    if is_constant and all(column.name != text for column in e.columns):
+        return None
+    try:
+        return e.place_of(text, workspace.data)
+    except StataError as error:
+        levels = any(part.name == text for column in e.columns for part in column.parts)
+        hint = f"`testparm i.{text}` tests all its levels" if levels else error.hint
+        raise StataError(111, f"{text} not found", hint, text) from None
+
+
+def _not_linear() -> StataError:
+    return StataError(131, "not possible with test", "the expression must be linear in the coefficients")
