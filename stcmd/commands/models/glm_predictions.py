@@ -58,7 +58,9 @@ class GlmModel(FittedIndex):
         if statistic == "xb":
             values = index
         elif statistic == "stdp":
-            values = np.where(np.isnan(index), np.nan, np.sqrt(self.index_variance(workspace, rows)))
+            values = np.where(
+                np.isnan(index), np.nan, np.sqrt(self.index_variance(workspace, rows))
+            )
         elif statistic == "score":
             values = self._outcomes(workspace, rows) - self.family.mean(index)
         elif statistic == "pr" and self.family is not LOGIT:

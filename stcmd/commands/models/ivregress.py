@@ -136,7 +136,9 @@ def _estimate(workspace: Workspace, call: Call) -> None:
         summary["df_r"] = max(summary["N"] - instruments.width, 0)
         about = {**summary, "depvar": column.name, **rows.stored()}
         shown = reduced + [CONSTANT] * constant
-        post_estimates(workspace, about, shown, stage.coefficients, stage.variance, rows.sample.mask)
+        post_estimates(
+            workspace, about, shown, stage.coefficients, stage.variance, rows.sample.mask
+        )
         first_stages.append(workspace.e)
     stored: dict[str, Stored] = {
         **_summary(fit, rows, depvar, small),

@@ -73,7 +73,9 @@ def fit_and_post(
     regressors, marked = rows.regressors(columns, constant)
     already_noted = {rule.column.parts for rule in rules}
     report_dropped(workspace.out, [c for c in marked if c.parts not in already_noted])
-    fit = maximum_likelihood(regressors, family, y, offset, rows.sampling, robust, options["iterate"])
+    fit = maximum_likelihood(
+        regressors, family, y, offset, rows.sampling, robust, options["iterate"]
+    )
     criterion = "log pseudolikelihood" if robust else "log likelihood"
     if options["log"] or (options["log"] is None and call.command.name != "logistic"):
         workspace.out.line()
@@ -113,7 +115,9 @@ def fit_and_post(
         stored["V_modelbased"] = spread_variance(marked, conventional, equation)
     detail = GlmModel(fit.coordinates, fit.working_variance, slopes, family, tuple(rules))
     mask = rows.sample.mask
-    post_estimates(workspace, stored, marked, fit.coefficients, fit.variance, mask, equation, detail)
+    post_estimates(
+        workspace, stored, marked, fit.coefficients, fit.variance, mask, equation, detail
+    )
     return fit
 
 
@@ -124,7 +128,9 @@ def add_to_estimates(workspace: Workspace, more: Mapping[str, Stored]) -> None:
 def _model_test(fit: Likelihood, has_null: bool, robust: bool) -> dict[str, Stored]:
     null, reached = fit.log_likelihoods[0], fit.log_likelihoods[-1]
     by_ratio = has_null and not robust
-    chi2, tested = (max(2 * (reached - null), 0), len(fit.kept)) if by_ratio else fit.test_of_slopes()
+    chi2, tested = (
+        (max(2 * (reached - null), 0), len(fit.kept)) if by_ratio else fit.test_of_slopes()
+    )
     stored: dict[str, Stored] = {
         "ll": reached,
         "df_m": tested,

@@ -70,7 +70,9 @@ class LinearModel(FittedIndex):
         variance = np.where(np.isnan(index), np.nan, self.index_variance(workspace, rows))
         if statistic == "stdp":
             return np.sqrt(variance)
-        error_variance = np.float64(e.scalars["rmse"] if e.scalars["rmse"] < MISSING else np.nan) ** 2
+        error_variance = (
+            np.float64(e.scalars["rmse"] if e.scalars["rmse"] < MISSING else np.nan) ** 2
+        )
         with np.errstate(divide="ignore", invalid="ignore"):
             leverage = variance / error_variance
             if statistic == "leverage":

@@ -84,11 +84,15 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     require_both_outcomes(success)
     columns, rules = expand(terms, data, rows.sample.rows, constant=constant), list[Rule]()
     if not call.options["asis"]:
-        rows, columns, rules = drop_perfect_predictors(workspace.out, rows, columns, success, constant)
+        rows, columns, rules = drop_perfect_predictors(
+            workspace.out, rows, columns, success, constant
+        )
         success = rows.values(depvar) != 0
     about = {"depvar": depvar, "title": "Logistic regression", "offset": offset or ""}
     offsets = rows.values(offset) if offset else np.zeros(rows.sample.count)
-    fit = fit_and_post(call, LOGIT, rows, columns, success.astype(np.float64), offsets, about, rules)
+    fit = fit_and_post(
+        call, LOGIT, rows, columns, success.astype(np.float64), offsets, about, rules
+    )
     counts = rows.sampling.weights if rows.sampling.replicated else np.ones(len(success))
     failures, successes = completely_determined(fit.means, success, counts)
     add_to_estimates(workspace, {"N_cdf": failures, "N_cds": successes})

@@ -60,7 +60,9 @@ class ModelSample:
             weights = weights * (sample.count / weights.sum())
         if not self.vce.cluster:
             return Sampling(weights, replicated)
-        return Sampling(weights, replicated, level_codes(self.data[self.vce.cluster], sample.rows)[1])
+        return Sampling(
+            weights, replicated, level_codes(self.data[self.vce.cluster], sample.rows)[1]
+        )
 
     def values(self, name: str) -> Array:
         return self.data[name].doubles(self.sample.rows)
@@ -72,7 +74,9 @@ class ModelSample:
         weights = None if weights is None else weights[keep]
         return replace(self, sample=replace(self.sample, mask=mask, weights=weights))
 
-    def regressors(self, columns: Sequence[Column], constant: bool) -> tuple[Regressors, list[Column]]:
+    def regressors(
+        self, columns: Sequence[Column], constant: bool
+    ) -> tuple[Regressors, list[Column]]:
         """The engine's regressors, and the columns with the collinear ones marked as omitted."""
         places = estimated_places(columns)
         if len(places) > MOST_REGRESSORS:
@@ -83,7 +87,9 @@ class ModelSample:
         if not regressors.width:
             raise StataError(102, "too few variables specified", "there is nothing to estimate")
         dropped = set(np.delete(places, regressors.kept).tolist())
-        marked = [replace(c, status="omitted") if j in dropped else c for j, c in enumerate(columns)]
+        marked = [
+            replace(c, status="omitted") if j in dropped else c for j, c in enumerate(columns)
+        ]
         return regressors, marked
 
     def stored(self) -> dict[str, Stored]:

@@ -33,7 +33,9 @@ _TWO_MODELS = (
 def _one_name(call: Call) -> str:
     names = call.arguments.body.split()
     if len(names) != 1:
-        raise StataError(103 if names else 100, "too many names specified" if names else "name required")
+        raise StataError(
+            103 if names else 100, "too many names specified" if names else "name required"
+        )
     return names[0]
 
 

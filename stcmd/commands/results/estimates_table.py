@@ -19,7 +19,7 @@ from stcmd.commands.results.store import ACTIVE, find_estimates
 from stcmd.data.factors import Column, Part
 from stcmd.data.formats import format_value, general, parse_format
 from stcmd.data.matrix import Matrix
-from stcmd.data.missing import MISSING, MISSING_BY_NAME
+from stcmd.data.missing import MISSING_BY_NAME
 from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
@@ -63,7 +63,9 @@ class _Cells:
             return self.cell(f"({entry[0]})" if entry and statistic == "b" else "")
         values = entry[1]
         stars = "*" * sum(values[3] < limit for limit in self.stars) if statistic == "b" else ""
-        return self.cell(format_value(values[_ROWS.index(statistic)], self.formats[statistic]), stars)
+        return self.cell(
+            format_value(values[_ROWS.index(statistic)], self.formats[statistic]), stars
+        )
 
 
 @command(

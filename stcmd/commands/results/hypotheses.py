@@ -62,7 +62,9 @@ class _LastTest:
     ],
     notes="Name a coefficient as coeflegend shows it, with or without _b[].",
     stores=_TEST_STORES,
-    examples=["sysuse auto\nregress mpg weight length i.rep78\ntest weight length\ntest 2.rep78 = 3.rep78"],
+    examples=[
+        "sysuse auto\nregress mpg weight length i.rep78\ntest weight length\ntest 2.rep78 = 3.rep78"
+    ],
 )
 def wald_test(workspace: Workspace, call: Call) -> None:
     coefficients_and_variance(workspace.e)
@@ -94,7 +96,9 @@ def wald_test_of_terms(workspace: Workspace, call: Call) -> None:
         if not column.status and any(_belongs(column, term) for term in terms)
     ]
     if len(chosen) <= call.options["equal"]:
-        message = "no such variables;\nthe specified varlist does not identify any testable coefficients"
+        message = (
+            "no such variables;\nthe specified varlist does not identify any testable coefficients"
+        )
         raise StataError(111, message)
     if call.options["equal"]:
         chosen = [other.plus(chosen[0], -1) for other in chosen[1:]]
@@ -149,7 +153,10 @@ def _test(workspace: Workspace, call: Call, restrictions: list[Combination]) -> 
     "Estimate a linear combination of the coefficients",
     usage="exp",
     options=[
-        *(Option("EForm" if n == "eform" else n, f"show exp() of it as {h}") for n, h in _RATIOS.items()),
+        *(
+            Option("EForm" if n == "eform" else n, f"show exp() of it as {h}")
+            for n, h in _RATIOS.items()
+        ),
         LEVEL,
         _DF,
         *FORMAT_OPTIONS,

@@ -35,7 +35,9 @@ class Combination:
     constant: float = 0.0
 
     def plus(self, other: Combination, sign: float = 1.0) -> Combination:
-        return Combination(self.weights + sign * other.weights, self.constant + sign * other.constant)
+        return Combination(
+            self.weights + sign * other.weights, self.constant + sign * other.constant
+        )
 
     def times(self, factor: float) -> Combination:
         return Combination(self.weights * factor, self.constant * factor)
@@ -136,4 +138,6 @@ def _place(workspace: Workspace, node: Node) -> int | None:
 
 
 def _not_linear() -> StataError:
-    return StataError(131, "not possible with test", "the expression must be linear in the coefficients")
+    return StataError(
+        131, "not possible with test", "the expression must be linear in the coefficients"
+    )
