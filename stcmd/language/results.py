@@ -12,6 +12,7 @@ from stcmd.data.missing import number_or_missing
 from stcmd.errors import StataError, did_you_mean
 
 Stored = float | str | Matrix
+_WITHOUT_MARKS = str.maketrans("", "", "icbno.")
 
 
 @dataclass(frozen=True)
@@ -74,4 +75,6 @@ class Estimates(Results):
 def _identity(name: str) -> tuple[tuple[str, str], ...]:
     """A column name as (level, variable) pairs, without marks and in a fixed order."""
     parts = (part.strip().rpartition(".") for part in name.replace("@", "#").split("#"))
-    return tuple(sorted((prefix.strip("icbno"), variable) for prefix, _, variable in parts))
+    return tuple(
+        sorted((prefix.translate(_WITHOUT_MARKS), variable) for prefix, _, variable in parts)
+    )

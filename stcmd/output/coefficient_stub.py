@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from stcmd.data.factors import Column, Part
 from stcmd.data.subgroups import SubgroupColumn
+from stcmd.data.time_series import row_label, split_operator
 from stcmd.data.variable import abbreviate
 
 NARROWEST_STUB = 12
@@ -40,7 +41,7 @@ class Stub:
         self._label: LevelLabel = label if style.labels else lambda part: None
         main_effects = {column.parts[0].name for column in columns if len(column.parts) == 1}
         shown = [(i, c) for i, c in enumerate(columns) if self._is_shown(c, main_effects)]
-        self._terms = [list(members) for _, members in groupby(shown, lambda m: term_name(m[1]))]
+        self._terms = [list(members) for _, members in groupby(shown, _term_key)]
 
     def width(self, titles: Sequence[str], room: int) -> int:
         """Wide enough for the rows and the titles, as far as there is room."""
@@ -55,13 +56,18 @@ class Stub:
         for members in self._terms:
             place, first = members[0]
             has_levels = any(part.level is not None for part in first.parts)
-            alone = len(members) == 1 and len(first.parts) < 2
+            operators = [_operator(column) for _, column in members]
+            alone = len(members) == 1 and len(first.parts) < 2 and not any(operators)
             on_one_line = alone and not (has_levels and self._label(first.parts[0]))
             if rows and self.style.spaced and (gap_is_due or not on_one_line):
                 rows.append(StubRow(" " * (width + 1)))
             gap_is_due = not alone
             if on_one_line:
                 rows.append(StubRow(fitted(first.name, width), place))
+            elif any(operators):
+                rows.append(StubRow(fitted(term_name(first), width)))
+                for (place, _), operator in zip(members, operators, strict=True):
+                    rows.append(StubRow(fitted(row_label(operator), width), place))
             elif not has_levels:
                 rows += _ending_in(_term_lines(first, width), place)
             else:
@@ -103,14 +109,25 @@ class Stub:
         return [*lines, label if len(label) <= width else label[: width - 2] + ".."]
 
 
+def _term_key(member: tuple[int, Column]) -> tuple[str, list[bool]]:
+    """Keeps `x` apart from a neighbouring `i.x`."""
+    return term_name(member[1]), [part.level is None for part in member[1].parts]
+
+
 def fitted(name: str, width: int) -> str:
     """A name as it stands before the bar."""
     return abbreviate(name, width).rjust(width) + " "
 
 
 def term_name(column: Column) -> str:
-    """What the columns of one term share: `x`, `g`, `g#c.x`."""
-    return "".join(_term_pieces(column))
+    """What the columns of one term share: `x` (also its lags), `g`, `g#c.x`."""
+    return split_operator(column.name)[1] if _operator(column) else "".join(_term_pieces(column))
+
+
+def _operator(column: Column) -> str:
+    """The time-series operator of a plain variable."""
+    is_plain = len(column.parts) == 1 and column.parts[0].level is None
+    return split_operator(column.name)[0] if is_plain else ""
 
 
 def _term_pieces(column: Column) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stcmd.commands.inference.design import build_design
+from stcmd.commands.lasso.design import build_design
 from stcmd.commands.models.linear_predictions import LinearModel
 from stcmd.commands.models.model_sample import (
     CONSTANT,

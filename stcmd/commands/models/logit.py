@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stcmd.commands.lasso.design import read_offset
 from stcmd.commands.models.likelihood_models import (
     FITTING_OPTIONS,
     SYNTAX,
@@ -89,7 +90,7 @@ def _estimate(workspace: Workspace, call: Call) -> None:
         )
         success = rows.values(depvar) != 0
     about = {"depvar": depvar, "title": "Logistic regression", "offset": offset or ""}
-    offsets = rows.values(offset) if offset else np.zeros(rows.sample.count)
+    offsets = read_offset(data, offset, None, rows.sample)
     fit = fit_and_post(
         call, LOGIT, rows, columns, success.astype(np.float64), offsets, about, rules
     )

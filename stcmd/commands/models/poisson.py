@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stcmd.commands.lasso.design import offset_name, read_offset
 from stcmd.commands.models.likelihood_models import (
     FITTING_OPTIONS,
     SYNTAX,
@@ -52,8 +53,6 @@ def poisson(workspace: Workspace, call: Call) -> None:
 def _estimate(workspace: Workspace, call: Call) -> None:
     data, out, options = workspace.data, workspace.out, call.options
     offset, exposure = options["offset"], options["exposure"]
-    if offset and exposure:
-        raise StataError(198, "only one of offset() or exposure() can be specified")
     depvar, terms = split_depvar(parse_terms(call.arguments.body, data))
     variables = [depvar, *filter(None, [offset, exposure])]
     rows = model_sample(call, read_vce(call, VCE), variables, terms, normalised=False)
@@ -62,16 +61,16 @@ def _estimate(workspace: Workspace, call: Call) -> None:
         raise StataError(459, f"{depvar} must be greater than or equal to zero")
     if not y.any():
         raise StataError(498, f"{depvar} is zero for all observations")
-    offsets = rows.values(offset or exposure) if offset or exposure else np.zeros(len(y))
-    if exposure:
-        if offsets.min() <= 0:
-            raise StataError(459, "exposure() must be greater than zero")
-        offset, offsets = f"ln({exposure})", np.log(offsets)
+    offsets = read_offset(data, offset, exposure, rows.sample)
     if (y != np.trunc(y)).any() and not rows.vce.robust:
         out.line("note: noncount dependent variable encountered; if you are fitting an")
         out.line("      exponential-mean model, consider using robust standard errors.")
     columns = expand(terms, data, rows.sample.rows, constant=not options["noconstant"])
-    about = {"depvar": depvar, "title": "Poisson regression", "offset": offset or ""}
+    about = {
+        "depvar": depvar,
+        "title": "Poisson regression",
+        "offset": offset_name(offset, exposure),
+    }
     fit = fit_and_post(call, POISSON, rows, columns, y, offsets, about)
     if vanishing := np.count_nonzero((y == 0) & (fit.means < _VANISHING * y.mean())):
         out.hint(

@@ -29,7 +29,7 @@ from stcmd.output.text import result
 
 _DF = Option("df", "use F or t with these residual degrees of freedom", real(0, exclusive=True))
 _TEST_STORES = {
-    "r(F), r(df_r)": "the F statistic and its residual degrees of freedom, where the model has them",
+    "r(F), r(df_r)": "the F statistic and its residual degrees of freedom, if there are any",
     "r(chi2)": "the chi-squared statistic, elsewhere",
     "r(df), r(p)": "the number of restrictions tested, and the p-value",
     "r(drop)": "1 if restrictions were dropped; r(dropped_1), ... are their numbers",

@@ -11,6 +11,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.data.formats import general
 from stcmd.data.missing import MISSING
+from stcmd.data.time_series import canonical_name
 from stcmd.errors import StataError
 from stcmd.language.arguments import split_pieces
 from stcmd.language.evaluator import Scope, evaluate
@@ -119,6 +120,7 @@ def _place(workspace: Workspace, node: Node) -> int | None:
     """The coefficient that a node names. A bare name is one unless it is a scalar or matrix."""
     e, text = workspace.e, str(node.value)
     if node.kind == "coefficient":
+        text = canonical_name(text)
         equation, text = text[1:].split("]", 1) if text[0] == "[" else ("", text)
         if text.startswith("_se["):
             return None
