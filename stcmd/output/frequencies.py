@@ -83,7 +83,7 @@ def two_way_table(
             table.add()
         panel = slice(start, min(start + step, count))
         width = _COLUMN * (panel.stop - start)
-        labels = _cells([label[:9] for label in columns.labels[panel]])
+        labels = _cells([label[: _COLUMN - 1] for label in columns.labels[panel]])
         add_headings(table, rows.title, stub, [*centred(columns.title, width), labels])
         table.add(*table.lines.pop(), BAR, "Total".rjust(10))
         for i, label in enumerate([*rows.labels, "Total"]):

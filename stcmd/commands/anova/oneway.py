@@ -8,7 +8,7 @@ from stcmd.arrays import Array
 from stcmd.commands.anova.groups import read_groups
 from stcmd.commands.anova.tables import anova_table, bartlett_lines, comparison_table, welch_line
 from stcmd.commands.descriptive import group_means
-from stcmd.data.formats import general
+from stcmd.commands.descriptive.columns import short_label
 from stcmd.data.matrix import Matrix
 from stcmd.engines import anova as engine
 from stcmd.engines.group_moments import GroupSummary
@@ -123,13 +123,10 @@ def _compare(
     if len(levels) > _MOST_COMPARED:
         hint = f"{factor.name} has {len(levels):,} groups; up to {_MOST_COMPARED:,} can be compared"
         raise StataError(134, "too many values", hint)
-    names, labels = [], []
-    for level in levels.tolist():
-        text = data.shown_value(factor, level, not options["nolabel"])
-        names.append(text.replace(":", "_")[:32] or ".")
-        # Cutting a number or a date short would make it another one.
-        is_number = not factor.is_string and text == data.shown_value(factor, level, False)
-        labels.append(text[:8] if not is_number else text if len(text) < 10 else general(level, 8))
+    labelled = not options["nolabel"]
+    names = [data.shown_value(factor, level, labelled) for level in levels.tolist()]
+    names = [name.replace(":", "_")[:32] or "." for name in names]
+    labels = [short_label(data, factor, level, labelled, 8) for level in levels.tolist()]
     differences = engine.mean_differences(groups)
     stored: dict[str, Stored] = {"diff": Matrix.of(differences, names, names)}
     texts = [

@@ -83,7 +83,7 @@ def comparison_table(
                 table.add(" " * 9, BAR)
             shown = slice(start, min(row, stop))
             cells = "".join(f" {text:>10}" for text in differences[row][shown])
-            table.add(f"{labels[row]:>8} ", BAR, result(cells))
+            table.add(f"{labels[row][:9]:>8}".ljust(9), BAR, result(cells))
             cells = "".join(format_value(p, "%11.3f") for p in p_values[row, shown])
             table.add(" " * 9, BAR, result(cells))
     return table

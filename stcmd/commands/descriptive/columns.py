@@ -7,7 +7,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.data import storage
 from stcmd.data.dataset import Dataset
-from stcmd.data.formats import format_value, parse_format
+from stcmd.data.formats import format_value, general, parse_format
 from stcmd.data.variable import Variable
 from stcmd.engines.moments import Moments
 from stcmd.language.sample import Sample
@@ -43,6 +43,23 @@ def axis_of(data: Dataset, variable: Variable, levels: Array, labelled: bool = T
     if variable.is_string and variable.storage != "strL":
         longest = int(variable.storage[3:])
     return Axis(variable.title, labels, longest)
+
+
+def short_label(
+    data: Dataset, variable: Variable, level: float | str, labelled: bool, width: int
+) -> str:
+    """Text is cut to fit. A number is rounded instead, since cutting would make it another one."""
+    text = data.shown_value(variable, level, labelled)
+    if isinstance(level, str) or (labelled and data.label_of(variable, level) is not None):
+        return text[:width]
+    is_date = parse_format(variable.format).is_date
+    return text if len(text) <= width or is_date else general(level, width)
+
+
+def column_axis(data: Dataset, variable: Variable, levels: Array, labelled: bool) -> Axis:
+    """The columns of a two-way table."""
+    labels = [short_label(data, variable, level, labelled, 9) for level in levels.tolist()]
+    return Axis(variable.title, labels, 9)
 
 
 def shown(values: Array | Sequence[float], format: str) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.commands.descriptive import group_means
 from stcmd.commands.descriptive.association import TEST_OPTIONS
-from stcmd.commands.descriptive.columns import axis_of
+from stcmd.commands.descriptive.columns import axis_of, column_axis
 from stcmd.commands.descriptive.counts import CELL_OPTIONS, print_one_way, print_two_way
 from stcmd.data.formats import format_value
 from stcmd.data.grouping import level_codes
@@ -240,8 +240,8 @@ def _two_way(workspace: Workspace, call: Call, names: list[str]) -> None:
     rows, columns, counts = rows[down], columns[across], counts[np.ix_(down, across)]
     _save_matrices(workspace, call, matcell=counts, matrow=rows[:, None], matcol=columns[None])
     axes = [
-        axis_of(data, data[name], levels, not options["nolabel"])
-        for name, levels in zip(names, (rows, columns), strict=True)
+        axis_of(data, data[names[0]], rows, not options["nolabel"]),
+        column_axis(data, data[names[1]], columns, not options["nolabel"]),
     ]
     stored = print_two_way(workspace.out, axes, counts, options)
     workspace.r = Results({"N": _total(counts), "r": len(rows), "c": len(columns)} | stored)
@@ -260,9 +260,10 @@ def _means(workspace: Workspace, call: Call) -> None:
         out.line("no observations")
         return
     levels, codes = _crossed(workspace, call.varlist, sample)
+    makers = group_means.factor_axis, column_axis
     axes = [
-        group_means.factor_axis(data, data[name], own, not options["nolabel"])
-        for name, own in zip(call.varlist, levels, strict=True)
+        make(data, data[name], own, not options["nolabel"])
+        for make, name, own in zip(makers, call.varlist, levels, strict=False)
     ]
     statistics = group_means.chosen_statistics(options, sample)
     if not statistics:

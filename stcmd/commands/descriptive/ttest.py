@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from stcmd.commands.descriptive.columns import moments_of
+from stcmd.commands.descriptive.columns import moments_of, short_label
 from stcmd.data.formats import format_value, general
 from stcmd.data.grouping import level_codes
 from stcmd.data.missing import MISSING
@@ -156,7 +156,7 @@ def _groups(workspace: Workspace, call: Call, name: str) -> list[_Named]:
         raise StataError(420, "more than 2 groups found, only 2 allowed", "oneway compares more")
     values = data[name].doubles(sample.rows)
     return [
-        (data.shown_value(factor, levels[i])[:8], _summary(Moments(values[codes == i])))
+        (short_label(data, factor, levels[i], True, 8), _summary(Moments(values[codes == i])))
         for i in ((1, 0) if call.options["reverse"] else (0, 1))
     ]
 

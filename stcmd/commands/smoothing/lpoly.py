@@ -84,7 +84,10 @@ def lpoly(workspace: Workspace, call: Call) -> None:
             "kernel": smooth.kernel,
         }
     )
-    if not options["nograph"] or call.other_options:
+    drawing_options = call.other_options or any(map(options.get, ("lineopts", "ciopts", "addplot")))
+    if options["nograph"] and drawing_options:
+        workspace.out.hint("note: with nograph, the options of the graph have no effect")
+    if drawing_options or not options["nograph"]:
         from stcmd.commands.smoothing.picture import draw_smooth
 
         draw_smooth(workspace, call, sample, smooth, band)

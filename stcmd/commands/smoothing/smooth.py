@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.data.formats import general
 from stcmd.data.missing import MISSING, missing_to_nan
 from stcmd.engines.smoothing.bandwidth import rule_of_thumb
 from stcmd.engines.smoothing.kernels import KERNELS
@@ -139,11 +138,6 @@ def smooth_sample(
     elif pilot is not None and math.isnan(pilot) and options.get("var") is None:
         out.hint("warning: the rule of thumb gives no pilot bandwidth here; give pwidth()")
     return Smooth(grid, values, errors, options["kernel"], degree, constant, pilot)
-
-
-def width_text(width: float) -> str:
-    """A bandwidth as a graph's note shows it: to two decimals, unless that would read 0."""
-    return general(round(width, 2) or float(f"{width:.2g}"))
 
 
 def _per_point(workspace: Workspace, options: Mapping[str, Any], name: str) -> Array | float | None:
