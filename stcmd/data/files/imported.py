@@ -9,8 +9,13 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.missing import MISSING, numbers_or_missing
 from stcmd.data.storage import integer_type
 from stcmd.data.variable import Variable
+from stcmd.errors import StataError
+from stcmd.memory import require_memory
 
+MOST_COLUMNS = 120_000
 LARGEST_EXACT_INTEGER = 2**53
+_BYTES_PER_CELL = 24
+_LINES_TO_NAME = 8
 _LARGEST_EXACT_IN_FLOAT = 2**24
 _SMALLEST_IN_FLOAT = 1e-37
 _EPOCH = np.datetime64("1960-01-01", "ms")
@@ -27,6 +32,23 @@ class Imported:
     warnings: list[str] = field(default_factory=list)
     encoding: str = ""
     delimiter: str = ""
+
+    def mention_blank_rows(self, count: int) -> None:
+        if count:
+            self.guesses.append(f"{count:,} row{'s' * (count > 1)} without values left out")
+
+
+def check_table_size(rows: int, columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        hint = f"the file has {columns:,} columns, and the limit is {MOST_COLUMNS:,}"
+        raise StataError(900, "no room to add more variables", hint)
+    require_memory(rows * columns * _BYTES_PER_CELL, f"{rows:,} rows of {columns:,} columns")
+
+
+def lines_named(numbers: list[int], noun: str = "line") -> str:
+    """`line 3`, `lines 3, 8`, or the first few and a count."""
+    shown, rest = ", ".join(map(str, numbers[:_LINES_TO_NAME])), len(numbers) - _LINES_TO_NAME
+    return f"{noun}{'s' * (len(numbers) > 1)} {shown}" + f" and {rest:,} more" * (rest > 0)
 
 
 def number_variable(name: str, numbers: Array, as_double: bool = False) -> Variable:

@@ -1,0 +1,51 @@
+"""What the commands that write data files share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from stcmd.commands.files.paths import file_path
+from stcmd.commands.files.sources import is_address
+from stcmd.data.dataset import Dataset
+from stcmd.data.files.atomic import writing
+from stcmd.errors import StataError
+from stcmd.language.arguments import unquote
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option
+from stcmd.language.varlists import parse_varlist
+from stcmd.language.workspace import Workspace
+
+REPLACE = Option("replace", "overwrite the file if it exists")
+
+
+def target_path(typed: str, suffix: str) -> Path:
+    if is_address(unquote(typed)):
+        raise StataError(633, "may not write files over Internet", "name a file on this computer")
+    return file_path(typed, suffix)
+
+
+@contextmanager
+def saving(workspace: Workspace, path: Path, replace: bool) -> Iterator[Path]:
+    """`writing`, with Stata's remark when there is nothing to replace."""
+    if replace and not path.exists():
+        workspace.out.line(f"(file {path} not found)")
+    with writing(path, replace) as draft:
+        yield draft
+
+
+def exported_part(workspace: Workspace, call: Call, suffix: str) -> tuple[Dataset, Path]:
+    """The data and file of `filename [if] [in]` or `[varlist] using filename [if] [in]`."""
+    arguments, data = call.arguments, workspace.data
+    path = target_path(arguments.using or arguments.body, suffix)
+    names = (
+        parse_varlist(arguments.body, data) if arguments.using and arguments.body else data.names
+    )
+    if not names:
+        raise StataError(111, "no variables defined")
+    part = Dataset(data[name] for name in names)
+    part.label, part.value_labels = data.label, data.value_labels
+    if arguments.condition or arguments.range:
+        part.take(np.flatnonzero(call.selected()))
+    return part, path

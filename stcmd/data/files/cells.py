@@ -1,0 +1,109 @@
+"""One column of text cells, and the ways to read it as numbers."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from stcmd.arrays import Array
+from stcmd.data.files.header import MISSING_WORDS, is_number
+from stcmd.data.files.records import PADDING
+from stcmd.data.missing import MISSING, MISSING_BY_NAME
+
+_CELLS_TO_JUDGE_BY = 200
+
+
+@dataclass(frozen=True)
+class Notation:
+    decimal: str = "."
+    groups: str = ""  # each of these characters may separate thousands
+
+    @property
+    def pattern(self) -> str:
+        point = re.escape(self.decimal)
+        whole = r"\d+"
+        for group in map(re.escape, self.groups):
+            whole += rf"|[1-9]\d{{0,2}}(?:{group}\d{{2,3}})*{group}\d{{3}}"
+        return rf"^[-+−]?(?:(?:{whole})(?:{point}\d*)?|{point}\d+)(?:[eE][-+]?\d+)?$"
+
+
+class Cells:
+    """Whole-column operations in Arrow; the results are numpy arrays."""
+
+    def __init__(self, texts: pa.ChunkedArray) -> None:
+        self.texts = texts
+        self._fits: dict[Notation, Array] = {}
+
+    @cached_property
+    def plain_numbers(self) -> Array | None:
+        """The numbers, if every cell is one or is empty. Most columns need nothing more."""
+        try:
+            numbers = pc.cast(self.texts, pa.float64())
+        except pa.ArrowInvalid:
+            return None
+        values = numbers.to_numpy()
+        in_range = np.abs(values) < MISSING
+        if np.count_nonzero(in_range) + numbers.null_count < len(values):
+            return None
+        return np.where(in_range, values, MISSING)
+
+    @cached_property
+    def is_prose(self) -> bool:
+        """Whether the first cells show that this is no column of numbers."""
+        first = self.texts.slice(0, 50 * _CELLS_TO_JUDGE_BY).drop_null()[:_CELLS_TO_JUDGE_BY]
+        known = {"", *MISSING_BY_NAME, *MISSING_WORDS}
+        stripped = (text.strip(PADDING) for text in first.to_pylist())
+        cells = [re.sub(r"(?<=\d)[\s'’](?=\d)", "", text) for text in stripped if text not in known]
+        return sum(map(is_number, cells)) * 2 < len(cells)
+
+    @cached_property
+    def trimmed(self) -> pa.ChunkedArray:
+        return pc.utf8_trim(self.texts, PADDING).fill_null("")
+
+    @cached_property
+    def codes(self) -> Array:
+        """Stata's missing value for cells that are empty or spell one; 0 for the others."""
+        places = pc.index_in(self.trimmed, pa.array(["", *MISSING_BY_NAME])).fill_null(-1)
+        return np.array([MISSING, *MISSING_BY_NAME.values(), 0])[places.to_numpy()]
+
+    @cached_property
+    def missing_words(self) -> Array:
+        return pc.is_in(self.trimmed, pa.array(MISSING_WORDS)).to_numpy()
+
+    def fits(self, notation: Notation) -> Array:
+        if notation not in self._fits:
+            self._fits[notation] = self.matches(notation.pattern)
+        return self._fits[notation]
+
+    def misfits(self, notation: Notation) -> Array:
+        """The cells that are no number, and no way of writing a missing one."""
+        return ~self.fits(notation) & (self.codes == 0) & ~self.missing_words
+
+    def matches(self, pattern: str) -> Array:
+        return pc.match_substring_regex(self.trimmed, pattern).to_numpy()
+
+    def numbers(self, notation: Notation) -> Array:
+        """Missing where a cell does not fit; beyond the missing codes where it overflows."""
+        fits = self.fits(notation)
+        texts = self.trimmed.filter(pa.array(fits))
+        for old, new in [*((g, "") for g in notation.groups), (notation.decimal, "."), ("−", "-")]:
+            if old != new:
+                texts = pc.replace_substring(texts, old, new)
+        numbers = pc.cast(texts, pa.float64()).to_numpy()
+        values = np.where(self.codes == 0, MISSING, self.codes)
+        values[fits] = np.where(np.abs(numbers) < MISSING, numbers, np.inf)
+        return values
+
+    def strings(self) -> Array:
+        """Repeated texts share one object."""
+        coded = self.texts.fill_null("").combine_chunks().dictionary_encode()
+        return np.array(coded.dictionary.to_pylist(), dtype=object)[coded.indices.to_numpy()]
+
+    def example(self, mask: Array) -> str:
+        """The first of these cells, for a message."""
+        row = int(mask.argmax())
+        text = " ".join(self.trimmed[row].as_py().split())
+        return f'"{text[:40]}{"..." * (len(text) > 40)}" in observation {row + 1:,}'

@@ -1,0 +1,73 @@
+"""Finding the row of names in a table that people laid out for reading."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+Row = Sequence[str]
+MISSING_WORDS = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>")
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
+_MISSING_CODE = re.compile(r"\.[a-z]?")
+_YEAR = re.compile(r"(?:1[89]|20)\d\d")
+_MOST_TITLE_ROWS = 30
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def count_title_rows(rows: Sequence[Row], set_apart: Sequence[bool]) -> int:
+    """How many of these first, non-blank rows stand above the names.
+
+    `set_apart` says which rows have a blank one after them. Rows count as a title only if
+    names follow them, so that a first row of data is never taken for one.
+    """
+    widths = [_used_width(row) for row in rows]
+    usual = max(Counter(widths).items(), key=lambda pair: pair[::-1])[0] if rows else 0
+    for count in range(min(len(rows) - 1, _MOST_TITLE_ROWS)):
+        spaced = set_apart[count] and not any(map(is_number, rows[count]))
+        if widths[count] >= usual and not (spaced and _names_numbers(rows[count + 1 :])):
+            lone_cells = all(sum(map(bool, row)) == 1 for row in rows[:count])
+            named = starts_with_names if lone_cells else _names_numbers
+            return count if named(rows[count:]) else 0
+    return 0
+
+
+def starts_with_names(rows: Sequence[Row]) -> bool:
+    """Whether the first row holds names and not data."""
+    if _names_numbers(rows):
+        return True
+    first, below = rows[0], rows[1:]
+    filled = [(place, cell) for place, cell in enumerate(first) if not _is_absent(cell)]
+    if not filled or any(cell in _cells_at(place, below) for place, cell in filled):
+        return False
+    numbers = [cell for _, cell in filled if is_number(cell)]
+    if not numbers:
+        return True
+    # A column for each year, beside one that says whose figures they are.
+    rising = all(map(_YEAR.fullmatch, numbers)) and all(a < b for a, b in pairwise(numbers))
+    years_below = any(_YEAR.fullmatch(cell) for row in below[:1] for cell in row)
+    return rising and len(numbers) > 1 and not years_below
+
+
+def _names_numbers(rows: Sequence[Row]) -> bool:
+    """Whether a word of the first row stands over a column of numbers."""
+    for place, cell in enumerate(rows[0]):
+        if not (_is_absent(cell) or is_number(cell)):
+            below = [text for text in _cells_at(place, rows[1:]) if not _is_absent(text)]
+            if cell not in below and sum(map(is_number, below)) > len(below) / 2:
+                return True
+    return False
+
+
+def _is_absent(cell: str) -> bool:
+    return not cell or cell in MISSING_WORDS or bool(_MISSING_CODE.fullmatch(cell))
+
+
+def _cells_at(place: int, rows: Sequence[Row]) -> list[str]:
+    return [row[place] for row in rows if place < len(row)]
+
+
+def _used_width(row: Row) -> int:
+    return max((place for place, cell in enumerate(row, 1) if cell), default=0)
