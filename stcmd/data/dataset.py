@@ -68,6 +68,11 @@ class Dataset:
     def names(self) -> list[str]:
         return list(self._variables)
 
+    @property
+    def row_bytes(self) -> int:
+        """The memory that one more row takes; strings are shared, so they count as pointers."""
+        return sum(variable.values.itemsize for variable in self)
+
     def find(self, name: str) -> Variable | None:
         if name in self._variables:
             return self._variables[name]
@@ -130,10 +135,9 @@ class Dataset:
         self.nobs = len(rows)
         self.changed = True
 
-    def require_room(self, nobs: int) -> None:
-        """Refuse to grow to `nobs` rows unless they fit, with one working column beside them."""
-        row_bytes = sum(variable.values.itemsize for variable in self) + 8
-        require_memory(nobs * row_bytes, f"{nobs:,} observations")
+    def require_room(self, nobs: int, extra_bytes: int = 8) -> None:
+        """Refuse to grow to `nobs` rows unless they fit, with working room beside each."""
+        require_memory(nobs * (self.row_bytes + extra_bytes), f"{nobs:,} observations")
         if nobs > MOST_OBSERVATIONS:
             hint = f"the limit is {MOST_OBSERVATIONS:,}"
             raise StataError(901, "no room to add more observations", hint)

@@ -137,3 +137,8 @@ def smallest_type(doubles: Array, fractions: str = "double") -> str:
     numbers = doubles[doubles < MISSING]
     too_large = np.abs(numbers).max() >= NUMERIC_TYPES["float"].first_missing
     return "double" if too_large or (numbers == np.trunc(numbers)).all() else fractions
+
+
+def counting_type(counts: Array) -> str | None:
+    """The type for counts that float would round; None where the default will do."""
+    return "double" if counts.size and counts.max() > 2**24 else None

@@ -1,0 +1,72 @@
+"""append."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stcmd.commands.combining.using import (
+    FORCE,
+    NOLABEL,
+    NONOTES,
+    align_types,
+    copy_descriptions,
+    typed_using,
+)
+from stcmd.commands.files.sources import read_named_dta
+from stcmd.data.dataset import Dataset
+from stcmd.data.storage import smallest_type
+from stcmd.data.variable import Variable
+from stcmd.language.arguments import split_pieces
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option, command
+from stcmd.language.options import NEWVAR, raw
+from stcmd.language.varlists import parse_varlist
+from stcmd.language.workspace import Workspace
+
+
+@command(
+    "APpend",
+    "Add the observations of one or more files",
+    qualifiers="using",
+    options=[
+        Option("GENerate", "mark each observation's source: 0 memory, 1 the first file", NEWVAR),
+        Option("keep", "take only these variables from the files", raw("varlist")),
+        NOLABEL,
+        NONOTES,
+        FORCE,
+    ],
+    examples=["sysuse auto\nsave cars\nappend using cars, generate(copy)\ncount"],
+)
+def append(workspace: Workspace, call: Call) -> None:
+    data, options = workspace.data, call.options
+    sizes = [data.nobs]
+    for name in _file_names(typed_using(call)):
+        using = read_named_dta(name)
+        if options["keep"]:
+            using.drop(set(using.names) - set(parse_varlist(options["keep"], using)))
+        align_types(workspace, using, options["force"], keys=[])
+        copy_descriptions(workspace, using, options)
+        _add_rows(data, using)
+        sizes.append(using.nobs)
+    if options["generate"]:
+        sources = np.repeat(np.arange(len(sizes), dtype=np.float64), sizes)
+        data.add(Variable.of(options["generate"], sources, smallest_type(sources)))
+
+
+def _file_names(text: str) -> list[str]:
+    """Split at the blanks outside quotes."""
+    names: list[str] = []
+    end = -1
+    for piece in split_pieces(text):
+        names.append((names.pop() if piece.start == end else "") + piece.text)
+        end = piece.end
+    return names
+
+
+def _add_rows(data: Dataset, using: Dataset) -> None:
+    before = data.nobs
+    tops = {variable.name: variable for variable in data}
+    data.extend(before + using.nobs)
+    for theirs in using:
+        ours = tops.get(theirs.name) or replace(theirs, values=theirs.missing_values(before))
+        data.put(replace(ours, values=np.concatenate([ours.values, theirs.values])))

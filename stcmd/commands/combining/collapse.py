@@ -1,0 +1,103 @@
+"""collapse."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.commands.combining.collapse_statistics import ENDS, Summary, Target
+from stcmd.data.dataset import Dataset
+from stcmd.data.formats import parse_format
+from stcmd.data.group_statistics import GroupedValues, end_rows, ratio
+from stcmd.data.grouping import Partition, stable_order
+from stcmd.data.variable import Variable, check_name
+from stcmd.engines.percentiles import percentiles
+from stcmd.errors import StataError, did_you_mean, no_observations
+from stcmd.language.arguments import split_pieces
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option, abbreviates, command
+from stcmd.language.options import VARLIST
+from stcmd.language.sample import Sample
+from stcmd.language.varlists import parse_varlist
+from stcmd.language.workspace import Workspace
+
+_STATISTICS = (
+    *("mean", "MEDian", "sd", "SEMean", "SEBinomial", "SEPoisson", "sum", "rawsum"),
+    *("count", "percent", "max", "min", "iqr", *ENDS),
+)
+@command(
+    "collapse",
+    "Replace the data with statistics of groups",
+    usage="[(stat)] varlist [(stat)] newvar=varname ...",
+    qualifiers="if in",
+    weights=("aweight", "fweight", "pweight", "iweight"),
+    options=[
+        Option("by", "the variables that form the groups", VARLIST),
+        Option("cw", "use only observations in which no variable is missing"),
+        Option("fast", "accepted; the data are safe after an interruption all the same"),
+    ],
+    notes="The statistics are p1 to p99, " + ", ".join(_STATISTICS).lower() + "; mean by default.",
+    examples=["sysuse auto\ncollapse price mpg (sd) sd=price (count) n=price, by(foreign)\nlist"],
+)
+def collapse(workspace: Workspace, call: Call) -> None:
+    data, by = workspace.data, list(dict.fromkeys(call.options["by"] or []))
+    targets = _read_targets(call.arguments.body, data)
+    _check_names(targets, by)
+    sources = list(dict.fromkeys(target.source for target in targets))
+    sample = call.sample(sources if call.options["cw"] else None)
+    if not sample.count:
+        raise no_observations()
+    groups = Partition.of([data[name] for name in by], data.nobs, sample.rows)
+    made = {}
+    for source in sources:
+        summary = Summary(data[source], sample, groups)
+        made |= {t.name: summary.variable(t) for t in targets if t.source == source}
+    data.drop(set(data.names) - set(by))
+    examples = groups.examples
+    data.take(examples if isinstance(sample.rows, slice) else sample.rows[examples])
+    for target in targets:
+        data.add(made[target.name])
+    data.sorted_by, data.filename = tuple(by), ""
+
+
+def _read_targets(text: str, data: Dataset) -> list[Target]:
+    text = re.sub(r"\s*-\s*", "-", text)
+    words = [piece.text for piece in split_pieces(text)]
+    targets, statistic = [], "mean"
+    while words:
+        word = words.pop(0)
+        if word.startswith("("):
+            statistic = _statistic(word[1:-1].strip())
+        elif words[:1] == ["="] and len(words) > 1:
+            check_name(word)
+            targets.append(Target(word, statistic, data[words[1]].name))
+            del words[:2]
+        else:
+            targets += [Target(name, statistic, name) for name in parse_varlist(word, data)]
+    if not targets:
+        raise StataError(100, "varlist required")
+    return targets
+
+
+def _statistic(typed: str) -> str:
+    if re.fullmatch(r"p ?[1-9]\d?", typed):
+        return typed.replace(" ", "")
+    for spelling in _STATISTICS:
+        if abbreviates(typed, spelling):
+            return "p50" if spelling == "MEDian" else spelling.lower()
+    hint = did_you_mean(typed, map(str.lower, _STATISTICS))
+    raise StataError(198, f"({typed}) invalid statistic", hint, typed)
+
+
+def _check_names(targets: list[Target], by: list[str]) -> None:
+    seen: dict[str, Target] = {}
+    for target in targets:
+        if target.name in by:
+            raise StataError(198, f"{target.name} may not be both target and by()")
+        if (first := seen.setdefault(target.name, target)) is not target:
+            lines = [f"        {t.name} = {t.label}" for t in (first, target)]
+            raise StataError(198, "\n".join(["error:", *lines, "name conflict"]))
+
+

@@ -1,0 +1,1 @@
+"""Group statistics and other generated variables"""
