@@ -40,6 +40,7 @@ class Dataset:
         self.filename = ""
         self.timestamp = ""
         self.changed = False
+        self.abbreviations = True  # False under `set varabbrev off`
         self._marked: WeakKeyDictionary[Marker, Array] = WeakKeyDictionary()
 
     def copy(self) -> Dataset:
@@ -76,6 +77,8 @@ class Dataset:
     def find(self, name: str) -> Variable | None:
         if name in self._variables:
             return self._variables[name]
+        if not self.abbreviations:
+            return None
         matches = [full for full in self._variables if full.startswith(name)]
         if len(matches) > 1:
             hint = "it could be " + ", ".join(matches[:6]) + (", ..." if matches[6:] else "")

@@ -91,6 +91,16 @@ class Variable:
         new_format = types.default_format(storage) if had_default else self.format
         return replace(self, values=values, storage=storage, format=new_format)
 
+    def with_numbers(self, doubles: Array) -> Variable:
+        """This variable with other values, in a larger type if they need one."""
+        roomy = self.recast(types.promoted_type(self.storage, doubles))
+        return replace(roomy, values=types.from_doubles(doubles, roomy.storage))
+
+    def as_held(self, number: float) -> float:
+        """A typed number rounded as a float variable rounds it, so that 0.1 finds its 0.1."""
+        rounds = self.storage == "float" and abs(number) < 2.0**127
+        return float(np.float32(number)) if rounds else number
+
     def why_not_numeric(self) -> str:
         """A hint for a string variable that was used where a number is needed."""
         for text in self.values.tolist():

@@ -1,25 +1,16 @@
 """collapse."""
 
 import re
-from dataclasses import dataclass, replace
-from itertools import pairwise
 
-import numpy as np
-
-from stcmd.arrays import Array
 from stcmd.commands.combining.collapse_statistics import ENDS, Summary, Target
 from stcmd.data.dataset import Dataset
-from stcmd.data.formats import parse_format
-from stcmd.data.group_statistics import GroupedValues, end_rows, ratio
-from stcmd.data.grouping import Partition, stable_order
-from stcmd.data.variable import Variable, check_name
-from stcmd.engines.percentiles import percentiles
+from stcmd.data.grouping import Partition
+from stcmd.data.variable import check_name
 from stcmd.errors import StataError, did_you_mean, no_observations
 from stcmd.language.arguments import split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, abbreviates, command
 from stcmd.language.options import VARLIST
-from stcmd.language.sample import Sample
 from stcmd.language.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 
@@ -27,6 +18,8 @@ _STATISTICS = (
     *("mean", "MEDian", "sd", "SEMean", "SEBinomial", "SEPoisson", "sum", "rawsum"),
     *("count", "percent", "max", "min", "iqr", *ENDS),
 )
+
+
 @command(
     "collapse",
     "Replace the data with statistics of groups",
@@ -99,5 +92,3 @@ def _check_names(targets: list[Target], by: list[str]) -> None:
         if (first := seen.setdefault(target.name, target)) is not target:
             lines = [f"        {t.name} = {t.label}" for t in (first, target)]
             raise StataError(198, "\n".join(["error:", *lines, "name conflict"]))
-
-

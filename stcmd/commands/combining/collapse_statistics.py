@@ -1,30 +1,22 @@
 """The statistics of `collapse`, with their weights, storage types and formats."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.data.dataset import Dataset
 from stcmd.data.formats import parse_format
 from stcmd.data.group_statistics import GroupedValues, end_rows, ratio
 from stcmd.data.grouping import Partition, stable_order
-from stcmd.data.variable import Variable, check_name
-from stcmd.engines.percentiles import percentiles
-from stcmd.errors import StataError, did_you_mean, no_observations
-from stcmd.language.arguments import split_pieces
-from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, abbreviates, command
-from stcmd.language.options import VARLIST
-from stcmd.language.sample import Sample
-from stcmd.language.varlists import parse_varlist
-from stcmd.language.workspace import Workspace
-
-from collections.abc import Callable
-from functools import cached_property
 from stcmd.data.storage import integer_type
+from stcmd.data.variable import Variable
+from stcmd.engines.percentiles import percentiles
+from stcmd.errors import StataError
+from stcmd.language.sample import Sample
 
 ENDS = ("first", "last", "firstnm", "lastnm")
 _REFUSED_WEIGHTS = {
@@ -54,7 +46,9 @@ class Summary:
 
     @cached_property
     def grouped(self) -> GroupedValues:
-        return GroupedValues(self.source.doubles(self.sample.rows), self.groups, self.sample.weights)
+        return GroupedValues(
+            self.source.doubles(self.sample.rows), self.groups, self.sample.weights
+        )
 
     def variable(self, target: Target) -> Variable:
         source, statistic, kind = self.source, target.statistic, self.sample.weight_kind

@@ -14,7 +14,11 @@ from stcmd.language.options import NEWVAR, choice
 from stcmd.language.workspace import Workspace
 
 _KEPT_CODES = {"none": [3], "master": [1, 3], "using": [2, 3], "both": [1, 2, 3]}
-_LABELS = {1.0: "only in master data", 2.0: "only in using data", 3.0: "both in master and using data"}
+_LABELS = {
+    1.0: "only in master data",
+    2.0: "only in using data",
+    3.0: "both in master and using data",
+}
 
 
 @command(
@@ -32,8 +36,10 @@ _LABELS = {1.0: "only in master data", 2.0: "only in using data", 3.0: "both in 
         Option("_merge", "the variable that says where each observation is from", NEWVAR),
         NOLABEL,
     ],
-    examples=["sysuse auto\nkeep foreign make\nrename make rival\nsave rivals\n"
-    "sysuse auto\njoinby foreign using rivals\ncount"],
+    examples=[
+        "sysuse auto\nkeep foreign make\nrename make rival\nsave rivals\n"
+        "sysuse auto\njoinby foreign using rivals\ncount"
+    ],
 )
 def joinby(workspace: Workspace, call: Call) -> None:
     data, options, using = workspace.data, call.options, read_named_dta(typed_using(call))

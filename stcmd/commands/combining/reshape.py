@@ -143,7 +143,9 @@ def reshape_wide(workspace: Workspace, call: Call) -> None:
             raise StataError(9, f"variable {name} not constant within {within}", hint)
     data.drop(roles[len(plan.i) :])
     data.take(units.examples)
-    spread = [_spread(plan, *pair, suffixes, rows) for pair in zip(plan.stubs, sources, strict=True)]
+    spread = [
+        _spread(plan, *pair, suffixes, rows) for pair in zip(plan.stubs, sources, strict=True)
+    ]
     new = [variable for of_suffix in zip(*spread, strict=True) for variable in of_suffix]
     for variable in new:
         data.add(variable)
