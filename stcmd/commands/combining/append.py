@@ -16,11 +16,11 @@ from stcmd.commands.files.sources import read_named_dta
 from stcmd.data.dataset import Dataset
 from stcmd.data.storage import smallest_type
 from stcmd.data.variable import Variable
-from stcmd.language.arguments import split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
 from stcmd.language.options import NEWVAR, raw
 from stcmd.language.varlists import parse_varlist
+from stcmd.language.words import typed_words
 from stcmd.language.workspace import Workspace
 
 
@@ -40,7 +40,7 @@ from stcmd.language.workspace import Workspace
 def append(workspace: Workspace, call: Call) -> None:
     data, options = workspace.data, call.options
     sizes = [data.nobs]
-    for name in _file_names(typed_using(call)):
+    for name in typed_words(typed_using(call)):
         using = read_named_dta(name)
         if options["keep"]:
             using.drop(set(using.names) - set(parse_varlist(options["keep"], using)))
@@ -51,16 +51,6 @@ def append(workspace: Workspace, call: Call) -> None:
     if options["generate"]:
         sources = np.repeat(np.arange(len(sizes), dtype=np.float64), sizes)
         data.add(Variable.of(options["generate"], sources, smallest_type(sources)))
-
-
-def _file_names(text: str) -> list[str]:
-    """Split at the blanks outside quotes."""
-    names: list[str] = []
-    end = -1
-    for piece in split_pieces(text):
-        names.append((names.pop() if piece.start == end else "") + piece.text)
-        end = piece.end
-    return names
 
 
 def _add_rows(data: Dataset, using: Dataset) -> None:

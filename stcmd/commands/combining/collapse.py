@@ -5,7 +5,7 @@ import re
 from stcmd.commands.combining.collapse_statistics import ENDS, Summary, Target
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Partition
-from stcmd.data.variable import check_name
+from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError, did_you_mean, no_observations
 from stcmd.language.arguments import split_pieces
 from stcmd.language.binding import Call
@@ -43,7 +43,7 @@ def collapse(workspace: Workspace, call: Call) -> None:
     if not sample.count:
         raise no_observations()
     groups = Partition.of([data[name] for name in by], data.nobs, sample.rows)
-    made = {}
+    made: dict[str, Variable] = {}
     for source in sources:
         summary = Summary(data[source], sample, groups)
         made |= {t.name: summary.variable(t) for t in targets if t.source == source}

@@ -56,7 +56,8 @@ def reshape_long(workspace: Workspace, call: Call) -> None:
     if units.count < data.nobs:
         raise not_unique(plan.i, "the observations", code=9)
     data.require_room(data.nobs * len(suffixes))
-    order, long_names, stacked = units.examples, {}, []
+    order, stacked = units.examples, []
+    long_names: dict[str, str] = {}
     for stub in plan.stubs:
         names = [wide_name(stub, suffix) for suffix in suffixes]
         for name in names:

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from stcmd.data.dataset import Dataset
 from stcmd.data.notes import set_characteristics
 from stcmd.errors import StataError
-from stcmd.language.arguments import split_pieces, unquote
 from stcmd.language.binding import Call
 from stcmd.language.numlists import parse_integers
 from stcmd.language.varlists import parse_varlist
+from stcmd.language.words import split_words
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Plan:
 
     def typed_suffixes(self) -> list[str]:
         if self.string:
-            words = [unquote(piece.text) for piece in split_pieces(self.j_values)]
+            words = split_words(self.j_values)
         else:
             words = [str(value) for value in parse_integers(self.j_values.replace("-", "/"))]
         return list(dict.fromkeys(words))

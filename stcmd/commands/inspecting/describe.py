@@ -69,7 +69,7 @@ def _print_heading(out: Transcript, data: Dataset, in_file: bool, short: bool) -
     if in_file:
         out.line("Contains data".ljust(46), result(beside.pop(0)))
     else:
-        out.line("Contains data", *([" from ", result(data.filename)] if data.filename else []))
+        out.line("Contains data", " from " if data.filename else "", result(data.filename))
     sizes = {"Observations:": data.nobs, "Variables:": len(data.names)}
     for (title, size), text in zip(sizes.items(), [*beside, ""], strict=False):
         out.line(f"{title:>14}", result(f"{size:>14,}"), " " * 18, result(text))

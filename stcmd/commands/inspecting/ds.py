@@ -7,12 +7,12 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.storage import is_storage_type
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
-from stcmd.language.arguments import split_pieces, unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, abbreviates, command
 from stcmd.language.numlists import parse_integers
 from stcmd.language.options import integer, raw
 from stcmd.language.results import Results
+from stcmd.language.words import split_words
 from stcmd.language.workspace import Workspace
 
 _PROPERTIES = ("Type", "Format", "VARLabel", "VALLabel", "Char")
@@ -65,7 +65,7 @@ def ds(workspace: Workspace, call: Call) -> None:
     examples=["sysuse auto\nlookfor weight length"],
 )
 def lookfor(workspace: Workspace, call: Call) -> None:
-    words = [unquote(piece.text).lower() for piece in split_pieces(call.arguments.body)]
+    words = split_words(call.arguments.body.lower())
     if not words:
         raise StataError(198, "nothing to look for")
     names = [
@@ -84,7 +84,7 @@ def _describe(workspace: Workspace, names: list[str]) -> None:
 
 
 def _has(data: Dataset, variable: Variable, spec: str, any_case: bool) -> bool:
-    typed, *patterns = [unquote(piece.text) for piece in split_pieces(spec)] or [""]
+    typed, *patterns = split_words(spec) or [""]
     kind = next((name.lower() for name in _PROPERTIES if abbreviates(typed, name)), None)
     if kind is None:
         hint = "it starts with one of " + ", ".join(_PROPERTIES).lower()

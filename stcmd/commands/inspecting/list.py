@@ -22,7 +22,7 @@ _EVERY_VARIABLE = ["_all"]
 _TOTALS = {"mean": "Mean", "sum": "Sum", "n": "N"}
 _OPTIONS = [
     Option("Compress", "abbreviate names to the width of their values", negatable=True),
-    Option("ABbreviate", "abbreviate names to # characters; the default is 8", integer(1, 32)),
+    Option("ABbreviate", "abbreviate names to # characters; the default is 8", integer(1)),
     Option("STRing", "cut strings off after # characters", integer(1)),
     Option("NOObs", "leave out the observation numbers"),
     Option("Table", "use one table, however wide"),

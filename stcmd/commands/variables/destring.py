@@ -71,7 +71,7 @@ def destring_variable(
     unwanted = options["ignore"] + "%" * options["percent"]
     removed = [character for character in dict.fromkeys(unwanted) if character in present]
     numbers = _read_numbers(levels, "".join(removed), options["dpcomma"])
-    finding = _finding(removed, np.isnan(numbers).any(), options)
+    finding = _finding(removed, bool(np.isnan(numbers).any()), options)
     if np.isnan(numbers).any() and not options["force"]:
         out.line(f"{source.name}: {finding}; {refusal}")
         out.hint(f'hint: {source.name} holds "{levels[np.isnan(numbers)][0]}"')

@@ -1,6 +1,5 @@
 """recode."""
 
-
 import numpy as np
 
 from stcmd.arrays import Array

@@ -13,9 +13,8 @@ from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
 from stcmd.language.options import integer, raw
 from stcmd.language.results import Results
+from stcmd.language.words import split_words
 from stcmd.language.workspace import Workspace
-
-_SEPARATOR = re.compile(r'`"(.*?)"\'|"([^"]*)"|(\S+)')
 
 
 @command(
@@ -40,7 +39,7 @@ def split(workspace: Workspace, call: Call) -> None:
         raise StataError(107, "not possible with numeric variable")
     if not options["destring"] and any(options[option.name] for option in NUMBER_OPTIONS):
         raise StataError(198, "options for converting to numbers require option destring")
-    separators = ["".join(groups) for groups in _SEPARATOR.findall(options["parse"])]
+    separators = split_words(options["parse"])
     levels, codes = distinct(np.where(call.selected(), source.values, ""))
     parts = _parts(levels.tolist(), list(filter(None, separators)) or [" "], not options["notrim"])
     longest = max(map(len, parts), default=0)
