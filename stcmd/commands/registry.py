@@ -1,7 +1,7 @@
 """The one table of commands. Modules load when one of their commands is first used."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from stcmd.errors import StataError, did_you_mean
 from stcmd.language.declaration import DECLARED, Command, abbreviates
 
 _DECLARATION = re.compile(rb'(?:^@?|^    )command\(\s*"([^"]+)"', re.MULTILINE)
-_SUBCOMMAND = re.compile(r"\s+(\w+)")
+_SUBCOMMAND = re.compile(r"\s+(\w+)(\s*=|\[)?")
 
 
 @cache
@@ -38,16 +38,16 @@ class Registry:
     def find(self, name: str, rest: str) -> tuple[Command, str]:
         family = _family(name)
         if not family:
-            names = {spelling.split()[0].lower() for spelling in modules_by_spelling()}
-            message = f"command {name} is unrecognized"
-            raise refusal(name) or StataError(199, message, did_you_mean(name, names), name)
-        word = _SUBCOMMAND.match(rest)
-        for subcommand, spelling in family.items():
-            if word and subcommand and abbreviates(word[1], subcommand):
-                return load(spelling), rest[word.end() :]
+            raise _unknown(name)
+        word = _SUBCOMMAND.match(rest) if len(family) > 1 or "" not in family else None
+        # In `scalar l = 3` and `matrix d[1,1] = 2` the word is a name.
+        if word and not (word[2] and "" in family):
+            for subcommand, spelling in family.items():
+                if subcommand and abbreviates(word[1], subcommand):
+                    return load(spelling), rest[word.end(1) :]
         if "" in family:
             return load(family[""]), rest
-        known = sorted(subcommand.lower() for subcommand in family)
+        known = subcommands(name)
         if word is None:
             raise StataError(198, "invalid syntax", f"{name} takes one of: " + ", ".join(known))
         hint = did_you_mean(word[1], known) or f"stcmd has {name} " + ", ".join(known)
@@ -55,10 +55,25 @@ class Registry:
         raise StataError(199, message, hint, word[1])
 
 
-@cache
+def subcommands(name: str) -> list[str]:
+    return sorted(subcommand.lower() for subcommand in _family(name) if subcommand)
+
+
+def _unknown(name: str) -> StataError:
+    if not name.isidentifier():
+        hint = {"}": "no block is open", "{": "{ must end the line that opens the block"}.get(name)
+        return StataError(199, f"{name} is not a valid command name", hint, name)
+    names = {spelling.split()[0].lower() for spelling in modules_by_spelling()}
+    message = f"command {name} is unrecognized"
+    return refusal(name) or StataError(199, message, did_you_mean(name, names), name)
+
+
+@lru_cache(maxsize=1024)
 def _family(name: str) -> dict[str, str]:
     """The spellings that a first word may stand for, by subcommand. A full name wins."""
+    name = "shell" if name == "!" else name
     heads = [(*spelling.partition(" ")[::2], spelling) for spelling in modules_by_spelling()]
-    exact = [head for head in heads if head[0].lower() == name]
-    matches = exact or [head for head in heads if abbreviates(name, head[0])]
+    matches = [head for head in heads if head[0].lower() == name]
+    if not matches and not refusal(name, abbreviated=False):
+        matches = [head for head in heads if abbreviates(name, head[0])]
     return {subcommand: spelling for _, subcommand, spelling in matches}

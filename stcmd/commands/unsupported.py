@@ -1,21 +1,61 @@
-"""Commands that exist in or for Stata but not in stcmd."""
+"""Commands that exist in or for Stata but not in stcmd. Capitals mark an abbreviation."""
 
 from stcmd.errors import StataError
+from stcmd.language.declaration import abbreviates
 
-_NAMES = """
-anova areg arima biprobit bootstrap bsample clogit cnsreg contrast didregress elasticnet factor
-fracreg frame frames frget frlink glm gmm gsem heckman intreg ivprobit ivtobit jackknife kwallis
-lowess margins marginsplot mata melogit mepoisson meglm mi mixed ml mlogit mprobit nbreg net newey
-nl nlcom npregress ologit oprobit pca permute power probit pwcompare python qreg ranksum reg3 rreg
-sem simulate ssc statsby suest sureg svy svyset teffects telasso tobit truncreg var vec xi zinb zip
-stcox stcrreg stcurve stdescribe streg sts stset stsplit stsum
-asdoc binscatter coefplot ddml estout estpost gcollapse gegen ivreg2 ivreghdfe ivlasso lasso2
-outreg outreg2 pdslasso ppmlhdfe psmatch2 rdplot rdrobust reghdfe rlasso winsor winsor2
-"""
-_UNSUPPORTED = frozenset(_NAMES.split())
+_BY_REASON = {
+    "Mata, Python and Java code is out of scope": "mata python java javacall getmata putmata",
+    "frames are out of scope; preserve, tempfile and merge do the same work": """
+        frame frames frget frlink fralias frunalias cwf pwf mkf""",
+    "survey, survival and multiple-imputation estimators are out of scope": """
+        svy svyset svydescribe mi st stbase stci stcox stcoxkm stcrreg stcurve stdescribe stfill
+        stgen stintcox stintreg stir stjoin stmc stmh stphplot stptime strate streg sts stset
+        stsplit stsum stvary ltable""",
+    "margins is out of scope; lincom and predict cover simple cases": """
+        margins marginsplot mfx contrast pwcompare""",
+    "stcmd installs no packages": "ssc net ado adopath adoupdate sysdir update findit search",
+    "community-contributed commands are out of scope": """
+        asdoc avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar
+        cmogram coefplot csdid ddml did_imputation did_multiplegt distinct egenmore erepost
+        estout estpost eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist
+        glevelsof gquantiles grc1leg grstyle gtools heatplot iebaltab ieboilstart ivlasso ivreg2
+        ivreghdfe kountry labmask lasso2 cvlasso listtex logout maptile mdesc missings mmerge
+        oaxaca outreg outreg2 parmest pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest
+        rdbwselect rddensity rdplot rdrobust reclink reghdfe regsave renvars ritest rlasso
+        shp2dta spmap sumstats synth tab2xl table1 table1_mc tabout texsave unique univar winsor
+        winsor2""",
+    "stcmd has no windows; list shows the data": "BRowse EDit doedit view window db",
+    "": """
+        about alpha ameans ANova arch areg arima betareg binreg biprobit bitest bootstrap boxcox
+        bsample bsqreg bstat canon cc cci centile cf ci cii clogit cloglog cluster cmdlog cnsreg
+        compare constraint contract corr2data corrgram cross cs csi cumul dfbeta dfuller
+        didregress dotplot drawnorm dtable dyndoc eivreg elasticnet estat etregress FACtor
+        fillin fmm fp fracreg fvexpand fvrevar fvset glm gmm gsem hausman heckman heckprobit
+        hetprobit hetregress icc infile infix inspect intreg ipolate ir iri ivprobit ivreg
+        ivtobit jackknife joinby kap ksmirnov ktau kwallis ladder linktest lnskew0 loneway
+        lowess lroc lrtest lvr2plot manova mcc mds median meglm melogit menbreg meologit
+        mepoisson meprobit meta mhodds mixed mkspline ml mlogit mprobit mvencode mvreg nbreg
+        nestreg newey nl nlcom nlogit nnmatch npregress nptrend odbc ologit oprobit outfile pca
+        pcorr pctile permute pnorm power prais predictnl PROBit proportion prtest prtesti
+        putdocx putexcel putpdf pwmean qnorm qreg range ranksum ratio reg3 robvar roccomp roctab
+        rolling rotate rreg rvfplot rvpplot avplot avplots sampsi sdtest sem separate sfrancia
+        signrank signtest simulate sktest snapshot spearman sqreg stack statsby stem stepwise
+        suest sureg swilk tab2 tabi table tabodds tebalance teffects telasso testnl tobit total
+        translate truncreg tsappend tsfill tsline tsrevar tssmooth ttesti unicode unzipfile var
+        varsoc vec vif winexec xi xpose zinb zip zipfile ztest""",
+}
 
 
-def refusal(name: str) -> StataError | None:
-    if name in _UNSUPPORTED or name.startswith("xt"):
-        return StataError(199, f"command {name} is not supported by stcmd", culprit=name)
+def refusal(name: str, abbreviated: bool = True) -> StataError | None:
+    """The error for a known command that is not built. `abbreviated` also tries short forms."""
+    for reason, spellings in _BY_REASON.items():
+        for spelling in spellings.split():
+            if name == spelling.lower() or (abbreviated and abbreviates(name, spelling)):
+                return _not_supported(spelling.lower(), reason, name)
+    if abbreviated and name.startswith("xt"):
+        return _not_supported(name, "panel-data estimators are out of scope", name)
     return None
+
+
+def _not_supported(name: str, reason: str, typed: str) -> StataError:
+    return StataError(199, f"command {name} is not supported by stcmd", reason or None, typed)

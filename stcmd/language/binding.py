@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -105,7 +106,7 @@ def bind(
     others: list[TypedOption] = []
     options = read_options(arguments.options, command.options, workspace, others)
     if arguments.weight and not (by and by.rows.start):
-        _announce_default_weight(arguments.weight[0], command, workspace)
+        announce_default_weight(arguments.weight[0], command.weights, workspace)
     return Call(workspace, command, line, rest, arguments, varlist, options, others, by, block)
 
 
@@ -143,17 +144,23 @@ def _varlist(rule: Varlist, text: str, workspace: Workspace) -> list[str]:
     if not text and rule.fewest:
         raise StataError(100, "varlist required")
     names = parse_varlist(text, data) if text else []
-    if len(names) < rule.fewest:
-        raise StataError(102, "too few variables specified")
-    if rule.most is not None and len(names) > rule.most:
-        raise StataError(103, "too many variables specified")
+    check_variable_count(len(names), rule.fewest, rule.most)
     for name in names if rule.numeric else []:
         if data[name].is_string:
             raise type_mismatch(data[name].why_not_numeric())
     return names
 
 
-def _announce_default_weight(typed: str, command: Command, workspace: Workspace) -> None:
+def check_variable_count(
+    count: int, fewest: int, most: int | None, noun: str = "variables"
+) -> None:
+    if count < fewest:
+        raise StataError(102, f"too few {noun} specified")
+    if most is not None and count > most:
+        raise StataError(103, f"too many {noun} specified")
+
+
+def announce_default_weight(typed: str, allowed: Sequence[str], workspace: Workspace) -> None:
     if "weight".startswith(typed):
         words = {"a": "analytic", "f": "frequency", "p": "sampling", "i": "importance"}
-        workspace.out.line(f"({words[command.weights[0][0]]} weights assumed)")
+        workspace.out.line(f"({words[allowed[0][0]]} weights assumed)")

@@ -1,29 +1,188 @@
 """--check: finding the lines that could not run, without running any."""
 
+import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from stcmd.errors import StataError
+from stcmd.language.arguments import Arguments
 from stcmd.language.binding import check_syntax
-from stcmd.language.declaration import Form
-from stcmd.language.interpreter import Interpreter
-from stcmd.language.reader import statements
+from stcmd.language.blocks import flatten, is_cut_short
+from stcmd.language.declaration import By, Command, Form
+from stcmd.language.functions import find_function
+from stcmd.language.interpreter import Interpreter, unclosed_block
+from stcmd.language.options import find_option, option_value, required_option
+from stcmd.language.pasted import suspect_character
+from stcmd.language.reader import read_do_file, statements
+from stcmd.language.statements import Statement
+from stcmd.language.syntax_tree import parse_expression
+from stcmd.language.words import split_words
+from stcmd.language.workspace import Workspace
+
+_MACRO = re.compile(r"""(?<!\\)(?:`(?!")[^`']*'|\$\{[^{}]*\}|\$[^\W\d]\w*)""")
+_UNKNOWN = "_macro_"  # stands for whatever a macro will hold
+_PROGRAM_NAME = re.compile(r"\bpr[ogram]*\s+(?:de[fine]*\s+)?(\w+)")
+_RUNS_A_FILE = ("do", "run", "include")
+_HOLDS_NO_COMMANDS = ("input",)
+
+
+@dataclass
+class Findings:
+    faults: list[tuple[Statement, StataError]] = field(default_factory=list)
+    unjudged: list[Statement] = field(default_factory=list)  # because of their macros
+
+
+def check_file(path: Path, workspace: Workspace) -> int:
+    """Print what could not run in a do-file and in those that it calls. Returns the exit status."""
+    checker, out = _Checker(workspace), workspace.out
+    checker.read(path)
+    findings = checker.findings
+    for statement, error in findings.faults:
+        hint = error.hint or suspect_character(statement.text)
+        message = " ".join(error.message.splitlines()) + (f" ({hint})" if hint else "")
+        out.line(f"{statement.source}:{statement.line}: {message}")
+    for source in dict.fromkeys(statement.source for statement in findings.unjudged):
+        lines = [str(each.line) for each in findings.unjudged if each.source == source]
+        which = f"line{'s' * (len(lines) > 1)} {', '.join(lines)}"
+        out.line(f"{source}: could not judge {which} in full, because of macros")
+    count = len(findings.faults)
+    verdict = f"{count} line{'s' * (count > 1)} could not run" if count else "no faults found"
+    out.line(f"{path}: {verdict}")
+    return 1 if count else 0
 
 
 def check_lines(lines: Iterable[str], interpreter: Interpreter) -> Iterator[tuple[int, StataError]]:
     """The number and the fault of each line that could not run."""
-    for statement in statements(lines):
+    checker = _Checker(interpreter.workspace)
+    checker.check(list(statements(lines)))
+    return ((statement.line, error) for statement, error in checker.findings.faults)
+
+
+def check_expression(text: str) -> None:
+    """Refuse an expression for its syntax, or for a function that stcmd lacks."""
+    for node in parse_expression(text).walk():
+        if node.kind == "call":
+            find_function(node.value)
+
+
+class _Checker:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.findings = Findings()
+        self._programs: set[str] = set()
+        self._files: set[Path] = set()
+        self._called: list[Path] = []
+        self._skip_block = False
+
+    def read(self, path: Path) -> None:
+        if path.resolve() not in self._files:
+            self._files.add(path.resolve())
+            self.check(list(statements(read_do_file(path), str(path))))
+
+    def check(self, body: list[Statement]) -> None:
+        # A program may call one that is defined further down.
+        for top in body:
+            for statement in (top, *(flatten(top.block) if top.block else ())):
+                if statement.block and (name := _PROGRAM_NAME.search(statement.text)):
+                    self._programs.add(name[1])
+        self._walk(body)
+
+    def _walk(self, body: Iterable[Statement]) -> None:
+        follows_if = False
+        for statement in (statement for statement in body if statement.text):
+            self._skip_block = False
+            try:
+                if is_cut_short(statement):
+                    raise unclosed_block(statement)
+                if re.match(r"else\b", statement.text) and not follows_if:
+                    raise StataError(199, "else does not follow an if")
+                self._judge(statement)
+            except StataError as error:
+                self.findings.faults.append((statement, error))
+                self._skip_block |= bool(re.search(r"\b(mata|python|java)\b", statement.text))
+            except RecursionError:
+                self.findings.faults.append((statement, StataError(130, "expression too long")))
+            follows_if = bool(re.search(r"\bif\b|[`$]", statement.text))
+            if statement.block and not self._skip_block:
+                self._walk(statement.block.body)
+            while self._called:
+                self.read(self._called.pop())
+
+    def _judge(self, statement: Statement) -> None:
+        text, count = statement.text, 1
+        while count:
+            text, count = _MACRO.subn(_UNKNOWN, text)
+        inner: str | None = text
+        by = False
+        while inner and inner.strip() != "{":
+            name = re.match(r"\s*(\w*)", inner)[1]  # type: ignore[index]
+            if name in self._programs or _UNKNOWN in name:
+                break
+            command, rest = self._find(inner)
+            if command is None:
+                break
+            if by and command.by is By.NO:
+                raise StataError(190, f"{command.name} may not be combined with by")
+            by |= command.name in ("by", "bysort")
+            inner = self._judge_command(command, rest)
+        if _UNKNOWN in text:
+            self.findings.unjudged.append(statement)
+
+    def _find(self, text: str) -> tuple[Command | None, str]:
         try:
-            if statement.text and not set(statement.text) & set("`$"):
-                _check(statement.text, interpreter)
+            return self.workspace.interpreter.find(text)
         except StataError as error:
-            yield statement.line, error
+            if _UNKNOWN in (error.culprit or ""):  # a subcommand that a macro names
+                return None, ""
+            raise
+
+    def _judge_command(self, command: Command, rest: str) -> str | None:
+        """Raise for a sure fault. Returns the command that this one runs, if any."""
+        self._skip_block |= command.name in _HOLDS_NO_COMMANDS
+        if command.name in _RUNS_A_FILE:
+            self._note_called_file(rest)
+        try:
+            inner = command.check(rest) if command.check else None
+            if command.form is Form.RAW:
+                return inner
+            arguments = check_syntax(command, rest)
+        except StataError as error:
+            if _UNKNOWN in rest and not _is_sure_despite_macros(error):
+                return None
+            raise
+        if _UNKNOWN not in rest:
+            self._judge_parts(command, arguments)
+        return inner or arguments.command
+
+    def _judge_parts(self, command: Command, arguments: Arguments) -> None:
+        if arguments.condition:
+            check_expression(arguments.condition)
+        if arguments.assigned and command.name in ("generate", "replace"):
+            check_expression(arguments.assigned)
+        rule = command.varlist
+        if rule and rule.fewest and not rule.all_by_default and not arguments.main:
+            raise StataError(100, "varlist required")
+        given = set()
+        for typed in arguments.options:
+            if found := find_option(typed, command.options):
+                option = found[0]
+                given.add(option.name)
+                if option.argument and option.argument.needs_no_data:
+                    option_value(option, typed, self.workspace)
+        for option in command.options:
+            if option.required and option.name not in given:
+                raise required_option(option)
+
+    def _note_called_file(self, rest: str) -> None:
+        for name in split_words(rest, " ,")[:1]:
+            path = Path(name.replace("\\", "/"))
+            path = path if path.suffix else Path(f"{path}.do")
+            if _UNKNOWN not in name and path.is_file():
+                self._called.append(path)
 
 
-def _check(text: str, interpreter: Interpreter) -> None:
-    command, rest = interpreter.find(text)
-    if command.name in ("quietly", "noisily", "capture"):
-        _check(rest.lstrip(" :"), interpreter)
-    elif command.form is Form.PREFIX:
-        _check(check_syntax(command, rest).command, interpreter)
-    elif command.form is Form.STANDARD:
-        check_syntax(command, rest)
+def _is_sure_despite_macros(error: StataError) -> bool:
+    """An option that is spelt out is unknown whatever the macros hold."""
+    unknown_option = error.message.startswith("option ") and error.message.endswith("not allowed")
+    return unknown_option and _UNKNOWN not in error.message

@@ -27,6 +27,7 @@ class Argument:
 
     placeholder: str
     read: Callable[[str, Workspace], Any]
+    needs_no_data: bool = False  # so --check can read it
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Varlist:
     most: int | None = None
     numeric: bool = False
     all_by_default: bool = False
+    time_series: bool = False  # L.x and its kin are allowed
 
 
 class Form(Enum):
@@ -64,6 +66,7 @@ class Form(Enum):
 class By(Enum):
     NO = "no"
     EACH_GROUP = "each group"  # run once per group, under a heading; `call.sample()` narrows
+    SILENT_GROUPS = "each group, without headings"
     OWN = "own"  # run once, with `call.groups`
     INNER = "inner"  # a prefix that hands `by` on to its command
 

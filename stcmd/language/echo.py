@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from stcmd.language.blocks import flatten
-from stcmd.language.statements import Block
+from stcmd.language.statements import Block, Statement
 from stcmd.output.text import Span
-from stcmd.output.transcript import Transcript
+from stcmd.output.transcript import Transcript, Writer
 
 
 def echo_lines(out: Transcript, typed: Sequence[str], prompt: str = ". ") -> None:
@@ -28,3 +28,15 @@ def echo_numbered(out: Transcript, block: Block, number: int) -> None:
         echo_lines(out, statement.typed, prompt)
         number += bool(statement.text and statement.typed)
         prompt = f"{number:3d}. " if statement.text else ". "
+
+
+def echo_to_logs(out: Transcript, statement: Statement) -> None:
+    """A log holds the commands even where the screen does not, as at the prompt."""
+    if out.logs and statement.text:
+        screen, out.screen = out.screen, Writer(None)
+        try:
+            out.line()
+            for each in (statement, *(flatten(statement.block) if statement.block else ())):
+                echo_lines(out, each.typed)
+        finally:
+            out.screen = screen

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Protocol
 from stcmd.errors import StataError
 from stcmd.language.binding import bind
 from stcmd.language.blocks import flatten, is_cut_short
-from stcmd.language.echo import echo_lines, echo_numbered
+from stcmd.language.echo import echo_lines, echo_numbered, echo_to_logs
 from stcmd.language.frames import Frame
 from stcmd.language.macros import expand_macros
 from stcmd.language.pasted import suspect_character
@@ -54,6 +54,7 @@ class Interpreter:
         self.echoing = False  # whether the statements now running are shown
         # Whether the `if` just before ran its branch; None if no `if` came just before.
         self.branch_taken: bool | None = None
+        self._open_includes = 0
         self._pasted_sources: set[str] = set()
 
     @property
@@ -86,12 +87,26 @@ class Interpreter:
         if echo:
             out.line("end of do-file")
 
+    def include_file(self, path: Path) -> None:
+        """Run a do-file in the frame of its caller."""
+        if self._open_includes >= DEEPEST_CALL:
+            raise _too_deep()
+        self._open_includes += 1
+        try:
+            if self.echoing:
+                self.workspace.out.line()
+            self.run_lines(read_do_file(path), str(path), self.echoing)
+        finally:
+            self._open_includes -= 1
+
     def run_lines(
         self, lines: Iterable[str], source: str = "", echo: bool = False, nostop: bool = False
     ) -> None:
         """Run do-file text. With `nostop` an error is reported and the next command runs."""
         with self.echo_set_to(echo):
             for statement in statements(lines, source):
+                if not echo:
+                    echo_to_logs(self.workspace.out, statement)
                 try:
                     self.run_statement(statement)
                 except StataError as error:
@@ -144,6 +159,7 @@ class Interpreter:
     def execute(self, text: str, by: ByGroups | None = None, block: Block | None = None) -> None:
         """Run one command whose macros are expanded. If it fails, data and results stay."""
         workspace = self.workspace
+        workspace.data.abbreviations = workspace.settings.varabbrev
         before = workspace.data, workspace.r, workspace.e
         command = None
         try:
@@ -159,7 +175,7 @@ class Interpreter:
                 workspace.data = workspace.data.copy()
             command.run(workspace, bind(command, text.strip(), rest, workspace, by, block))
         except (Exception, KeyboardInterrupt) as cause:
-            error = _as_stata_error(cause)
+            error = as_stata_error(cause)
             if command and command.atomic and not (error and error.keep_changes):
                 workspace.data, workspace.r, workspace.e = before
             if error is None:
@@ -186,8 +202,7 @@ class Interpreter:
     def own_frame(self, frame: Frame, arguments: str) -> Iterator[None]:
         """Run as a do-file or program: private locals, and a clean-up however it ends."""
         if len(self.frames) > DEEPEST_CALL:
-            hint = f"do-files and programs nest at most {DEEPEST_CALL} deep"
-            raise StataError(1000, "system limit exceeded", hint)
+            raise _too_deep()
         self.frames.append(frame)
         sys.setrecursionlimit(sys.getrecursionlimit() + _PYTHON_FRAMES_PER_CALL)
         try:
@@ -228,13 +243,18 @@ class Interpreter:
             )
 
 
+def _too_deep() -> StataError:
+    hint = f"do-files and programs nest at most {DEEPEST_CALL} deep"
+    return StataError(1000, "system limit exceeded", hint)
+
+
 def unclosed_block(statement: Statement) -> StataError:
     closer = "}" if statement.text.endswith("{") else "end"
     hint = f"the block that opens on line {statement.line} has no {closer}"
     return StataError(612, "unexpected end of file", hint)
 
 
-def _as_stata_error(cause: BaseException) -> StataError | None:
+def as_stata_error(cause: BaseException) -> StataError | None:
     """What the machine or the user's files can cause. Anything else is not ours to handle."""
     if isinstance(cause, StataError):
         return cause

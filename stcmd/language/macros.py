@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 LONGEST_MACRO = 16_000_000  # characters, in a macro or an expanded line
 DEEPEST_MACRO = 100
 MOST_SUBSTITUTIONS = 200_000
+MOST_WORDS = 1_000_000
 
 _MARK = re.compile(r"""(\\\\(?=[`$])|\\[`$]|`"|"'|`|'|\$\{|\}|\$[^\W\d]\w{0,31}|\$(?=`))""")
 _PLAIN_LOCAL = re.compile(r"`(\w+)'")
@@ -28,6 +29,7 @@ _GLOBAL_NAME = re.compile(r"\w{0,32}")
 _STORED_RESULT = re.compile(r"([recs]|return)\(\s*(\w+)\s*\)")
 _STEP = re.compile(r"(\+\+|--)(\w+)|(\w+)(\+\+|--)")
 _MACVAL = re.compile(r"macval\((\w+)\)")
+_CHARACTERISTIC = re.compile(r"(\w+)\[(\w*)\]")
 _COEFFICIENT = re.compile(r"_(?:b|se)\[.*\]")
 
 
@@ -59,6 +61,10 @@ class Macros:
 
     def global_text(self, name: str) -> str:
         return self.locals.get(name[1:], "") if name[:1] == "_" else self.globals.get(name, "")
+
+    def positional(self) -> list[str]:
+        last = max((int(name) for name in self.locals if name.isdecimal()), default=0)
+        return [self.locals.get(str(place + 1), "") for place in range(min(last, MOST_WORDS))]
 
     def set_positional(self, words: Sequence[str]) -> None:
         """Replace `1', `2' and so on."""
@@ -190,12 +196,17 @@ def _local(name: str, workspace: Workspace) -> str:
     macros = workspace.macros
     if name in macros.locals:
         return macros.locals[name]
+    if name == "*":
+        return " ".join(macros.positional())
     if name.startswith("=") or _COEFFICIENT.fullmatch(name):
         return as_macro(evaluate_scalar(workspace, name.removeprefix("=")))
     if name.startswith(":"):
         from stcmd.language.macro_functions import macro_function
 
         return macro_function(workspace, name[1:])
+    if (char := _CHARACTERISTIC.fullmatch(name)) and char[1] in workspace.data.characteristics:
+        known = workspace.data.characteristics[char[1]]
+        return known.get(char[2], "") if char[2] else " ".join(known)
     if stored := _STORED_RESULT.fullmatch(name):
         return as_macro(workspace.stored_result(stored[1], stored[2]))
     if step := _STEP.fullmatch(name):

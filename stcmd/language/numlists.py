@@ -1,14 +1,19 @@
 """Lists of numbers: `1 3 5`, `1/10`, `0(.5)2`, `10 20 to 50`."""
 
 import math
+import operator
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
 
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
 from stcmd.errors import StataError
 
 MOST_NUMBERS = 1_000_000
 _TOKEN = re.compile(r"to|[/:()\[\]]|[^\s,/:()\[\]]+")
+_BOUND = re.compile(r"([<>]=?)\s*([^\s<>]+)")
+_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
 def parse_number(text: str) -> float | None:
@@ -43,6 +48,45 @@ def parse_numlist(text: str) -> list[float]:
         else:
             numbers.append(number(token))
     return numbers
+
+
+@dataclass(frozen=True)
+class NumlistRule:
+    """What `numlist` and `syntax` can demand of a list."""
+
+    fewest: int = 1
+    most: int | None = None
+    bounds: str = ""  # as in `>0 <=10`
+    ascending: bool = False
+    descending: bool = False
+    integer: bool = False
+    missingokay: bool = False
+    sort: bool = False
+
+    def read(self, text: str) -> list[float]:
+        numbers = parse_numlist(text)
+        present = [number for number in numbers if number < MISSING]
+        bounds = [
+            (_RELATIONS[sign], parse_number(limit)) for sign, limit in _BOUND.findall(self.bounds)
+        ]
+        if _BOUND.sub("", self.bounds).strip() or any(limit is None for _, limit in bounds):
+            raise StataError(198, "invalid syntax", "write bounds such as >0 <=10", self.bounds)
+        in_order = operator.lt if self.ascending else operator.gt
+        faults = {
+            (122, "too few elements"): len(numbers) < self.fewest,
+            (123, "too many elements"): self.most is not None and len(numbers) > self.most,
+            (127, "missing values"): len(present) < len(numbers) and not self.missingokay,
+            (126, "noninteger elements"): self.integer and any(n != int(n) for n in present),
+            (125, "elements outside of allowed range"): not all(
+                holds(number, limit) for number in present for holds, limit in bounds
+            ),
+            (124, "elements out of order"): (self.ascending or self.descending)
+            and not all(in_order(*pair) for pair in pairwise(numbers)),
+        }
+        for (code, fault), found in faults.items():
+            if found:
+                raise StataError(code, f"invalid numlist has {fault}")
+        return sorted(numbers) if self.sort else numbers
 
 
 def parse_integers(text: str) -> list[int]:

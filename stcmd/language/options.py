@@ -60,7 +60,7 @@ def read_options(
             others.append(typed)
             continue
         option, negated = found
-        value = _value(option, typed, workspace) if option.argument else not negated
+        value = option_value(option, typed, workspace) if option.argument else not negated
         if option.repeatable:
             values[option.name].append(value)
         elif option.name in seen and value != values[option.name]:
@@ -70,8 +70,12 @@ def read_options(
         seen.add(option.name)
     for option in declared:
         if option.required and option.name not in seen:
-            raise StataError(198, f"option {option.name}{'()' if option.argument else ''} required")
+            raise required_option(option)
     return values
+
+
+def required_option(option: Option) -> StataError:
+    return StataError(198, f"option {option.name}{'()' if option.argument else ''} required")
 
 
 def _unset(option: Option) -> Any:
@@ -80,7 +84,7 @@ def _unset(option: Option) -> Any:
     return option.default if option.argument or option.negatable else False
 
 
-def _value(option: Option, typed: TypedOption, workspace: Workspace) -> Any:
+def option_value(option: Option, typed: TypedOption, workspace: Workspace) -> Any:
     assert option.argument is not None
     if typed.argument is None:
         return option.bare
@@ -102,7 +106,7 @@ def real(low: float = -MISSING, high: float = MISSING, exclusive: bool = False) 
             raise ValueError(f"it must be {'below' if exclusive else 'at most'} {high:g}")
         return value
 
-    return Argument("#", read)
+    return Argument("#", read, needs_no_data=True)
 
 
 def integer(low: float = -(2**31), high: float = 2**31 - 1) -> Argument:
@@ -112,7 +116,7 @@ def integer(low: float = -(2**31), high: float = 2**31 - 1) -> Argument:
             raise ValueError("it takes a whole number")
         return int(value)
 
-    return Argument("#", read)
+    return Argument("#", read, needs_no_data=True)
 
 
 def choice(*spellings: str) -> Argument:
@@ -125,7 +129,7 @@ def choice(*spellings: str) -> Argument:
                 return spelling.lower()
         raise ValueError("it takes one of " + ", ".join(names))
 
-    return Argument("|".join(names), read)
+    return Argument("|".join(names), read, needs_no_data=True)
 
 
 def raw(placeholder: str) -> Argument:
@@ -165,6 +169,6 @@ VARNAME = Argument("varname", _one_variable)
 VARLIST = Argument("varlist", lambda text, workspace: parse_varlist(text, workspace.data))
 NEWVAR = Argument("newvar", _new_name)
 NEWVARS = Argument("newvars", _new_names)
-NUMLIST = Argument("numlist", lambda text, workspace: parse_numlist(text))
-FORMAT = Argument("%fmt", _format)
+NUMLIST = Argument("numlist", lambda text, workspace: parse_numlist(text), needs_no_data=True)
+FORMAT = Argument("%fmt", _format, needs_no_data=True)
 LEVEL = Option("Level", "confidence level in percent; the default is `set level`", real(10, 99.99))

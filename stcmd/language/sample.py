@@ -12,7 +12,7 @@ from stcmd.data.variable import ALL_ROWS, Rows
 from stcmd.errors import StataError
 from stcmd.language.declaration import abbreviates
 
-_WEIGHT_SPELLINGS = {
+WEIGHT_SPELLINGS = {
     "AWeights": "aweight",
     "CELLsize": "aweight",
     "FWeights": "fweight",
@@ -58,7 +58,7 @@ def weight_kind(typed: str, allowed: Sequence[str]) -> str:
         raise StataError(101, "weights not allowed")
     if "weight".startswith(typed):
         return allowed[0]
-    kind = next((k for name, k in _WEIGHT_SPELLINGS.items() if abbreviates(typed, name)), None)
+    kind = next((k for name, k in WEIGHT_SPELLINGS.items() if abbreviates(typed, name)), None)
     if kind is None:
         raise StataError(198, f"{typed} unknown weight type", culprit=typed)
     if kind not in allowed:

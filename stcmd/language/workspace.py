@@ -25,6 +25,8 @@ class Settings:
     level: float = 95.0
     processors: int | None = None  # None: all cores
     type: str = "float"  # of new variables
+    varabbrev: bool = True
+    logtype: str = "smcl"
 
 
 class Workspace:
@@ -53,8 +55,16 @@ class Workspace:
 
     def forget_states(self) -> None:
         """For `clear all`. A class that holds a setting opts out with `survives_clear = True`."""
-        kept = (kind for kind in self._states if getattr(kind, "survives_clear", False))
-        self._states = {kind: self._states[kind] for kind in kept}
+        for kind in [kind for kind in self._states if not getattr(kind, "survives_clear", False)]:
+            if hasattr(state := self._states.pop(kind), "close"):
+                state.close()
+
+    def close(self) -> None:
+        """End the session: close what its states hold open, such as logs and temporary files."""
+        self.out.logs = []
+        for state in self._states.values():
+            if hasattr(state, "close"):
+                state.close()
 
     @property
     def graphs(self) -> Gallery:

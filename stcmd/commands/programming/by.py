@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Groups, sort_by
 from stcmd.errors import StataError
 from stcmd.language.binding import ByGroups, Call
@@ -13,12 +14,26 @@ from stcmd.output.text import frame
 _SYNTAX = {
     "usage": "varlist [(varlist)]: command",
     "form": Form.PREFIX,
-    "options": [Option("Sort", "sort the data first")],
+    "options": [
+        Option("Sort", "sort the data first"),
+        Option("rc0", "go on with the next group after an error"),
+    ],
+    "notes": "Variables in parentheses order the rows within each group.",
 }
 
 
-@command("by", "Repeat a command on each group of sorted rows", **_SYNTAX)
-@command("BYSort", "Sort, then repeat a command on each group of rows", **_SYNTAX)
+@command(
+    "by",
+    "Repeat a command on each group of sorted rows",
+    examples=["sysuse auto\nby foreign, sort: generate place = _n"],
+    **_SYNTAX,
+)
+@command(
+    "BYSort",
+    "Sort, then repeat a command on each group of rows",
+    examples=["sysuse auto\nbysort foreign (price): generate cheapest = price[1]"],
+    **_SYNTAX,
+)
 def by(workspace: Workspace, call: Call) -> None:
     data = workspace.data
     keys, _, within = call.arguments.main.partition("(")
@@ -32,12 +47,22 @@ def by(workspace: Workspace, call: Call) -> None:
         raise StataError(5, "not sorted", "bysort sorts first")
     groups = Groups.of(data, names)
     text = call.arguments.command
-    if _innermost_rule(workspace, text) is not By.EACH_GROUP:
+    rule = _innermost_rule(workspace, text)
+    if rule not in (By.EACH_GROUP, By.SILENT_GROUPS):
         workspace.interpreter.execute(text, ByGroups(groups))
         return
     for start, stop in pairwise(groups.bounds.tolist()):
-        _print_heading(workspace, names, start)
-        workspace.interpreter.execute(text, ByGroups(groups, slice(start, stop)))
+        if rule is By.EACH_GROUP and not workspace.out.quiet:
+            _print_heading(workspace, data, names, start)
+        try:
+            workspace.interpreter.execute(text, ByGroups(groups, slice(start, stop)))
+        except StataError as error:
+            if error.code == 2000:  # an empty group stops no other
+                workspace.out.line(error.message)
+            elif call.options["rc0"]:
+                workspace.out.error(error)
+            else:
+                raise
 
 
 def _innermost_rule(workspace: Workspace, text: str) -> By:
@@ -48,8 +73,8 @@ def _innermost_rule(workspace: Workspace, text: str) -> By:
     return inner.by
 
 
-def _print_heading(workspace: Workspace, names: list[str], row: int) -> None:
-    data, out = workspace.data, workspace.out
+def _print_heading(workspace: Workspace, data: Dataset, names: list[str], row: int) -> None:
+    out = workspace.out
     values = (
         data.shown_value(data[name], data[name].read(slice(row, row + 1))[0]) for name in names
     )

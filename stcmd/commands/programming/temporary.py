@@ -25,6 +25,10 @@ class Temporaries:
     def folder(self) -> TemporaryDirectory[str]:
         return TemporaryDirectory(prefix="stcmd-", ignore_cleanup_errors=True)
 
+    def close(self) -> None:
+        if "folder" in vars(self):
+            vars(self).pop("folder").cleanup()
+
 
 def _local_names(call: Call) -> Iterator[str]:
     if not call.rest.strip():

@@ -10,6 +10,8 @@ from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
+_EXAMPLES = ["timer clear\ntimer on 1\nsysuse auto\ntimer off 1\ntimer list"]
+
 
 @dataclass
 class Timers:
@@ -28,19 +30,19 @@ def _numbers(call: Call) -> list[int]:
     return [_number(call)] if call.arguments.body else list(range(1, 101))
 
 
-@command("timer on", "Start a timer", usage="#")
+@command("timer on", "Start a timer", usage="#", examples=_EXAMPLES)
 def timer_on(workspace: Workspace, call: Call) -> None:
     workspace.state(Timers).started.setdefault(_number(call), perf_counter())
 
 
-@command("timer off", "Stop a timer", usage="#")
+@command("timer off", "Stop a timer", usage="#", examples=_EXAMPLES)
 def timer_off(workspace: Workspace, call: Call) -> None:
     timers, number = workspace.state(Timers), _number(call)
     if number in timers.started:
         timers.laps.setdefault(number, []).append(perf_counter() - timers.started.pop(number))
 
 
-@command("timer clear", "Reset one timer, or all", usage="[#]")
+@command("timer clear", "Reset one timer, or all", usage="[#]", examples=_EXAMPLES)
 def timer_clear(workspace: Workspace, call: Call) -> None:
     timers = workspace.state(Timers)
     for number in _numbers(call):
@@ -53,6 +55,7 @@ def timer_clear(workspace: Workspace, call: Call) -> None:
     "Show one timer, or all",
     usage="[#]",
     stores={"r(t#)": "seconds on timer #", "r(nt#)": "times that it was stopped"},
+    examples=_EXAMPLES,
 )
 def timer_list(workspace: Workspace, call: Call) -> None:
     stored: dict[str, float] = {}

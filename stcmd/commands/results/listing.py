@@ -1,27 +1,42 @@
-"""return list and ereturn list."""
+"""return list, and the same for e(), s() and c()."""
 
 from stcmd.data.formats import general
 from stcmd.language.binding import Call
-from stcmd.language.declaration import command
+from stcmd.language.declaration import Option, command
 from stcmd.language.results import Results
+from stcmd.language.system_values import system_value_names
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
 _LONGEST_MACRO_SHOWN = 52
+_ALL = [Option("all", "the same, since stcmd hides no results")]
 
 
-@command("RETurn LIst", "List the results in r()")
+@command(
+    "RETurn LIst", "List the results in r()", options=_ALL, examples=['numlist "1/3"\nreturn list']
+)
 def return_list(workspace: Workspace, call: Call) -> None:
     _list(workspace, "r", workspace.r)
 
 
-@command("ERETurn LIst", "List the results in e()")
+@command("ERETurn LIst", "List the results in e()", options=_ALL, examples=["ereturn list"])
 def ereturn_list(workspace: Workspace, call: Call) -> None:
     _list(workspace, "e", workspace.e)
     if workspace.e.sample is not None:
         workspace.out.line()
         workspace.out.line("functions:")
         workspace.out.line(f"{'e(sample)':>22}")
+
+
+@command("SRETurn LIst", "List the results in s()", examples=["sreturn list"])
+def sreturn_list(workspace: Workspace, call: Call) -> None:
+    _list(workspace, "s", workspace.s)
+
+
+@command("CRETurn LIst", "List the settings and constants in c()", examples=["creturn list"])
+def creturn_list(workspace: Workspace, call: Call) -> None:
+    values = {name: workspace.stored_result("c", name) for name in system_value_names()}
+    _list(workspace, "c", Results({n: v for n, v in values.items() if v is not None}))
 
 
 def _list(workspace: Workspace, kind: str, results: Results) -> None:

@@ -41,3 +41,4 @@ def clear(workspace: Workspace, call: Call) -> None:
     if everything:
         workspace.scalars.clear()
         workspace.forget_states()
+        workspace.graphs.named.clear()

@@ -5,40 +5,93 @@ from typing import Any
 from stcmd.engines.random_stream import RandomStream
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, command
-from stcmd.language.options import integer, real
+from stcmd.language.declaration import Argument, Option, command
+from stcmd.language.options import choice, integer, real
 from stcmd.language.workspace import Workspace
+
+_PERMANENTLY = [Option("PERManently", "accepted, but the setting lasts for this session only")]
 
 
 def setting(workspace: Workspace, call: Call, kind: Argument) -> Any:
     """The value after `set name`."""
+    if call.options.get("permanently"):
+        workspace.out.hint("note: the setting lasts for this session only")
     try:
         return kind.read(call.arguments.body, workspace)
     except ValueError as error:
         raise StataError(198, "invalid syntax", str(error), call.arguments.body) from None
 
 
-@command("set SEed", "Start the random-number stream from a seed", usage="#")
+@command(
+    "set SEed", "Start the random-number stream from a seed", usage="#", examples=["set seed 12345"]
+)
 def set_seed(workspace: Workspace, call: Call) -> None:
-    workspace.random = RandomStream(setting(workspace, call, integer()))
+    if call.arguments.body.startswith("X"):  # what c(seed) gave
+        workspace.random = RandomStream.from_state(call.arguments.body)
+    else:
+        workspace.random = RandomStream(setting(workspace, call, integer()))
 
 
-@command("set rngstate", "Return the random-number stream to a stored state", usage="state")
+@command(
+    "set rngstate",
+    "Return the random-number stream to a stored state",
+    usage="state",
+    examples=["local state = c(rngstate)\nset rngstate `state'"],
+)
 def set_rngstate(workspace: Workspace, call: Call) -> None:
     workspace.random = RandomStream.from_state(call.arguments.body)
 
 
-@command("set LInesize", "Set the width of the output", usage="#")
+@command("set LInesize", "Set the width of the output", usage="#", examples=["set linesize 120"])
 def set_linesize(workspace: Workspace, call: Call) -> None:
     workspace.out.linesize = setting(workspace, call, integer(40, 255))
 
 
-@command("set Level", "Set the default confidence level", usage="#")
+@command(
+    "set Level",
+    "Set the default confidence level",
+    usage="#",
+    options=_PERMANENTLY,
+    examples=["set level 90"],
+)
 def set_level(workspace: Workspace, call: Call) -> None:
     workspace.settings.level = setting(workspace, call, real(10, 99.99))
 
 
-@command("set OBs", "Add empty observations up to a number", usage="#")
+@command(
+    "set TYpe",
+    "Set the storage type of new variables",
+    usage="float | double",
+    options=_PERMANENTLY,
+    examples=["set type double"],
+)
+def set_type(workspace: Workspace, call: Call) -> None:
+    workspace.settings.type = setting(workspace, call, choice("float", "double"))
+
+
+@command(
+    "set varabbrev",
+    "Allow or forbid abbreviated variable names",
+    usage="on | off",
+    options=_PERMANENTLY,
+    examples=["set varabbrev off"],
+)
+def set_varabbrev(workspace: Workspace, call: Call) -> None:
+    workspace.settings.varabbrev = setting(workspace, call, choice("on", "off")) == "on"
+
+
+@command(
+    "set logtype",
+    "Choose the suffix of logs that have none",
+    usage="text | smcl",
+    options=_PERMANENTLY,
+    examples=["set logtype text"],
+)
+def set_logtype(workspace: Workspace, call: Call) -> None:
+    workspace.settings.logtype = setting(workspace, call, choice("Text", "Smcl"))
+
+
+@command("set OBs", "Add empty observations up to a number", usage="#", examples=["set obs 100"])
 def set_obs(workspace: Workspace, call: Call) -> None:
     before, nobs = workspace.data.nobs, setting(workspace, call, integer(0))
     if nobs < before:

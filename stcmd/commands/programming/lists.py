@@ -1,0 +1,138 @@
+"""Writing lists out in full: unab, numlist and levelsof."""
+
+import numpy as np
+
+from stcmd.data.formats import macro_text
+from stcmd.data.grouping import level_codes
+from stcmd.data.matrix import Matrix
+from stcmd.data.variable import check_name
+from stcmd.errors import StataError
+from stcmd.language.arguments import unquote
+from stcmd.language.binding import Call, check_variable_count
+from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.macros import check_macro_name
+from stcmd.language.numlists import NumlistRule
+from stcmd.language.options import TEXT, integer, raw
+from stcmd.language.results import Results
+from stcmd.language.varlists import parse_terms, parse_varlist
+from stcmd.language.words import compound_quoted, next_word
+from stcmd.language.workspace import Workspace
+
+_LIMITS = [
+    Option("min", "the fewest allowed", integer(0), 1),
+    Option("max", "the most allowed", integer(0)),
+]
+_UNAB = {
+    "usage": "name : varlist",
+    "options": [*_LIMITS, Option("name", "what an error calls the list", TEXT)],
+}
+
+
+def written_out(text: str, workspace: Workspace) -> list[str]:
+    """A varlist with full names. Terms with operators are checked, and stay as typed."""
+    words: list[str] = []
+    plain, at = "", 0
+    while True:
+        word = next_word(text, at, bind=True)
+        at = word.end
+        if word.typed and not set(word.typed) & set(".#"):
+            plain += f" {word.typed}"
+            continue
+        words += parse_varlist(plain, workspace.data)
+        if not word.typed:
+            return words
+        parse_terms(word.typed, workspace.data)
+        words, plain = [*words, word.typed], ""
+
+
+@command(
+    "unab",
+    "Put the full names of a varlist into a local",
+    examples=['sysuse auto\nunab names : m*\ndisplay "`names\'"'],
+    **_UNAB,
+)
+@command(
+    "fvunab",
+    "Like unab, with factor terms allowed",
+    examples=["sysuse auto\nfvunab names : m* i.rep78"],
+    **_UNAB,
+)
+def unab(workspace: Workspace, call: Call) -> None:
+    name, colon, text = (part.strip() for part in call.arguments.body.partition(":"))
+    if not colon:
+        raise StataError(198, "invalid syntax", "write unab name : varlist")
+    check_macro_name(name)
+    factors = call.command.name == "fvunab"
+    try:
+        names = written_out(text, workspace) if factors else parse_varlist(text, workspace.data)
+        if not text and call.options["min"]:
+            raise StataError(100, "varlist required")
+        check_variable_count(len(names), call.options["min"], call.options["max"])
+    except StataError as error:
+        if call.options["name"]:
+            error.message = f"{call.options['name']}:  {error.message}"
+        raise
+    workspace.macros.set_local(name, " ".join(names))
+
+
+@command(
+    "numlist",
+    "Write a list of numbers out in full",
+    usage='"numlist"',
+    options=[
+        Option("ASCending", "require ascending order"),
+        Option("DESCending", "require descending order"),
+        Option("INTeger", "require whole numbers"),
+        Option("MISSingokay", "allow missing values"),
+        Option("Range", "bounds such as >0 <=10", raw("bounds"), ""),
+        Option("sort", "sort the result"),
+        *_LIMITS,
+    ],
+    stores={"r(numlist)": "the numbers"},
+    examples=['numlist "1/3 10(5)20"\ndisplay "`r(numlist)\'"'],
+)
+def numlist(workspace: Workspace, call: Call) -> None:
+    options = dict(call.options)
+    rule = NumlistRule(options.pop("min"), options.pop("max"), options.pop("range"), **options)
+    numbers = rule.read(unquote(call.arguments.body))
+    workspace.r = Results({"numlist": " ".join(map(macro_text, numbers))})
+
+
+@command(
+    "levelsof",
+    "List the distinct values of a variable",
+    varlist=Varlist(1, 1),
+    qualifiers="if in",
+    options=[
+        Option("Clean", "leave out the quotes around strings"),
+        Option("Local", "also put the list into this local", raw("name")),
+        Option("MISSing", "include missing values"),
+        Option("Separate", "what stands between the values; a space by default", TEXT, " "),
+        Option("matcell", "store the frequencies in this matrix", raw("name")),
+        Option("matrow", "store the values in this matrix", raw("name")),
+    ],
+    stores={"r(levels)": "the values", "r(r)": "how many they are", "r(N)": "rows used"},
+    examples=["sysuse auto\nlevelsof rep78, local(records)"],
+)
+def levelsof(workspace: Workspace, call: Call) -> None:
+    variable, options = workspace.data[call.varlist[0]], call.options
+    sample = call.sample([] if options["missing"] else call.varlist)
+    levels, codes = level_codes(variable, sample.rows)
+    if not variable.is_string:
+        words = [macro_text(level) for level in levels.tolist()]
+    elif options["matrow"]:
+        raise StataError(198, "option matrow() not allowed with a string variable")
+    else:
+        words = [text if options["clean"] else compound_quoted(text) for text in levels]
+    text = (options["separate"] or " ").join(words)
+    columns = {options["matcell"]: np.bincount(codes), options["matrow"]: levels}
+    for name in filter(None, columns):
+        check_name(name)
+    if options["local"]:
+        check_macro_name(options["local"])
+        workspace.macros.set_local(options["local"], text)
+    for name in filter(None, columns if words else []):
+        workspace.matrices[name] = Matrix.of(columns[name][:, None])
+    if text:
+        workspace.out.line(text)
+    workspace.r = Results({"N": sample.count, "r": len(words), "levels": text})

@@ -1,0 +1,125 @@
+"""postfile: collecting rows of results in a .dta file, as simulations do."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from stcmd.commands.files.paths import file_path
+from stcmd.data.dataset import Dataset
+from stcmd.data.files.atomic import writing
+from stcmd.data.files.dta_writer import write_dta
+from stcmd.data.storage import NUMERIC_TYPES
+from stcmd.data.variable import Variable, check_name
+from stcmd.errors import StataError, type_mismatch
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Form, Option, command
+from stcmd.language.evaluator import evaluate_scalar
+from stcmd.language.new_names import parse_new_variables
+from stcmd.language.options import integer
+from stcmd.language.words import group_end, next_word
+from stcmd.language.workspace import Workspace
+
+_EXAMPLES = [
+    "postfile results n square using squares, replace\nforvalues i = 1/5 {\n"
+    "    post results (`i') (`i'^2)\n}\npostclose results\nuse squares"
+]
+
+
+@dataclass
+class Posting:
+    path: Path
+    types: dict[str, str]  # by variable name
+    every: int | None
+    rows: list[list[float | str]] = field(default_factory=list)
+
+    def write(self, replace: bool = True) -> None:
+        variables = []
+        for place, (name, storage) in enumerate(self.types.items()):
+            kind = float if storage in NUMERIC_TYPES else object
+            values = np.array([row[place] for row in self.rows], dtype=kind)
+            variables.append(Variable.of(name, values, storage))
+        with writing(self.path, replace) as draft:
+            write_dta(Dataset(variables), draft)
+
+
+class Postings(dict[str, Posting]):
+    def close(self) -> None:
+        """Rows that were posted are kept even if postclose never came."""
+        while self:
+            posting = self.popitem()[1]
+            if posting.path.exists():
+                posting.write()
+
+
+def _posting(workspace: Workspace, name: str) -> Posting:
+    if name not in workspace.state(Postings):
+        raise StataError(111, f"post {name} not found", culprit=name)
+    return workspace.state(Postings)[name]
+
+
+@command(
+    "postfile",
+    "Declare the variables and the file for rows of results",
+    usage="name newvars",
+    qualifiers="using",
+    options=[
+        Option("replace", "overwrite the file if it exists"),
+        Option("EVery", "write the file after every # rows", integer(1)),
+    ],
+    examples=_EXAMPLES,
+)
+def postfile(workspace: Workspace, call: Call) -> None:
+    name, _, names = call.arguments.body.partition(" ")
+    check_name(name)
+    if call.arguments.using is None or not names.strip():
+        raise StataError(100, "varlist required" if call.arguments.using else "using required")
+    if name in workspace.state(Postings):
+        raise StataError(110, f"post {name} already exists", culprit=name)
+    typed = parse_new_variables(names, Dataset())
+    types = {variable: storage or workspace.settings.type for storage, variable in typed}
+    posting = Posting(
+        file_path(call.arguments.using, ".dta").absolute(), types, call.options["every"]
+    )
+    posting.write(call.options["replace"])
+    workspace.state(Postings)[name] = posting
+
+
+@command(
+    "post",
+    "Add one row of results",
+    usage="name (exp) (exp) ...",
+    form=Form.RAW,
+    atomic=False,
+    examples=_EXAMPLES,
+)
+def post(workspace: Workspace, call: Call) -> None:
+    name = next_word(call.rest, 0, " (")
+    posting, text, row = _posting(workspace, name.text), call.rest[name.end :].strip(), []
+    while text:
+        end = group_end(text, 0) if text[0] == "(" else None
+        if end is None:
+            raise StataError(198, "post command requires expressions be bound in parentheses")
+        row.append(evaluate_scalar(workspace, text[:end]))
+        text = text[end:].lstrip()
+    if len(row) != len(posting.types):
+        raise StataError(
+            198, f"post:  {len(posting.types)} expressions expected and {len(row)} found"
+        )
+    for value, (variable, storage) in zip(row, posting.types.items(), strict=True):
+        if isinstance(value, str) == (storage in NUMERIC_TYPES):
+            raise type_mismatch(f"{variable} is {storage}")
+    posting.rows.append(row)
+    if posting.every and len(posting.rows) % posting.every == 0:
+        posting.write()
+
+
+@command("postclose", "Write the posted rows to their file", usage="name", examples=_EXAMPLES)
+def postclose(workspace: Workspace, call: Call) -> None:
+    _posting(workspace, call.arguments.body).write()
+    del workspace.state(Postings)[call.arguments.body]
+
+
+@command("postutil clear", "Close all files that are being posted to", examples=["postutil clear"])
+def postutil_clear(workspace: Workspace, call: Call) -> None:
+    workspace.state(Postings).close()

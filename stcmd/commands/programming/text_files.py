@@ -1,0 +1,126 @@
+"""file: reading and writing text files line by line."""
+
+import re
+from io import StringIO
+from typing import TextIO
+
+from stcmd.commands.files.paths import existing_file, file_path
+from stcmd.data.files.decoding import decode_text
+from stcmd.data.variable import check_name
+from stcmd.errors import StataError
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Form, Option, command
+from stcmd.language.display_items import lay_out
+from stcmd.language.macros import check_macro_name
+from stcmd.language.results import Results
+from stcmd.language.words import next_word
+from stcmd.language.workspace import Workspace
+from stcmd.output.smcl import Page
+from stcmd.output.text import plain
+
+_TAB = re.compile(r'`".*?"\'|"[^"]*"|_tab\b(?:\((\d+)\))?')
+_EXAMPLES = [
+    'file open f using note.txt, write replace\nfile write f "n" _tab (6 * 7) _n\nfile close f\n'
+    'file open f using note.txt, read\nfile read f line\nfile close f\ndisplay "`line\'"'
+]
+
+
+class OpenFiles(dict[str, TextIO]):
+    def close(self) -> None:
+        while self:
+            self.popitem()[1].close()
+
+
+def _opened(workspace: Workspace, handle: str) -> TextIO:
+    files = workspace.state(OpenFiles)
+    if handle not in files:
+        raise StataError(111, f"file handle {handle} not found", culprit=handle)
+    return files[handle]
+
+
+@command(
+    "file open",
+    "Open a text file under a handle",
+    usage="handle",
+    qualifiers="using",
+    options=[
+        Option("Read", "open it for file read"),
+        Option("Write", "open it for file write"),
+        Option("Text", "the default; binary files are not supported"),
+        Option("replace", "overwrite the file if it exists"),
+        Option("append", "add to the file if it exists"),
+    ],
+    examples=_EXAMPLES,
+)
+def file_open(workspace: Workspace, call: Call) -> None:
+    handle, options, files = call.arguments.body, call.options, workspace.state(OpenFiles)
+    check_name(handle)
+    if call.arguments.using is None:
+        raise StataError(100, "using required")
+    if options["read"] == options["write"] or (options["replace"] and options["append"]):
+        hint = "give read or write, and at most one of replace and append"
+        raise StataError(198, "invalid syntax", hint)
+    if handle in files:
+        raise StataError(110, f"file handle {handle} already exists", culprit=handle)
+    if options["read"]:
+        text, _ = decode_text(existing_file(call.arguments.using).read_bytes())
+        files[handle] = StringIO(text, newline=None)
+        return
+    path = file_path(call.arguments.using)
+    if path.exists() and not (options["replace"] or options["append"]):
+        raise StataError(602, f"file {path} already exists", "add the option replace or append")
+    is_new = not path.exists()
+    files[handle] = path.open("a" if options["append"] else "w", encoding="utf-8", errors="replace")
+    if is_new and (options["replace"] or options["append"]):
+        workspace.out.line(f"(file {path} not found)")
+
+
+@command(
+    "file Write",
+    "Write strings, (expressions), _n and _tab to an open file",
+    usage='handle ["text" | [%fmt] (exp) | _n | _tab ...]',
+    form=Form.RAW,
+    atomic=False,
+    examples=_EXAMPLES,
+)
+def file_write(workspace: Workspace, call: Call) -> None:
+    handle = next_word(call.rest)
+    stream = _opened(workspace, handle.text)
+    if isinstance(stream, StringIO):
+        raise StataError(608, "file is not open for writing")
+
+    def as_display(found: re.Match[str]) -> str:
+        return f" _dup({found[1] or 1}) _char(9) " if found[0][0] == "_" else found[0]
+
+    page = Page(workspace.out.linesize)
+    lay_out(workspace, _TAB.sub(as_display, call.rest[handle.end :]), page, smcl=False)
+    stream.write("\n".join(map(plain, page.finished())))
+    stream.flush()
+
+
+@command(
+    "file Read",
+    "Put the next line of an open file into a local",
+    usage="handle name",
+    stores={"r(eof)": "1 if the file had no more lines"},
+    examples=_EXAMPLES,
+)
+def file_read(workspace: Workspace, call: Call) -> None:
+    handle, _, name = call.arguments.body.partition(" ")
+    stream = _opened(workspace, handle)
+    if not isinstance(stream, StringIO):
+        raise StataError(608, "file is not open for reading")
+    check_macro_name(name.strip())
+    line = stream.readline()
+    workspace.macros.set_local(name.strip(), line.removesuffix("\n"))
+    workspace.r = Results({"eof": not line})
+
+
+@command("file close", "Close an open file", usage="handle | _all", examples=_EXAMPLES)
+def file_close(workspace: Workspace, call: Call) -> None:
+    files, handle = workspace.state(OpenFiles), call.arguments.body
+    if handle == "_all":
+        files.close()
+    else:
+        _opened(workspace, handle).close()
+        del files[handle]

@@ -1,0 +1,53 @@
+"""Settings and commands that steer Stata's windows and memory, and so mean nothing here."""
+
+from stcmd.commands.registry import subcommands
+from stcmd.errors import StataError, did_you_mean
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Form, abbreviates, command
+from stcmd.language.workspace import Workspace
+
+_SETTINGS = """
+MOre MATsize maxvar MEMory max_memory min_memory max_preservemem segmentsize niceness virtual
+Pagesize scrollbufsize reventries Rmsg TRace TRACEDepth sortseed sortrngstate checksum
+update_query update_interval update_prompt timeout1 timeout2 autotabgraphs fastscroll linegap
+varlabelpos matastrict matafavor matacache adosize printcolor copycolor
+"""
+# These would change results, so only the value that stcmd always has is accepted.
+_FIXED = {"dp": ("period",), "rng": ("default", "mt64"), "emptycells": ("keep",)}
+_RAW = {"form": Form.RAW, "atomic": False}
+
+
+def _check_setting(rest: str) -> None:
+    name, *values = rest.replace(",", " , ").split() or [""]
+    inert = _SETTINGS.split()
+    if not name:
+        raise StataError(198, "invalid syntax", "name a setting")
+    if name in _FIXED and "".join(values[:1]) not in _FIXED[name]:
+        message = f"set {' '.join([name, *values[:1]])} is not supported by stcmd"
+        raise StataError(199, message, f"{name} is always {_FIXED[name][-1]}", name)
+    if name not in _FIXED and not any(abbreviates(name, spelling) for spelling in inert):
+        hint = did_you_mean(name, [*subcommands("set"), *map(str.lower, inert)])
+        raise StataError(199, f"set {name} is not supported by stcmd", hint, name)
+
+
+@command(
+    "SEt",
+    "Accept a setting that has no effect here",
+    usage="more | matsize | maxvar | memory | ... value",
+    check=_check_setting,
+    notes="These are accepted and do nothing: " + ", ".join(_SETTINGS.lower().split()) + ".",
+    examples=["set more off"],
+    **_RAW,
+)
+def set_inert(workspace: Workspace, call: Call) -> None:
+    _check_setting(call.rest)
+    if call.rest.split()[:2] == ["trace", "on"]:
+        workspace.out.hint("note: stcmd does not trace; an error names its file and line")
+
+
+@command("cls", "Accepted; there is no results window to clear", examples=["cls"])
+@command("more", "Accepted; output never waits for a key", examples=["more"])
+@command("discard", "Accepted; no ado-files are loaded", examples=["discard"])
+@command("pause", "Accepted; a do-file never pauses", examples=["pause off"], **_RAW)
+def nothing(workspace: Workspace, call: Call) -> None:
+    """Do-files are full of these, and lose nothing by them."""
