@@ -7,7 +7,6 @@ import pytest
 import stcmd.commands
 from stcmd.commands.registry import Registry, all_commands, modules_by_spelling
 from stcmd.language.declaration import DECLARED
-from stcmd.ui.cli import main
 
 
 def test_reading_the_modules_finds_what_importing_them_declares():
@@ -25,4 +24,4 @@ def test_the_shortest_abbreviation_finds_its_command(command):
 
 @pytest.mark.parametrize("example", [e for command in all_commands() for e in command.examples])
 def test_help_examples_run(stata, example):
-    assert main(["-c", example]) == 0
+    stata(example)

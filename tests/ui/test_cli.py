@@ -1,8 +1,13 @@
 import json
+import signal
+import subprocess
+import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
 
+from stcmd.language.interpreter import Interpreter
 from stcmd.resources import bundled
 from stcmd.ui.cli import main
 
@@ -71,3 +76,55 @@ def test_a_wrong_call_exits_with_2():
 @pytest.mark.parametrize("path", sorted(bundled("sample_data").glob("*.do")), ids=lambda p: p.name)
 def test_example_do_files_run(path):
     assert main([str(path)]) == 0
+
+
+def test_a_bug_is_called_one_and_shows_no_traceback(stata, capsys, monkeypatch):
+    monkeypatch.setattr("stcmd.commands.session.help.subjects", None)
+    assert main(["-c", "capture help"]) == 1
+    out, err = capsys.readouterr()
+    assert "this is a bug in stcmd" in out
+    assert "TypeError at commands/session/help.py" in err
+    assert "Traceback" not in out + err
+    with pytest.raises(TypeError):
+        stata("help")
+
+
+def test_ctrl_c_exits_with_130(capsys, monkeypatch):
+    monkeypatch.setattr("stcmd.commands.session.help.subjects", partial(signal.raise_signal, 2))
+    assert main(["-c", "help"]) == 130
+    assert capsys.readouterr().out == "--Break--\nr(1);\n"
+
+
+def test_a_closed_pipe_ends_quietly():
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-m", "stcmd", "-q"], **pipes) as child:
+        child.stdin.write("while 1 {\r\ndisplay 1\r\n}".encode("utf-16"))
+        child.stdin.close()
+        assert child.stdout.readline() == b"1\n"
+        child.stdout.close()
+        assert (child.stderr.read(), child.wait(60)) == (b"", 0)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--version"], {"numpy", "lark"}),
+        (
+            ["-u", "apple", "-c", "oneway weight treatment"],
+            {"rich", "prompt_toolkit", "pandas", "numba", "matplotlib", "scipy.stats"},
+        ),
+    ],
+)
+def test_a_small_run_imports_no_heavy_library(arguments, unwanted):
+    command = [sys.executable, "-X", "importtime", "-m", "stcmd", *arguments]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.split()[-1] for line in report.splitlines()}
+    assert "stcmd.ui.cli" in imported
+    assert not imported & unwanted
+
+
+def test_cluster_is_set_before_anything_runs(monkeypatch):
+    ran = []
+    monkeypatch.setattr(Interpreter, "execute", lambda self, text, *rest: ran.append(text))
+    assert main(["--cluster", "ADDRESS", "-c", "count"]) == 0
+    assert ran == ["set cluster ADDRESS", "count"]

@@ -31,6 +31,11 @@ def cut_at(text: str, sign: str) -> tuple[str, str | None]:
     return (text.strip(), None) if at is None else (text[:at].strip(), text[at + 1 :].strip())
 
 
+def command_after_colon(text: str) -> str | None:
+    """For --check: the command that a prefix runs, if there is one."""
+    return cut_at(text, ":")[1]
+
+
 def with_suboptions(
     text: str, declared: Sequence[Option], workspace: Workspace
 ) -> tuple[str, dict[str, Any]]:

@@ -67,31 +67,36 @@ def _table(workspace: Workspace, collection: Collection) -> PaperTable:
     return report_table(collection.results, rows, collection.report, workspace.data, level)
 
 
+def _inner_command(rest: str) -> str:
+    own, text = cut_at(rest, ":")
+    if text is None:
+        word = (own.split() or [""])[0].rstrip(",")
+        hint = "stcmd has the prefix collect: and collect preview, export, title, notes and clear"
+        raise StataError(199, f"collect {word} is not supported by stcmd", hint, word)
+    return text
+
+
+_PREFIX = {
+    "usage": "[results] : command",
+    "form": Form.RAW,
+    "by": By.EACH_GROUP,
+    "check": _inner_command,
+}
+
+
 @command(
     "collect",
     "Run a command and add its results to a table",
-    usage="[results] : command",
-    form=Form.RAW,
-    by=By.EACH_GROUP,
     notes="A model adds its coefficients, standard errors and number of observations; another "
     "command adds all its scalars and macros in r(). To choose, name the results before the colon: "
     "_r_b, _r_se, _r_z, _r_p, _r_ci, _r_lb, _r_ub, e(name) or r(name).",
     examples=[_EXAMPLE],
+    **_PREFIX,
 )
-@command(
-    "collect get",
-    "The same as collect",
-    usage="[results] : command",
-    form=Form.RAW,
-    by=By.EACH_GROUP,
-)
+@command("collect get", "The same as collect", **_PREFIX)
 def collect(workspace: Workspace, call: Call) -> None:
-    wanted, text = cut_at(call.rest, ":")
-    if text is None:
-        word = (wanted.split() or [""])[0].rstrip(",")
-        hint = "stcmd has the prefix collect: and collect preview, export, title, notes and clear"
-        raise StataError(199, f"collect {word} is not supported by stcmd", hint, word)
-    names = words(with_suboptions(wanted, [], workspace)[0])
+    text = _inner_command(call.rest)
+    names = words(with_suboptions(cut_at(call.rest, ":")[0], [], workspace)[0])
     entries = [entry_named(name) for name in names if name.startswith("_r_")]
     scalars = [re.sub(r"^[er]\((\w+)\)$", r"\1", n) for n in names if not n.startswith("_r_")]
     results, heading = _run(workspace, text, call)

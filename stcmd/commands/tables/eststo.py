@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from itertools import count
 
 from stcmd.commands.results.store import StoredEstimates, store_estimates
-from stcmd.commands.tables.arguments import PAIRS, cut_at, with_suboptions
+from stcmd.commands.tables.arguments import PAIRS, command_after_colon, cut_at, with_suboptions
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Form, Option, command
@@ -42,6 +42,7 @@ def listed_names(workspace: Workspace) -> list[str]:
     form=Form.RAW,
     by=By.EACH_GROUP,
     options=_OPTIONS,
+    check=command_after_colon,
     notes="Without a name the results become est1, est2, and so on. They are ordinary stored "
     "estimates, which estimates restore and etable can use too.",
     examples=[

@@ -1,0 +1,49 @@
+import pytest
+
+from stcmd.commands.registry import all_commands
+
+
+def test_the_contents_name_every_command_under_a_subject(stata):
+    text = stata("help")
+    assert {command.name.split()[0] for command in all_commands()} <= set(text.split())
+    assert "xpologit" in text.partition("\nLasso inference\n")[2].partition("\n\n")[0]
+
+
+def test_a_page_comes_from_the_declaration(stata):
+    lines = [line.split() for line in stata("help xpologit").splitlines()]
+    assert lines[1] == ["xpologit"]
+    assert ["xfolds(#)", "xfold"] in [line[:2] for line in lines]
+    assert ["Stored", "results"] in lines
+    assert ["sysuse", "synthetic"] in lines
+
+
+def test_every_command_has_a_page(stata):
+    for command in all_commands():
+        assert stata(f"help {command.name}").splitlines()[1] == command.name
+
+
+def test_abbreviations_and_families(stata):
+    assert stata("h su") == stata("help summarize")
+    assert stata("help la var") == stata("help label variable")
+    assert "label define" in stata("help label")
+
+
+def test_pages_follow_the_linesize(stata):
+    assert (
+        max(map(len, stata("set linesize 60\nhelp oneway").partition("Example")[0].split("\n")))
+        <= 60
+    )
+
+
+@pytest.mark.parametrize(
+    ("topic", "code", "said"), [("xpolgit", 111, "xpologit"), ("xtreg", 199, "not supported")]
+)
+def test_unknown_topics(stata, topic, code, said):
+    error = stata.error(f"help {topic}")
+    assert error.code == code
+    assert said in f"{error.message} {error.hint}"
+
+
+def test_search(stata):
+    assert "xpologit" in stata("search odds ratios")
+    assert "oneway" not in stata("search odds ratios")
