@@ -60,7 +60,7 @@ class Column:
         for part in self.parts:
             mark = "b" if part.is_base else "o" if self.status else ""
             prefixes.append(("c" if part.level is None else str(part.level)) + mark)
-        return f"o.{self.name}" if prefixes == ["co"] else self._joined(prefixes)
+        return _prefixed("o", self.name) if prefixes == ["co"] else self._joined(prefixes)
 
     @property
     def identity(self) -> tuple[tuple[str, int], ...]:
@@ -81,8 +81,17 @@ class Column:
     def _joined(self, prefixes: list[str]) -> str:
         if prefixes == ["c"]:
             return self.parts[0].name
-        names = (f"{prefix}.{part.name}" for prefix, part in zip(prefixes, self.parts, strict=True))
+        names = (_prefixed(p, part.name) for p, part in zip(prefixes, self.parts, strict=True))
         return "#".join(names) or "_cons"
+
+
+def _prefixed(prefix: str, name: str) -> str:
+    """`2.g`; a time-series operator shares the dot, as in `2L.g`."""
+    return prefix + name if "." in name else f"{prefix}.{name}"
+
+
+def too_many_columns() -> StataError:
+    return StataError(103, f"too many variables specified; the limit is {MOST_COLUMNS:,}")
 
 
 def variables_in(terms: Iterable[Term]) -> list[str]:
@@ -105,7 +114,7 @@ def expand(
     for term in terms:
         choices = [_parts(factor, coded, base_of) for factor in term]
         if len(columns) + math.prod(map(len, choices)) > MOST_COLUMNS:
-            raise StataError(103, f"too many variables specified; the limit is {MOST_COLUMNS:,}")
+            raise too_many_columns()
         filled = _filled_cells(term, coded)
         for parts in product(*choices):
             column = Column(parts)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.data.missing import MISSING, numbers_or_missing
+from stcmd.data.missing import MISSING, missing_to_nan
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 
@@ -96,28 +96,37 @@ def canonical_name(text: str) -> str:
     return _OPERATED.sub(lambda match: Operator.parse(match[1]).applied_to(match[2]), text)
 
 
-def operated_variable(data: Dataset, name: str) -> Variable | None:
-    """The variable that a name such as `L.x` stands for; None if it is no such name."""
+def read_operated(data: Dataset, name: str) -> tuple[Variable, Operator] | None:
+    """The variable and the operator in a name such as `L.x`; None if it is no such name."""
     match = _OPERATED.fullmatch(name)
     source = data.find(match[2]) if match else None
-    if match is None or source is None:
-        return None
-    timing, operator = Timing.of(data), Operator.parse(match[1])
+    return (source, Operator.parse(match[1])) if match and source else None
+
+
+def lagged_rows(data: Dataset, lag: int) -> Array:
+    """For each row, the row of its panel that lies `lag` periods earlier, or -1."""
+    timing = Timing.of(data)
     if timing.time not in data or (timing.panel and timing.panel not in data):
-        raise StataError(111, "time variable not set", "declare it with tsset or xtset", name)
-    values = np.append(source.doubles(), MISSING)
-    keys = data[timing.time], data[timing.panel] if timing.panel else None
-    terms = [
-        (weight, values[_earlier_rows(*keys, lag * timing.delta)] if lag else values[:-1])
-        for lag, weight in operator.weights().items()
-    ]
-    name = operator.applied_to(source.name)
+        raise StataError(111, "time variable not set", "declare it with tsset or xtset")
+    if not lag:
+        return np.arange(data.nobs)
+    panel = data[timing.panel] if timing.panel else None
+    return _earlier_rows(data[timing.time], panel, lag * timing.delta)
+
+
+def operated_variable(data: Dataset, name: str) -> Variable | None:
+    """The variable that a name such as `L.x` stands for; None if it is no such name."""
+    if (found := read_operated(data, name)) is None:
+        return None
+    source, operator = found
+    values, name = np.append(source.doubles(), MISSING), operator.applied_to(source.name)
+    terms = [(weight, values[lagged_rows(data, lag)]) for lag, weight in operator.weights().items()]
     if len(terms) == 1:
         lagged = Variable.of(name, terms[0][1], source.storage)
         return replace(lagged, format=source.format, value_label=source.value_label)
     with np.errstate(all="ignore"):
-        total = sum(weight * np.where(term < MISSING, term, np.nan) for weight, term in terms)
-    return Variable.of(name, numbers_or_missing(np.asarray(total)), "double")
+        total = sum(weight * missing_to_nan(term) for weight, term in terms)
+    return Variable.of(name, np.asarray(total), "double")
 
 
 def repeated_times(in_panel: bool) -> StataError:
@@ -126,7 +135,6 @@ def repeated_times(in_panel: bool) -> StataError:
 
 @lru_cache(maxsize=4)
 def _earlier_rows(time: Variable, panel: Variable | None, distance: float) -> Array:
-    """For each row, the row of its panel that lies `distance` earlier, or -1."""
     times = time.doubles()
     panels = np.zeros(len(times)) if panel is None else panel.doubles()
     usable = np.flatnonzero((times < MISSING) & (panels < MISSING))

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import copy
-from itertools import pairwise
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from stcmd.errors import StataError
 
 DEFAULT_SEED = 123456789
 _SIZE, _HALF = 312, 156
+_MANY = 100_000
 _LOW_BITS = np.uint64(0x7FFFFFFF)
 _TWIST = np.uint64(0xB5026F5AA96619E9)
 _STATE_PREFIX = "XAA"
@@ -24,56 +28,92 @@ class RandomStream:
         words = [abs(seed)]
         for i in range(1, _SIZE):
             words.append((6364136223846793005 * (words[-1] ^ words[-1] >> 62) + i) % 2**64)
-        self._block = np.array(words, dtype=np.uint64)  # replaced, never changed in place
-        self._used = _SIZE
+        self._hold(np.array(words, dtype=np.uint64), _SIZE)
+
+    def _hold(self, blocks: Array, used: int) -> None:
+        # Whole blocks of state, some of them ahead of use. They are replaced, never changed.
+        self._blocks, self._words, self._used = blocks, _tempered(blocks), used
 
     def copy(self) -> RandomStream:
         return copy.copy(self)
 
     @property
     def state(self) -> str:
-        return f"{_STATE_PREFIX}{self._block.astype('>u8').tobytes().hex()}{self._used:04x}"
+        start = self._block_start()
+        block = self._blocks[start : start + _SIZE].astype(">u8")
+        return f"{_STATE_PREFIX}{block.tobytes().hex()}{self._used - start:04x}"
 
     @staticmethod
     def from_state(state: str) -> RandomStream:
         stream = RandomStream()
-        try:
-            stream._block = np.frombuffer(bytes.fromhex(state[3:-4]), ">u8").astype(np.uint64)
-            stream._used = int(state[-4:], 16)
-        except ValueError:
-            stream._used = -1
-        if stream.state != state or len(stream._block) != _SIZE or not 0 <= stream._used <= _SIZE:
-            raise StataError(198, "invalid rngstate", "it takes a state that stcmd has stored")
-        return stream
+        with suppress(ValueError):
+            block = np.frombuffer(bytes.fromhex(state[3:-4]), ">u8").astype(np.uint64)
+            stream._hold(block, int(state[-4:], 16))
+            if len(block) == _SIZE and 0 <= stream._used <= _SIZE and stream.state == state:
+                return stream
+        raise StataError(198, "invalid rngstate", "it takes a state that stcmd has stored")
+
+    def peek(self, count: int) -> Array:
+        """The next 64-bit outputs, without moving on. They must not be written to."""
+        if (lacking := self._used + count - len(self._blocks)) > 0:
+            start = self._block_start()
+            self._hold(_extended(self._blocks[start:], lacking), self._used - start)
+        return self._words[self._used : self._used + count]
 
     def words(self, count: int) -> Array:
         """The next 64-bit outputs."""
-        blocks = [self._block[self._used : self._used + count]]
+        words = self.peek(count)
         self._used += count
-        while self._used > _SIZE:
-            self._block, self._used = _next_block(self._block), self._used - _SIZE
-            blocks.append(self._block[: self._used])
-        y = np.concatenate(blocks)
-        y ^= (y >> 29) & np.uint64(0x5555555555555555)
-        y ^= (y << 17) & np.uint64(0x71D67FFFEDA60000)
-        y ^= (y << 37) & np.uint64(0xFFF7EEE000000000)
-        return y ^ (y >> 43)
+        if self._used > _MANY:
+            start = self._block_start()
+            self._hold(self._blocks[start:].copy(), self._used - start)
+        return words
 
     def uniforms(self, count: int) -> Array:
         return ((self.words(count) >> 12) + 0.5) / 2.0**52
 
     def integers(self, highest: Array) -> Array:
         """One draw from 0 to each `highest`: the top bits of a word, redrawn while too large."""
-        draws = np.zeros(len(highest), dtype=np.uint64)
-        starts = np.flatnonzero(np.r_[True, highest[1:] != highest[:-1], True])
-        for start, stop in pairwise(starts.tolist()):
-            limit = int(highest[start]) if start < stop else 0
-            while limit and start < stop:
-                tried = self.words(stop - start) >> (64 - limit.bit_length())
-                kept = tried[tried <= limit]
-                draws[start : start + len(kept)] = kept
-                start += len(kept)
-        return draws
+        from stcmd.engines.random_draws import draws_in_order
+
+        return draws_in_order(self, highest.astype(np.int64)).astype(np.uint64)
+
+    def _block_start(self) -> int:
+        return max(self._used - 1, 0) // _SIZE * _SIZE
+
+
+def _tempered(y: Array) -> Array:
+    y = y ^ (y >> 29) & np.uint64(0x5555555555555555)
+    y ^= (y << 17) & np.uint64(0x71D67FFFEDA60000)
+    y ^= (y << 37) & np.uint64(0xFFF7EEE000000000)
+    y ^= y >> 43
+    return y
+
+
+def _extended(blocks: Array, lacking: int) -> Array:
+    """The blocks, followed by enough new ones for `lacking` more words."""
+    longer = np.empty(len(blocks) + (lacking + _SIZE - 1) // _SIZE * _SIZE, dtype=np.uint64)
+    longer[: len(blocks)] = blocks
+    if lacking > _MANY and "numba" in sys.modules:  # not worth importing numba for
+        _compiled_twist()(longer, len(blocks))
+    else:
+        for start in range(len(blocks), len(longer), _SIZE):
+            longer[start : start + _SIZE] = _next_block(longer[start - _SIZE : start])
+    return longer
+
+
+@cache
+def _compiled_twist() -> Callable[..., None]:
+    from stcmd.engines.jit import compiled
+
+    return compiled(_twist)
+
+
+def _twist(state: Array, known: int) -> None:
+    one = np.uint64(1)
+    for i in range(known, len(state)):
+        x = (state[i - _SIZE] & ~_LOW_BITS) | (state[i - _SIZE + 1] & _LOW_BITS)
+        state[i] = state[i - _HALF] ^ (x >> one) ^ ((x & one) * _TWIST)
 
 
 def _next_block(old: Array) -> Array:

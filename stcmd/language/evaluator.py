@@ -44,14 +44,14 @@ def evaluate_matrix(workspace: Workspace, text: str) -> Matrix:
 
 def evaluate_column(text: str, scope: Scope) -> Array:
     """One value for each row of the scope. The result must not be written to."""
-    return column_of(parse_expression(text), scope)
+    if scope.size == 1:  # as in a loop over observations, where only the constants change
+        tree, constants = parse_with_constants(text)
+        return as_column(evaluate(tree, replace(scope, constants=constants)), 1)
+    tree = parse_expression(text)
+    if count_draws(tree) > 1:
+        from stcmd.language.random_order import columns_in_draw_order
 
-
-def column_of(tree: Node, scope: Scope) -> Array:
-    if scope.size > 1 and count_draws(tree) > 1:
-        from stcmd.language.row_by_row import column_with_draws
-
-        return column_with_draws(tree, scope)
+        return columns_in_draw_order([tree], scope)[0]
     return as_column(evaluate(tree, scope), scope.size)
 
 
@@ -128,7 +128,7 @@ def _operated_name(node: Node, scope: Scope) -> Value:
         head, _, rest = part.partition(".")
         level = head.strip("ibno")
         values = numeric(
-            _read(_operated(rest if level.isdigit() or head == "c" else part, scope), scope)
+            _read(variable_named(rest if level.isdigit() or head == "c" else part, scope), scope)
         )
         if level.isdigit():
             values = as_value(np.where(values < MISSING, values == float(level), MISSING))
@@ -136,7 +136,7 @@ def _operated_name(node: Node, scope: Scope) -> Value:
     return product
 
 
-def _operated(name: str, scope: Scope) -> Variable:
+def variable_named(name: str, scope: Scope) -> Variable:
     data = scope.workspace.data
     variable = operated_variable(data, name) if "." in name else data.find(name)
     if variable is None:
@@ -152,7 +152,7 @@ def _subscript(node: Node, scope: Scope) -> Value:
         raise StataError(198, "invalid syntax", "only a variable takes a single subscript")
     if target.value in scope.workspace.matrices and target.value not in scope.workspace.data:
         raise StataError(198, "invalid syntax", "a matrix takes two subscripts", target.value)
-    return _at(_operated(target.value, scope), numeric(evaluate(indices[0], scope)), scope)
+    return _at(variable_named(target.value, scope), numeric(evaluate(indices[0], scope)), scope)
 
 
 def matrix_argument(node: Node, scope: Scope) -> Matrix:

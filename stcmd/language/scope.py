@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from stcmd.arrays import Array
 from stcmd.data.grouping import Groups
 from stcmd.data.variable import Rows
 
 if TYPE_CHECKING:
-    from stcmd.engines.random_order import Draws
     from stcmd.language.workspace import Workspace
 
 
@@ -25,7 +25,7 @@ class Scope:
     groups: Groups | None = None  # under `by`, _n, _N and subscripts count within the group
     constants: Sequence[float | str] = ()  # see `parse_with_constants`
     in_matrix: bool = False  # in a matrix expression, a matrix hides a variable of its name
-    draws: Draws | None = None  # random numbers that do not come straight from the stream
+    draws: Callable[[Array], Array] | None = None  # stands in for the stream; see random_order.py
 
     @property
     def size(self) -> int:

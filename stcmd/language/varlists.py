@@ -1,20 +1,25 @@
-"""Variable lists: wildcards, ranges, abbreviations and factor terms."""
+"""Variable lists: wildcards, ranges, abbreviations, factor terms and time-series operators."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 from lark import Token, Tree
 
 from stcmd.data.dataset import Dataset
-from stcmd.data.factors import MOST_COLUMNS, Factor, Term
+from stcmd.data.factors import MOST_COLUMNS, Factor, Term, too_many_columns
+from stcmd.data.time_series import operated_variable
 from stcmd.errors import StataError
 from stcmd.language.grammars import Grammar
 from stcmd.language.numlists import parse_integers
 
 _GRAMMAR = Grammar("varlist")
+# A piece of a factor operator, or a time-series letter with its counts.
+_OPERATOR_PIECE = re.compile(r"(\([^()]*\)|[^LFDSlfds])|([LFDSlfds])(\d+|\([^()]*\))?")
 _FACTOR_OPERATOR = re.compile(
     r"i?(?P<levels>\d+|\([\d\s/(),]+\))?(?:b(?P<base>n|\d+|\((?:first|last|freq|#?\d+)\)))?"
 )
@@ -29,11 +34,13 @@ class InstrumentedModel:
     instruments: list[Term]
 
 
-def parse_varlist(text: str, data: Dataset) -> list[str]:
-    """The full names in a list without factor operators."""
-    terms = _Resolver(data).terms(_tree(text, "varlist").children)
+def parse_varlist(text: str, data: Dataset, time_series: bool = False) -> list[str]:
+    """The full names in a list without factor operators; with `time_series`, also `L.x`."""
+    if text.isidentifier() and text != "_all":
+        return [data[text].name]
+    terms = _Resolver(data, time_series).terms(_tree(text, "varlist").children)
     if any(len(term) > 1 or term[0].categorical for term in terms):
-        raise StataError(101, "factor-variable and time-series operators not allowed")
+        raise _operators_refused(time_series)
     return [term[0].name for term in terms]
 
 
@@ -78,8 +85,9 @@ def _tree(text: str, start: str) -> Any:
 class _Resolver:
     """Looks the names of a parsed list up in the data. The nearest operator decides a kind."""
 
-    def __init__(self, data: Dataset) -> None:
+    def __init__(self, data: Dataset, time_series: bool = True) -> None:
         self.data = data
+        self.time_series = time_series
 
     def terms(self, nodes: list[Tree], kind: Factor | None = None) -> list[Term]:
         return [term for node in nodes for term in self._terms_of(node, kind)]
@@ -91,13 +99,37 @@ class _Resolver:
         if node.data == "group":
             return self.terms(node.children, kind)
         if node.data == "operated":
-            return self._terms_of(node.children[1], _kind_of(node.children[0][:-1]))
+            return self._operated(node.children[0][:-1], node.children[1], kind)
         # In an interaction a variable without an operator is categorical.
         left, right = (self._terms_of(side, kind or Factor("", True)) for side in node.children)
         if len(left) * len(right) > MOST_COLUMNS:
-            raise StataError(103, f"too many variables specified; the limit is {MOST_COLUMNS:,}")
+            raise too_many_columns()
         crossed = [_cross(first, second) for first in left for second in right]
         return crossed if node.data == "interaction" else left + right + crossed
+
+    def _operated(self, typed: str, operand: Tree, kind: Factor | None) -> list[Term]:
+        pieces = _OPERATOR_PIECE.findall(typed)
+        factor = "".join(piece for piece, _, _ in pieces).lower()
+        terms = self._terms_of(operand, _kind_of(factor) if factor else kind)
+        steps = [_steps(letter, counts) for _, letter, counts in pieces if letter]
+        if not steps:
+            return terms
+        if not self.time_series:
+            raise _operators_refused(False)
+        if len(terms) * math.prod(map(len, steps)) > MOST_COLUMNS:
+            raise too_many_columns()
+        operators = ["".join(chosen) for chosen in product(*steps)]
+        return [
+            tuple(replace(f, name=self._shifted(operator, f.name)) for f in term)
+            for term in terms
+            for operator in operators
+        ]
+
+    def _shifted(self, operator: str, name: str) -> str:
+        variable = operated_variable(self.data, f"{operator}.{name}")
+        if variable is None:
+            raise StataError(198, f"{operator}:  operator invalid", culprit=operator)
+        return variable.name
 
     def _names(self, first: str, last: str | None = None) -> list[str]:
         if last is not None:
@@ -119,9 +151,23 @@ class _Resolver:
         return names
 
 
+def _operators_refused(only_factors: bool) -> StataError:
+    refused = "factor-variable" if only_factors else "factor-variable and time-series"
+    return StataError(101, f"{refused} operators not allowed")
+
+
+def _steps(letter: str, counts: str) -> list[str]:
+    """`L(1/2)` as L1 and L2. A negative lag is a lead."""
+    numbers = parse_integers(counts.strip("()")) if counts else [1]
+    opposite = {"L": "F", "F": "L"}.get(letter.upper(), "?")
+    return [f"{letter if number >= 0 else opposite}{abs(number)}" for number in numbers]
+
+
 def _kind_of(operator: str) -> Factor:
     if operator == "c":
         return Factor("")
+    if operator[:-1].isdecimal() and operator[-1] == "b":  # a base level, as e(b) names it
+        operator += operator[:-1]
     match = _FACTOR_OPERATOR.fullmatch(operator)
     if match is None:
         raise StataError(198, f"{operator}:  operator invalid", culprit=operator + ".")

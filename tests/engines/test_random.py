@@ -2,7 +2,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from stcmd.engines.random_normal import normals
+from stcmd.engines.random_draws import normals
 from stcmd.engines.random_stream import RandomStream
 
 

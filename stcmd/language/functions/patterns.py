@@ -92,8 +92,9 @@ def _matches(unicode: bool, scope: Scope, *arguments: Any) -> Any:
         if found:
             last[unicode] = found
         return found is not None
-    last[unicode] = np.full(scope.workspace.data.nobs, None)
-    last[unicode][scope.rows] = found
+    if found.size:
+        last[unicode] = np.full(scope.workspace.data.nobs, None)
+        last[unicode][scope.rows] = found
     return found.astype(bool)
 
 
