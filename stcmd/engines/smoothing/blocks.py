@@ -34,7 +34,10 @@ def fit_by_blocks(
         lengths[[0, 2]] = 2 * degree + squares.shape[1], terms
     some = data.y[:: len(data.y) // 1000 + 1]
     spread = float(np.ptp(np.quantile(some, [0.25, 0.75])) or data.y.std())
-    pieces = float(kernel.limit), edges, shapes, squares if variances else squares[:, :0].copy()
+    if not variances:
+        squares = np.empty((len(shapes), 0))
+    gain = np.abs(shapes).sum(axis=1).max()  # bounds the terms that add up to the kernel
+    pieces = float(kernel.limit), float(gain), edges, shapes, squares
     done = 0
     while done < count:
         done = _fit_cells(data, windows, pieces, degree, lengths, spread, done, fits, doubtful)
@@ -55,7 +58,7 @@ def _signed_pieces(kernel: Kernel) -> tuple[Array, Array, Array]:
 def _fit_cells(
     data: Scatter,
     windows: Windows,
-    pieces: tuple[float, Array, Array, Array],
+    pieces: tuple[float, float, Array, Array, Array],
     degree: int,
     lengths: Array,
     spread: float,
@@ -65,26 +68,28 @@ def _fit_cells(
 ) -> int:
     """Fit some windows from `start` on, and return the number of the next."""
     at, bandwidth, first, stop = windows
-    limit, edges, shapes, squares = pieces
-    gain = np.abs(shapes).sum(axis=1).max()
-    sums = np.empty((len(edges), lengths.sum()))  # from the centre to each edge
+    limit, gain, edges, shapes, squares = pieces
+    rows, width = len(data.x), lengths[0] + lengths[1] + lengths[2]
+    sums = np.empty((len(edges), width))  # from the centre to each edge
     moments = np.empty((4, 2 * degree + 1))  # of k w, k w y, k w y^2 and k^2 w
     shape = np.empty(max(shapes.shape[1], squares.shape[1]))
     work = np.empty((degree + 3, degree + 2))
     last, swept = min(start + _POINTS_A_CALL, len(at)), 0
     while start < last and swept < _ROWS_A_CALL:
         unit, end = limit * bandwidth[start], start + 1
+        low, high = first[start], stop[start]
         while (
             end < last
             and at[end] - at[end - 1] >= 0
             and at[end] - at[start] <= _CELL * unit
             and 0.5 < bandwidth[end] / bandwidth[start] < 2
         ):
+            low, high = min(low, first[end]), max(high, stop[end])
             end += 1
         centre = (at[start] + at[end - 1]) / 2
-        low, high = first[start:end].min(), stop[start:end].max()
-        middle = low + np.searchsorted(data.x[low:high], centre)
-        level = np.median(data.y[max(middle - 2, 0) : middle + 3])
+        middle = _first_from(data.x, low, high, centre)
+        a, b, c = data.y[max(middle - 2, 0)], data.y[max(middle - 1, 0)], data.y[min(middle, rows - 1)]
+        level = max(min(a, b), min(max(a, b), c))  # their median, which y is measured from
         frame = centre, 1 / unit, level
         table = _running_sums(data, frame, lengths, low, middle, high)
         swept += high - low + _BLOCK
@@ -95,8 +100,7 @@ def _fit_cells(
             for e in range(len(edges)):
                 row = first[i] if e == 0 else stop[i]
                 if 0 < e < len(edges) - 1:
-                    inside = data.x[first[i] : stop[i]]
-                    row = first[i] + np.searchsorted(inside, at[i] + edges[e] * reach)
+                    row = _first_from(data.x, first[i], stop[i], at[i] + edges[e] * reach)
                 blocks = (row - middle) // _BLOCK if row >= middle else -((middle - row) // _BLOCK)
                 for j in range(sums.shape[1]):
                     sums[e, j] = table[(middle - low) // _BLOCK + blocks, j]
@@ -128,12 +132,21 @@ def _fit_cells(
 
 
 @compiled
+def _first_from(x: Array, low: int, high: int, value: float) -> int:
+    """np.searchsorted on some of the rows; numba takes seconds to compile its own."""
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if x[middle] < value else (low, middle)
+    return low
+
+
+@compiled
 def _running_sums(
     data: Scatter, frame: tuple[float, ...], lengths: Array, low: int, middle: int, high: int
 ) -> Array:
     """The sums from row `middle` to every block's edge; to the left they count as negative."""
     left, right = (middle - low) // _BLOCK, (high - middle) // _BLOCK
-    table = np.zeros((left + 1 + right, lengths.sum()))
+    table = np.zeros((left + 1 + right, lengths[0] + lengths[1] + lengths[2]))
     lost = np.empty(table.shape[1])
     for side, count in ((-1, left), (1, right)):
         lost[:] = 0
@@ -198,7 +211,7 @@ def _weigh(
     kind: int,
 ) -> None:
     """Add a piece's power sums, weighted by its polynomial, to one kind of moment."""
-    for j in range(length - terms + 1):
+    for j in range(min(length - terms + 1, moments.shape[1])):
         total = 0.0
         for i in range(terms):
             total += shape[i] * (sums[piece + 1, place + i + j] - sums[piece, place + i + j])
