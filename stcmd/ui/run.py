@@ -8,7 +8,7 @@ from pathlib import Path
 from stcmd.commands.files.paths import existing_file, file_path
 from stcmd.commands.registry import Registry
 from stcmd.errors import StataError
-from stcmd.language.interpreter import Exit, _as_stata_error
+from stcmd.language.interpreter import Exit, as_stata_error
 from stcmd.language.reader import do_file_lines
 from stcmd.language.workspace import Workspace
 from stcmd.output.transcript import Transcript, Writer
@@ -49,7 +49,7 @@ def run(flags: Namespace) -> int:
 
 
 def _as_error(cause: Exception) -> StataError:
-    if error := _as_stata_error(cause):
+    if error := as_stata_error(cause):
         return error
     from stcmd.ui.bugs import as_bug
 
