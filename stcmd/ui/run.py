@@ -22,9 +22,12 @@ def run(flags: Namespace) -> int:
     workspace = Workspace(Registry(), Transcript(standard_screen(silent=flags.json)))
     interpreter = workspace.interpreter
     with ExitStack() as at_end:
+        at_end.callback(workspace.close)
         try:
             if flags.check:
-                return _check(workspace, flags.check)
+                from stcmd.language.checker import check_file
+
+                return check_file(existing_file(flags.check, ".do"), workspace)
             if flags.batch:
                 log = Path(existing_file(flags.words[0], ".do").stem + ".log")
                 stream = at_end.enter_context(log.open("w", encoding="utf-8", errors="replace"))
@@ -84,17 +87,8 @@ def _run_commands(workspace: Workspace, flags: Namespace) -> None:
 
 
 def _finish_graphs(workspace: Workspace, name: str | None) -> None:
+    if not name and "stcmd.output.graphs.gallery" not in sys.modules:
+        return  # nothing was drawn, and a small run should not pay for the import
     remarks = workspace.graphs.export(file_path(name), replace=True) if name else []
     for remark in filter(None, [*remarks, workspace.graphs.reminder()]):
         workspace.out.hint(remark)
-
-
-def _check(workspace: Workspace, name: str) -> int:
-    from stcmd.language.checker import check_lines
-    from stcmd.language.reader import read_do_file
-
-    path = existing_file(name, ".do")
-    faults = list(check_lines(read_do_file(path), workspace.interpreter))
-    for line, error in faults:
-        workspace.out.line(f"{path}:{line}: {error.message}")
-    return 1 if faults else 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
+import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -80,6 +81,7 @@ class Session:
     def __init__(self, data: pd.DataFrame | None = None) -> None:
         self._workspace = Workspace(Registry(), Transcript(Writer(None)))
         self._folder: str | None = None  # where `cd` went, if it was used
+        weakref.finalize(self, self._workspace.close)
         if data is not None:
             self.data = data
 
