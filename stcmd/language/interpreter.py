@@ -265,3 +265,6 @@ def as_stata_error(cause: BaseException) -> StataError | None:
     if isinstance(cause, OSError) and not isinstance(cause, BrokenPipeError):
         return StataError(603, f"file {cause.filename} could not be opened", cause.strerror)
     return None
+
+
+_as_stata_error = as_stata_error
