@@ -1,15 +1,33 @@
 """Finishing a graph: added plots, the user's options, and where it goes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
+
+from stcmd.arrays import Array
 from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL, Destination
-from stcmd.commands.graphs.rules import Remarks, Typed, apply, changed, take, typed_options
+from stcmd.commands.graphs.panels import has_by, is_by, split_by
+from stcmd.commands.graphs.plot_types import Builder, Plot, PlotList
+from stcmd.commands.graphs.rules import (
+    Remarks,
+    Rule,
+    Typed,
+    apply,
+    changed,
+    remark,
+    take,
+    typed_options,
+)
 from stcmd.errors import StataError
+from stcmd.language.arguments import TypedOption
+from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.options import raw
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.gallery import DEFAULT_NAME
-from stcmd.output.graphs.model import Drawing, Graph, Panel
+from stcmd.output.graphs.model import Drawing, Graph, Layer, Panel
 
 ADDPLOT = Option("addplot", "add twoway plots to the graph", raw("plots"))
 TWOWAY_OPTIONS_NOTE = "Titles, axes, legends, name() and the other options of `help twoway` apply."
@@ -17,18 +35,59 @@ TWOWAY_OPTIONS_NOTE = "Titles, axes, legends, name() and the other options of `h
 
 def show(workspace: Workspace, graph: Graph, typed: Typed, addplot: str | None = None) -> None:
     """Apply twoway options to a command's default graph, and make it the current graph."""
-    options = typed_options(typed)
-    if addplot:
-        from stcmd.commands.graphs.plots import parse_plots
+    layers, options = _build(_added_plots(workspace, addplot), None)
+    graph = replace(graph, panels=(Panel(graph.layers + layers),))
+    deliver(workspace, *with_options(workspace, graph, options + typed_options(typed)))
 
-        plots = parse_plots(workspace, addplot)
-        layers, more = plots.layers()
-        graph = replace(graph, panels=(Panel(graph.layers + layers),))
-        options = more + options
-    destination, options = take(workspace, Destination(), options, DESTINATION)
-    graph = apply(workspace, graph, options, OVERALL)
+
+def show_plots(call: Call, build: Builder, graph: Graph) -> None:
+    """`show` for a command that is one plot with addplot(), and can be drawn by()."""
+    workspace = call.workspace
+    plots = [(build, Plot(call)), *_added_plots(workspace, call.options["addplot"])]
+    deliver(workspace, *with_options(workspace, *with_plots(workspace, graph, plots)))
+
+
+def with_plots(
+    workspace: Workspace, graph: Graph, plots: PlotList
+) -> tuple[Graph, list[TypedOption]]:
+    """The graph with these plots in each panel, and the options that are still to be applied."""
+    typed = [option for _, plot in plots for option in plot.call.other_options]
+    used = np.zeros(workspace.data.nobs, dtype=bool)
+    for _, plot in plots if has_by(typed) else []:
+        if plot.call.varlist:
+            used |= plot.sample().mask
+    graph, groups = split_by(workspace, graph, typed, used)
+    panels = []
+    for group in groups:
+        layers, options = _build(plots, group.mask)
+        panels.append(Panel(layers, group.heading))
+    return replace(graph, panels=tuple(panels)), [o for o in options if not is_by(o)]
+
+
+def with_options(
+    workspace: Workspace, graph: Graph, typed: Typed, rules: Sequence[Rule] = OVERALL
+) -> tuple[Graph, Destination]:
+    destination, options = take(workspace, Destination(), typed, DESTINATION)
+    graph = apply(workspace, graph, options, rules)
     _check_log_scales(graph)
-    deliver(workspace, graph, destination)
+    if all(np.isnan(layer.x + layer.y).all() for layer in graph.layers):
+        remark(workspace, "the graph is empty, for there are no observations to draw")
+    return graph, destination
+
+
+def _added_plots(workspace: Workspace, addplot: str | None) -> PlotList:
+    if not addplot:
+        return []
+    # The plot types import this module, for some are commands as well.
+    from stcmd.commands.graphs.plots import parse_plots
+
+    return parse_plots(workspace, addplot)
+
+
+def _build(plots: PlotList, group: Array | None) -> tuple[tuple[Layer, ...], list[TypedOption]]:
+    built = [build(replace(plot, group=group)) for build, plot in plots]
+    layers = tuple(layer for own, _ in built for layer in own)
+    return layers, [option for _, others in built for option in others]
 
 
 def deliver(workspace: Workspace, drawing: Drawing, destination: Destination) -> None:
@@ -39,14 +98,18 @@ def deliver(workspace: Workspace, drawing: Drawing, destination: Destination) ->
     if drawing.page.scheme is None:
         drawing = changed(drawing, "page.scheme", gallery.scheme)
     if destination.file:
-        from stcmd.output.graphs.archive import save_graph
-
-        is_new = not destination.file.exists()
-        save_graph(drawing, destination.file, destination.replace_file)
-        if is_new and destination.replace_file:
-            workspace.out.line(f"(file {destination.file} not found)")
-        workspace.out.line(f"file {destination.file} saved")
+        save(workspace, drawing, destination.file, destination.replace_file)
     gallery.add(drawing, name, destination.draw)
+
+
+def save(workspace: Workspace, drawing: Drawing, path: Path, overwrite: bool) -> None:
+    from stcmd.output.graphs.archive import save_graph
+
+    is_new = not path.exists()
+    save_graph(drawing, path, overwrite)
+    if is_new and overwrite:
+        workspace.out.line(f"(file {path} not found)")
+    workspace.out.line(f"file {path} saved")
 
 
 def _check_log_scales(graph: Graph) -> None:

@@ -70,6 +70,7 @@ FILL = [
     sets("FColor", "colour of bars and areas", COLOR, "fill"),
     sets("FIntensity", "strength of that colour", Argument("#", _intensity), "fill_intensity"),
 ]
+_BARE_COLOR = re.compile(r"(hsv +)?([\d.]+ +){2,3}[\d.%*]+|\w+ +[%*][\d.]+")
 _EVERY_COLOR = ("line_color", "fill", "marker_fill", "marker_outline")
 STYLE = [
     sets("Msymbol", "shape of the markers", SYMBOL, "symbol"),
@@ -162,14 +163,18 @@ def take_style(
     return layer, rest
 
 
-def share_of(typed: Sequence[TypedOption], place: int) -> list[TypedOption]:
+def share_of(typed: Sequence[TypedOption], place: int, count: int) -> list[TypedOption]:
     """The options for one of several y variables, from lists such as `lcolor(red blue ..)`."""
     labels = [Rule(option, lambda target, *_: target) for option in MARKER_LABELS]
     own = []
     for option in typed_options(typed):
         rule = rule_for(option, [*STYLE, *labels])
         whole = ("yaxis", "jitter", "jitterseed", "barwidth", "base")
-        if not (rule and option.argument) or rule.option.name in whole:
+        if (
+            not (rule and option.argument)
+            or rule.option.name in whole
+            or (count == 1 and _BARE_COLOR.fullmatch(option.argument))
+        ):
             own.append(option)
         elif (item := _item(option.argument, place)) != ".":
             own.append(TypedOption(option.name, item))

@@ -1,0 +1,100 @@
+"""The option over(): the categories along the axis of a box plot."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.commands.graphs.rules import (
+    apply,
+    is_quoted,
+    lacks,
+    split_at_comma,
+    text_lines,
+    typed_options,
+    words,
+)
+from stcmd.data.grouping import level_codes
+from stcmd.errors import StataError
+from stcmd.language.arguments import TypedOption
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.options import VARNAME, integer, raw, read_options
+from stcmd.language.workspace import Workspace
+
+_SUBOPTIONS = [
+    Option("RElabel", "", raw('# "text" ...')),
+    Option("LABel", "", raw("options")),
+    Option("sort", "", integer(1)),
+    Option("DEScending", ""),
+    Option("REVerse", ""),
+    Option("Total", ""),
+]
+
+
+@dataclass(frozen=True)
+class Over:
+    name: str
+    relabel: dict[int, str]
+    label_options: str | None
+    sort: int | None  # by the median of this y variable, counted from 1
+    reverse: bool
+    total: bool
+
+
+@dataclass(frozen=True)
+class Category:
+    text: str
+    mask: Array
+
+
+def _read_over(text: str, workspace: Workspace) -> Over:
+    name, suboptions = split_at_comma(text)
+    others: list[TypedOption] = []
+    options = read_options(typed_options(suboptions), _SUBOPTIONS, workspace, others)
+    apply(workspace, None, others, lacks("gap AXis"))
+    typed = words(options["relabel"] or "")
+    if len(typed) % 2 or not all(map(is_quoted, typed[1::2])):
+        raise ValueError('relabel() takes pairs of # "text"')
+    relabel = {
+        integer(1).read(number, workspace): "\n".join(text_lines(quoted))
+        for number, quoted in zip(typed[::2], typed[1::2], strict=True)
+    }
+    reverse = options["descending"] != options["reverse"]
+    name = VARNAME.read(name, workspace)
+    return Over(name, relabel, options["label"], options["sort"], reverse, options["total"])
+
+
+OVER = Option(
+    "over",
+    "a box for each group, at most twice; takes sort(#), descending, total, relabel(), label()",
+    Argument("varname[, options]", _read_over),
+    repeatable=True,
+)
+_MOST_CATEGORIES = 500
+
+
+def categories(
+    workspace: Workspace, over: Over, used: Array, responses: list[str], labels: bool
+) -> list[Category]:
+    """The categories among the `used` rows, in the order in which they are drawn."""
+    data, variable = workspace.data, workspace.data[over.name]
+    levels, codes = level_codes(variable)
+    present = np.flatnonzero(np.bincount(codes[used]))
+    if len(present) > _MOST_CATEGORIES:
+        raise StataError(134, "too many values", f"{over.name} has {len(present):,} categories")
+    found = [
+        Category(data.shown_value(variable, levels[code], labels).strip(), used & (codes == code))
+        for code in present
+    ]
+    found = [replace(c, text=over.relabel.get(i, c.text)) for i, c in enumerate(found, 1)]
+    if over.sort:
+        if over.sort > len(responses):
+            raise StataError(198, "option sort() incorrectly specified", "it counts y variables")
+        key = data[responses[over.sort - 1]]
+        known = ~key.is_missing()
+        found.sort(
+            key=lambda c: (
+                np.median(key.doubles(c.mask & known)) if (c.mask & known).any() else np.inf
+            )
+        )
+    return found[:: -1 if over.reverse else 1] + [Category("Total", used)] * over.total

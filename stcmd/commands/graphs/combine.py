@@ -1,0 +1,70 @@
+"""graph combine."""
+
+from stcmd.commands.files.paths import existing_file
+from stcmd.commands.graphs.compose import deliver
+from stcmd.commands.graphs.overall_options import DESTINATION, PAGE, SUFFIX, Destination
+from stcmd.commands.graphs.panels import GRID
+from stcmd.commands.graphs.rules import apply, changed, is_quoted, lacks, take, within, words
+from stcmd.errors import StataError
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option, command
+from stcmd.language.workspace import Workspace
+from stcmd.output.graphs.archive import load_graph
+from stcmd.output.graphs.model import Combined, Drawing, Graph
+from stcmd.output.graphs.scales import extent_of, scale_of
+
+_RULES = [*within("grid", GRID), *PAGE, *lacks("PLOTRegion COMmonscheme")]
+
+
+@command(
+    "GRaph combine",
+    "Put several graphs on one page",
+    usage="names or files",
+    options=[
+        Option("YCOMmon", "give the y axes the same range"),
+        Option("XCOMmon", "give the x axes the same range"),
+    ],
+    other_options=True,
+    notes="A name in quotes or with a suffix is a saved graph. rows(), cols(), colfirst, iscale(), "
+    "the titles, xsize(), ysize(), name() and saving() apply.",
+    examples=[
+        "sysuse auto\nscatter mpg weight, name(a)\nhistogram mpg, name(b)\n"
+        'graph combine a b, title("Mileage")'
+    ],
+)
+def combine(workspace: Workspace, call: Call) -> None:
+    parts = [
+        load_graph(existing_file(word, SUFFIX))
+        if is_quoted(word) or "." in word
+        else workspace.graphs.find(word)
+        for word in words(call.arguments.body)
+    ]
+    if not parts:
+        raise StataError(198, "invalid syntax", "name the graphs to combine")
+    for name in ("x", "y"):
+        if call.options[f"{name}common"]:
+            parts = _with_common_axis(parts, name)
+    destination, options = take(workspace, Destination(), call.other_options, DESTINATION)
+    deliver(workspace, apply(workspace, Combined(tuple(parts)), options, _RULES), destination)
+
+
+def _with_common_axis(parts: list[Drawing], name: str) -> list[Drawing]:
+    """Make each axis cover whatever any of them covers."""
+    graphs = [part for part in parts if isinstance(part, Graph)]
+    if len(graphs) < len(parts):
+        raise StataError(198, f"option {name}common not allowed", "a part is itself combined")
+    covered: list[float] = []
+    for graph in graphs:
+        axis, extent = getattr(graph, name), extent_of(graph, graph.layers, name)
+        covered += [*axis.include, *(axis.ticks.values or ()), *axis.ticks.added]
+        if extent and extent.low <= extent.high:
+            covered += [extent.low, extent.high]
+    if not covered:
+        return parts
+    ranged = [changed(graph, f"{name}.include", (min(covered), max(covered))) for graph in graphs]
+    # Default labels may reach beyond the data, so a second round covers those too.
+    for graph in ranged:
+        if extent := extent_of(graph, graph.layers, name):
+            scale = scale_of(getattr(graph, name), extent)
+            covered += [scale.low, scale.high]
+    return [changed(graph, f"{name}.include", (min(covered), max(covered))) for graph in graphs]

@@ -1,0 +1,144 @@
+"""The plots that draw observations as they are, and those of typed points or a formula."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.commands.graphs.plot_types import (
+    MOST_POINTS,
+    RANGE,
+    Built,
+    Plot,
+    even_grid,
+    plot_type,
+)
+from stcmd.commands.graphs.rules import is_quoted, words
+from stcmd.commands.graphs.styles import share_of, take_style
+from stcmd.data.dataset import Dataset
+from stcmd.data.grouping import sort_order
+from stcmd.data.missing import missing_to_nan
+from stcmd.data.variable import ALL_ROWS, Variable
+from stcmd.errors import StataError
+from stcmd.language.arguments import unquote
+from stcmd.language.declaration import Option, Varlist
+from stcmd.language.evaluator import Scope, evaluate_column
+from stcmd.language.numlists import parse_number
+from stcmd.language.options import VARLIST, integer
+from stcmd.language.values import numeric
+from stcmd.language.workspace import Workspace
+from stcmd.output.graphs.model import Kind, Layer, Quantity
+
+SORT = Option("sort", "join the points in the order of x, or of these variables", VARLIST, bare=[])
+
+
+def _rows(plot: Plot) -> tuple[Array, Array | None]:
+    """The observations in drawing order, and their weights."""
+    sample, keys = plot.sample(), plot.call.options["sort"]
+    rows, weights = np.flatnonzero(sample.mask), sample.weights
+    if keys is None:
+        return rows, weights
+    variables = (plot.workspace.data[name] for name in keys or plot.call.varlist[-1:])
+    order = sort_order([replace(variable, values=variable.values[rows]) for variable in variables])
+    return rows[order], None if weights is None else weights[order]
+
+
+def _values(kind: Kind, plot: Plot) -> Built:
+    *responses, regressor = plot.call.varlist
+    rows, weights = _rows(plot)
+    x, x_is = plot.column(regressor, rows), plot.quantity(regressor)
+    layers = []
+    for place, name in enumerate(responses):
+        y_is, options = plot.quantity(name), plot.call.other_options
+        layer = Layer(kind, x, plot.column(name, rows), y_is.title, x_is=x_is, y_is=y_is)
+        own = share_of(options, place, len(responses))
+        layer, others = take_style(plot.workspace, replace(layer, weights=weights), own, rows)
+        layers.append(layer)
+    return layers, others
+
+
+def _ranges(kind: Kind, plot: Plot) -> Built:
+    rows, _ = _rows(plot)
+    first, second, x = (plot.column(name, rows) for name in plot.call.varlist)
+    first_is, second_is, x_is = map(plot.quantity, plot.call.varlist)
+    label = f"{first_is.title}/{second_is.title}"
+    y_is = Quantity(format=first_is.format)
+    return plot.styled(Layer(kind, x, first, label, second, x_is=x_is, y_is=y_is))
+
+
+def _function(plot: Plot) -> Built:
+    arguments, options = plot.call.arguments, plot.call.options
+    name, formula = (
+        (arguments.main, arguments.assigned) if arguments.assigned else ("y", arguments.body)
+    )
+    if not formula:
+        raise StataError(198, "invalid syntax", "write twoway function y = f(x)")
+    x = even_grid(options["range"], 0, 1, options["n"])
+    y = _evaluate(plot.workspace, formula, x)
+    layers, others = plot.styled(Layer("line", x, y, name, x_is=Quantity("x"), y_is=Quantity(name)))
+    return [replace(layers[0], style=replace(layers[0].style, gaps=True))], others
+
+
+def _evaluate(workspace: Workspace, formula: str, x: Array) -> Array:
+    data, workspace.data = workspace.data, Dataset([Variable.of("x", x, "double")])
+    try:
+        return missing_to_nan(numeric(evaluate_column(formula, Scope(workspace, ALL_ROWS))))
+    finally:
+        workspace.data = data
+
+
+def _typed_points(plot: Plot) -> Built:
+    """`y x [(clock)] ["text"]`, any number of times."""
+    numbers: list[float] = []
+    texts: dict[int, str] = {}
+    hours: dict[int, float] = {}
+    for word in words(plot.call.arguments.body):
+        point, number = len(numbers) // 2 - 1, parse_number(word.strip("()"))
+        if is_quoted(word):
+            texts[point] = unquote(word)
+        elif word.startswith("(") and number in range(13):
+            hours[point] = number
+        elif number is None or word.startswith("("):
+            raise StataError(198, f"invalid '{word}'", culprit=word)
+        else:
+            numbers.append(number)
+    if not numbers or len(numbers) % 2:
+        raise StataError(198, "invalid syntax", "scatteri takes pairs of y and x")
+    y, x = missing_to_nan(np.array(numbers)).reshape(-1, 2).T
+    (layer,), others = plot.styled(Layer("scatter", x, y, "y"))
+    positions = np.array([hours.get(i, layer.style.label_position) for i in range(len(x))], float)
+    labels = tuple(texts.get(i, "") for i in range(len(x)))
+    return [replace(layer, texts=labels, text_positions=positions)], others
+
+
+_OF_VALUES: dict[str, Kind] = {
+    "SCatter": "scatter", "LIne": "line", "CONnected": "connected", "area": "area", "bar": "bar",
+    "spike": "spike", "dropline": "dropline",
+}  # fmt: skip
+_OF_RANGES: dict[str, Kind] = {
+    "RArea": "rarea", "rbar": "rbar", "rcap": "rcap", "RSPike": "rspike", "RLine": "rline",
+}  # fmt: skip
+DATA_PLOTS = [
+    *(
+        plot_type(
+            spelling,
+            partial(_values, kind),
+            varlist=Varlist(2, numeric=True),
+            weights=("aweight", "fweight", "pweight"),
+            options=[SORT],
+        )
+        for spelling, kind in _OF_VALUES.items()
+    ),
+    *(
+        plot_type(spelling, partial(_ranges, kind), varlist=Varlist(3, 3, True), options=[SORT])
+        for spelling, kind in _OF_RANGES.items()
+    ),
+    plot_type(
+        "FUNCtion",
+        _function,
+        usage="[y =] f(x)",
+        options=[RANGE, Option("n", "", integer(2, MOST_POINTS), default=300)],
+    ),
+    plot_type("scatteri", _typed_points, usage="y x"),
+]

@@ -1,0 +1,161 @@
+"""kdensity, and the plot type of that name."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.commands.graphs.compose import ADDPLOT, TWOWAY_OPTIONS_NOTE, show
+from stcmd.commands.graphs.plot_types import MOST_POINTS, RANGE, Built, Plot, even_grid, plot_type
+from stcmd.commands.graphs.styles import styled
+from stcmd.commands.smoothing.smooth import KERNEL
+from stcmd.data.variable import ALL_ROWS, Variable
+from stcmd.engines.density import default_bandwidth, kernel_density, normal_density
+from stcmd.engines.moments import Moments
+from stcmd.engines.smoothing.kernels import KERNELS
+from stcmd.errors import StataError, no_observations
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.options import NEWVARS, VARNAME, integer, not_allowed, raw, real
+from stcmd.language.results import Results
+from stcmd.language.workspace import Workspace
+from stcmd.output.graphs.model import Graph, Layer, Quantity
+
+_WEIGHTS = ("fweight", "aweight")
+DENSITY_OPTIONS = [
+    Option("Kernel", "the kernel", KERNEL, default="epanechnikov"),
+    Option("BWidth", "the bandwidth; the default is Silverman's rule", real(0, exclusive=True)),
+]
+NORMAL_OPTIONS = [
+    Option("NORmal", "add the normal density with the same mean and standard deviation"),
+    Option("NORMOPts", "the look of that curve", raw("options")),
+]
+
+
+def _moments(plot: Plot) -> Moments:
+    sample = plot.sample(plot.call.varlist)
+    values = plot.column(plot.call.varlist[0], sample.rows)
+    return Moments(values, sample.weights, sample.weight_kind == "fweight")
+
+
+def _bandwidth(moments: Moments, options: Mapping[str, Any]) -> float:
+    return options["bwidth"] or (default_bandwidth(moments) if moments.count > 1 else 0)
+
+
+def estimate(moments: Moments, grid: Array, options: Mapping[str, Any]) -> Array:
+    """The density by DENSITY_OPTIONS; NaN if the sample is too small or constant to give one."""
+    bandwidth = _bandwidth(moments, options)
+    if not (bandwidth and moments.count):
+        return np.full(len(grid), np.nan)
+    return kernel_density(moments, grid, bandwidth, KERNELS[options["kernel"]])
+
+
+def curve(plot: Plot, grid: Array, density: Array, label: str) -> Layer:
+    x_is = replace(plot.quantity(plot.call.varlist[0]), value_labels=())
+    return Layer("line", grid, density, label, x_is=x_is, y_is=Quantity("Density"))
+
+
+def _density_plot(plot: Plot) -> Built:
+    moments, options = _moments(plot), plot.call.options
+    beyond = _bandwidth(moments, options) * options["boundary"]
+    low, high = moments.smallest - beyond, moments.largest + beyond
+    grid = even_grid(options["range"], low, high, options["n"])
+    density = options["area"] * estimate(moments, grid, options)
+    return plot.styled(curve(plot, grid, density, f"kdensity {plot.call.varlist[0]}"))
+
+
+DENSITY_PLOT = plot_type(
+    "kdensity",
+    _density_plot,
+    varlist=Varlist(1, 1, numeric=True),
+    weights=_WEIGHTS,
+    options=[
+        *DENSITY_OPTIONS,
+        RANGE,
+        Option("n", "", integer(2, MOST_POINTS), default=300),
+        Option("area", "", real(0), default=1),
+        Option("boundary", ""),
+    ],
+)
+
+
+@command(
+    "kdensity",
+    "Estimate and draw a kernel density",
+    varlist=Varlist(1, 1, numeric=True),
+    qualifiers="if in",
+    weights=_WEIGHTS,
+    options=[
+        *DENSITY_OPTIONS,
+        Option("Generate", "store the points and the density; with at(), the density", NEWVARS),
+        Option("n", "the number of points; the default is 50, the most _N", integer(2)),
+        Option("at", "estimate at the values of this variable", VARNAME),
+        Option("noGRaph", "draw nothing"),
+        *NORMAL_OPTIONS,
+        ADDPLOT,
+    ],
+    other_options=True,
+    notes="The default bandwidth is 0.9 min(sd, IQR/1.349) / n^(1/5), and the points reach one "
+    f"bandwidth beyond the data. {TWOWAY_OPTIONS_NOTE}",
+    stores={
+        "r(bwidth)": "the bandwidth",
+        "r(n)": "the number of points",
+        "r(scale)": "the distance between them",
+        "r(kernel)": "the kernel's name",
+    },
+    examples=["sysuse auto\nkdensity mpg, normal"],
+)
+def kdensity(workspace: Workspace, call: Call) -> None:
+    plot, options = Plot(call), call.options
+    moments = _moments(plot)
+    if not moments.count:
+        raise no_observations()
+    bandwidth = _bandwidth(moments, options)
+    if not bandwidth:
+        hint = f"{call.varlist[0]} does not vary, so there is no default bandwidth; give bwidth()"
+        raise StataError(2001, "insufficient observations", hint)
+    grid = _grid(plot, moments.smallest - bandwidth, moments.largest + bandwidth)
+    density = estimate(moments, grid, options)
+    if options["generate"]:
+        _generate(workspace, call, grid, density)
+    order = np.argsort(grid)[: np.count_nonzero(~np.isnan(grid))]
+    grid, density = grid[order], density[order]
+    step = np.ptp(grid) / (len(grid) - 1) if len(grid) > 1 else np.nan
+    stored = {"scale": step, "n": len(grid), "bwidth": bandwidth, "kernel": options["kernel"]}
+    workspace.r = Results(stored)
+    if options["nograph"]:
+        if call.other_options:
+            raise not_allowed(call.other_options[0], call.command.options)
+        return
+    layers, others = plot.styled(curve(plot, grid, density, "Kernel density estimate"))
+    if options["normal"] or options["normopts"]:
+        normal = curve(plot, grid, normal_density(moments, grid), "Normal density")
+        layers.append(styled(workspace, normal, options["normopts"]))
+    width = f"{bandwidth:.4f}" if 1e-3 <= bandwidth < 1e7 else f"{bandwidth:.4g}"
+    note = f"kernel = {options['kernel']}, bandwidth = {width}"
+    show(workspace, Graph.of(layers, "Kernel density estimate", note), others, options["addplot"])
+
+
+def _grid(plot: Plot, low: float, high: float) -> Array:
+    options, nobs = plot.call.options, plot.workspace.data.nobs
+    if options["at"] and options["n"]:
+        raise StataError(198, "may not specify both the at() and n() options")
+    if options["at"]:
+        return plot.column(options["at"], ALL_ROWS)
+    if (options["n"] or 0) > nobs:
+        plot.workspace.out.line(f"(n() set to {nobs})")
+    return np.linspace(low, high, min(options["n"] or 50, nobs))
+
+
+def _generate(workspace: Workspace, call: Call, grid: Array, density: Array) -> None:
+    data, names = workspace.data, call.options["generate"]
+    if len(names) not in ((1, 2) if call.options["at"] else (2,)):
+        hint = "it takes two new names, or with at() one"
+        raise StataError(198, "option generate() incorrectly specified", hint)
+    title = data[call.varlist[0]].title
+    columns = [(grid, title), (density, f"Density: {title}")][-len(names) :]
+    for name, (values, label) in zip(names, columns, strict=True):
+        padded = np.pad(values, (0, data.nobs - len(values)), constant_values=np.nan)
+        data.add(Variable.of(name, padded, "double", label))

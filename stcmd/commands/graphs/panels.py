@@ -1,0 +1,113 @@
+"""The option by(): one panel for each group."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.commands.graphs.overall_options import OVERALL
+from stcmd.commands.graphs.rules import (
+    Rule,
+    apply,
+    changed,
+    flag,
+    lacks,
+    sets,
+    split_at_comma,
+    typed_options,
+    within,
+)
+from stcmd.commands.graphs.text_options import SHAPE, TITLES
+from stcmd.data.dataset import Dataset
+from stcmd.data.grouping import distinct, level_codes
+from stcmd.errors import StataError, no_observations
+from stcmd.language.arguments import TypedOption
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.options import raw, read_options, real
+from stcmd.language.varlists import parse_varlist
+from stcmd.language.workspace import Workspace
+from stcmd.output.graphs.model import Graph, Grid, Titles, plain_text
+
+_MOST_PANELS = 200
+BY = Option(
+    "by",
+    "one panel for each group; takes total, missing, rows(), cols(), xrescale, yrescale and titles",
+    raw("varlist[, options]"),
+)
+_SCALE = Argument("#", lambda text, w: real(0.05, 20).read(text.removeprefix("*"), w))
+GRID = [
+    *within("titles", TITLES),
+    *SHAPE,
+    sets("iscale", "the size of text and markers in each part", _SCALE, "scale"),
+    *lacks("IMargin HOLes STYle COMpact altshrink"),
+]
+_BY_RULES = [
+    *within("grid", [*GRID, flag("XRescale", "", "common_x", False)]),
+    flag("YRescale", "", "grid.common_y", False),
+    Rule(
+        Option("Rescale", ""),
+        lambda graph, *_: changed(changed(graph, "grid.common_x", False), "grid.common_y", False),
+    ),
+    *(rule for rule in OVERALL if rule.option.name in ("legend", "graphregion", "plotregion")),
+    *lacks(
+        "IXAxes IYAxes NOIXAxes NOIYAxes IXTitle IYTitle NOIXTitle NOIYTitle IXLabel IYLabel "
+        "NOIXLabel NOIYLabel IXTIck IYTIck NOIXTIck NOIYTIck EDGElabel NOEDGElabel"
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Group:
+    heading: str = ""
+    mask: Array | None = None
+
+
+def has_by(options: Iterable[TypedOption]) -> bool:
+    return any(map(is_by, options))
+
+
+def is_by(option: TypedOption) -> bool:
+    return option.name == "by" and option.argument is not None
+
+
+def split_by(
+    workspace: Workspace, graph: Graph, options: Sequence[TypedOption], used: Array
+) -> tuple[Graph, list[Group]]:
+    """The graph laid out as by() asks, and the groups among the `used` rows."""
+    typed = read_options(filter(is_by, options), [BY], workspace)["by"]
+    if typed is None:
+        return graph, [Group()]
+    data, (varlist, suboptions) = workspace.data, split_at_comma(typed)
+    if not varlist:
+        raise StataError(100, "varlist required", "by() takes the variables that form the groups")
+    names = parse_varlist(varlist, data)
+    rest: list[TypedOption] = []
+    flags = [Option("Total", ""), Option("MISSing", "")]
+    chosen = read_options(typed_options(suboptions), flags, workspace, rest)
+    for name in [] if chosen["missing"] else names:
+        used = used & ~data[name].is_missing()
+    groups = _groups(data, names, used) + [Group("Total", used)] * chosen["total"]
+    note = plain_text("Graphs by " + " and ".join(data[name].title for name in names))
+    graph = replace(graph, grid=Grid(Titles(note=note)))
+    return apply(workspace, graph, rest, _BY_RULES), groups
+
+
+def _groups(data: Dataset, names: Sequence[str], used: Array) -> list[Group]:
+    if not used.any():
+        raise no_observations()
+    rows = np.flatnonzero(used)
+    codes = np.zeros(len(rows), np.intp)
+    for name in names:
+        levels, own = level_codes(data[name], rows)
+        codes = distinct(codes * len(levels) + own)[1]
+    if codes.max() >= _MOST_PANELS:
+        hint = f"by() would draw {codes.max() + 1:,} panels; the most is {_MOST_PANELS}"
+        raise StataError(134, "too many values", hint)
+    groups = []
+    for code in range(codes.max() + 1):
+        members, mask = rows[codes == code], np.zeros(data.nobs, dtype=bool)
+        mask[members] = True
+        values = (data.shown_value(data[n], data[n].read(members[:1])[0]).strip() for n in names)
+        groups.append(Group(", ".join(values), mask))
+    return groups

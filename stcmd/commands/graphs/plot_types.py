@@ -1,0 +1,95 @@
+"""What the plot types of twoway have in common."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.commands.graphs.styles import take_style
+from stcmd.data.missing import missing_to_nan
+from stcmd.data.variable import Rows
+from stcmd.language.arguments import TypedOption
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Argument, Command, Option
+from stcmd.language.numlists import parse_number
+from stcmd.language.options import VARNAME, real
+from stcmd.language.sample import Sample
+from stcmd.language.workspace import Workspace
+from stcmd.output.graphs.model import Layer, Quantity
+
+# A plot's layers, and those of its options that are left for the graph as a whole.
+Built = tuple[list[Layer], list[TypedOption]]
+MOST_POINTS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One typed plot, for the whole data or for one panel of by()."""
+
+    call: Call
+    allowed: Array | None = None  # the rows that the `if` and `in` of the whole graph leave
+    group: Array | None = None  # the rows of the panel
+
+    @property
+    def workspace(self) -> Workspace:
+        return self.call.workspace
+
+    def sample(self, needed: list[str] | None = None) -> Sample:
+        sample = self.call.sample(needed)
+        for mask in (self.allowed, self.group):
+            if mask is not None:
+                weights = None if sample.weights is None else sample.weights[mask[sample.mask]]
+                sample = replace(sample, mask=sample.mask & mask, weights=weights)
+        return sample
+
+    def column(self, name: str, rows: Rows) -> Array:
+        return missing_to_nan(self.workspace.data[name].doubles(rows))
+
+    def quantity(self, name: str) -> Quantity:
+        return Quantity.of(self.workspace.data[name], self.workspace.data)
+
+    def styled(self, layer: Layer) -> Built:
+        layer, others = take_style(self.workspace, layer, self.call.other_options)
+        return [layer], others
+
+
+Builder = Callable[[Plot], Built]
+PlotList = list[tuple[Builder, Plot]]
+
+
+@dataclass(frozen=True)
+class PlotType:
+    syntax: Command
+    build: Builder
+
+
+def plot_type(spelling: str, build: Builder, **syntax: Any) -> PlotType:
+    """Declare a plot type as a command is declared, so that the same rules check its syntax."""
+    command = Command(
+        spelling, "", lambda *_: None, qualifiers="if in", other_options=True, **syntax
+    )
+    return PlotType(command, build)
+
+
+def _range(text: str, workspace: Workspace) -> tuple[float, float]:
+    ends = text.replace(",", " ").split()
+    if len(ends) == 2:
+        first, last = (np.nan if end == "." else real().read(end, workspace) for end in ends)
+        return first, last
+    if parse_number(text) is not None:
+        raise ValueError("it takes two numbers or a variable")
+    values = missing_to_nan(workspace.data[VARNAME.read(text, workspace)].doubles())
+    if np.isnan(values).all():
+        raise ValueError("that variable has no values")
+    return np.nanmin(values), np.nanmax(values)
+
+
+RANGE = Option("RAnge", "the range of x to draw", Argument("# #|varname", _range))
+
+
+def even_grid(ends: tuple[float, float] | None, low: float, high: float, count: int) -> Array:
+    """Points over the range that range() gave, with `low` and `high` for what it left open."""
+    first, last = ends or (np.nan, np.nan)
+    return np.linspace(low if np.isnan(first) else first, high if np.isnan(last) else last, count)

@@ -1,0 +1,108 @@
+"""twoway, scatter and line."""
+
+from functools import partial
+
+from stcmd.commands.graphs.compose import deliver, with_options, with_plots
+from stcmd.commands.graphs.data_plots import SORT
+from stcmd.commands.graphs.fitted_plots import BAND_OPTIONS, STDF
+from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
+from stcmd.commands.graphs.panels import BY
+from stcmd.commands.graphs.plot_types import RANGE
+from stcmd.commands.graphs.plots import parse_plots, typed_plots
+from stcmd.commands.graphs.rules import documented, rule_for
+from stcmd.commands.graphs.styles import LAYER, MARKER_LABELS
+from stcmd.language.binding import Call, check_syntax
+from stcmd.language.declaration import Form, command
+from stcmd.language.options import find_option, not_allowed
+from stcmd.language.workspace import Workspace
+from stcmd.output.graphs.model import Graph
+
+_RULES = [*LAYER, *OVERALL, *DESTINATION]
+_NOTES = """\
+Each plot has its own if, in, weight and options. Plots stand in parentheses or between ||.
+
+scatter, line, connected, area, bar, spike, dropline: yvars xvar
+rarea, rcap, rbar, rspike, rline: y1 y2 xvar
+lfit, qfit, lfitci, qfitci: yvar xvar
+lpoly, lpolyci: yvar xvar, with the smoothing options of lpoly
+histogram, kdensity: varname, with the options of those commands that shape the estimate
+function: y = f(x)
+scatteri: y x ["text"] ...
+
+A purely cosmetic option that stcmd lacks is named on standard error, and the graph is drawn \
+without it."""
+_SEE_TWOWAY = "More plots may follow after ||. The options are those of `help twoway`."
+
+
+def _check(rest: str, first: str = "") -> None:
+    for kind, arguments in typed_plots(first + rest):
+        declared = [*kind.syntax.options, *MARKER_LABELS, BY]
+        for typed in check_syntax(kind.syntax, arguments).options:
+            if not (find_option(typed, declared) or rule_for(typed, _RULES)):
+                raise not_allowed(typed, [*declared, *documented(_RULES)])
+
+
+def _draw(workspace: Workspace, text: str) -> None:
+    graph, options = with_plots(workspace, Graph.of([]), parse_plots(workspace, text))
+    deliver(workspace, *with_options(workspace, graph, options))
+
+
+@command(
+    "TWoway",
+    "Draw plots of y against x over one pair of axes",
+    usage="(plot) [(plot) ...] [if] [in]",
+    form=Form.RAW,
+    check=_check,
+    options=[
+        *documented(OVERALL, DESTINATION),
+        BY,
+        *documented(LAYER),
+        *MARKER_LABELS,
+        SORT,
+        RANGE,
+        *BAND_OPTIONS,
+        STDF,
+    ],
+    notes=_NOTES,
+    examples=[
+        "sysuse auto\ntwoway (lfitci mpg weight) (scatter mpg weight), by(foreign)",
+        "sysuse motorcycle\ntwoway scatter accel time, mcolor(%40) || lpoly accel time, degree(1)",
+        'twoway function y = normalden(x), range(-4 4) xline(-1.96 1.96) ytitle("Density")',
+    ],
+)
+@command(
+    "GRaph TWoway",
+    "The same as twoway",
+    usage="(plot) [(plot) ...] [if] [in]",
+    form=Form.RAW,
+    check=_check,
+    examples=["sysuse auto\ngraph twoway (scatter mpg weight) (qfit mpg weight)"],
+)
+def twoway(workspace: Workspace, call: Call) -> None:
+    _draw(workspace, call.rest)
+
+
+@command(
+    "SCatter",
+    "Draw a scatterplot",
+    usage="yvars xvar [if] [in] [weight] [, options]",
+    form=Form.RAW,
+    check=partial(_check, first="scatter "),
+    notes=f"Weights set the areas of the markers. {_SEE_TWOWAY}",
+    examples=["sysuse auto\nscatter mpg weight if foreign, mlabel(make) || lfit mpg weight"],
+)
+def scatter(workspace: Workspace, call: Call) -> None:
+    _draw(workspace, "scatter " + call.rest)
+
+
+@command(
+    "line",
+    "Draw a line plot",
+    usage="yvars xvar [if] [in] [, options]",
+    form=Form.RAW,
+    check=partial(_check, first="line "),
+    notes=f"Points are joined in the order of the data unless you add `sort`. {_SEE_TWOWAY}",
+    examples=["sysuse motorcycle\nline accel time, sort lpattern(dash)"],
+)
+def line(workspace: Workspace, call: Call) -> None:
+    _draw(workspace, "line " + call.rest)

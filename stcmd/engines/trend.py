@@ -1,0 +1,57 @@
+"""A least-squares line or parabola, with its confidence band."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stcmd.arrays import Array
+
+
+@dataclass(frozen=True)
+class Trend:
+    values: Array  # at each point of the grid
+    variances: Array  # of those values
+    error_variance: float
+    residual_df: float
+
+    def band(self, level: float, forecast: bool = False) -> tuple[Array, Array]:
+        """Confidence limits for the mean, or with `forecast` for a new observation."""
+        from scipy.special import stdtrit
+
+        errors = np.sqrt(self.variances + forecast * self.error_variance)
+        margin = stdtrit(self.residual_df, 0.5 + level / 200) * errors
+        return self.values - margin, self.values + margin
+
+
+def fit_trend(
+    y: Array,
+    x: Array,
+    weights: Array | None,
+    degree: int,
+    grid: Array,
+    frequencies: bool = False,
+    robust: bool = False,
+) -> Trend:
+    """Weights that are not `frequencies` sum to the row count. Too few distinct x lower the degree."""
+    weights = np.ones(len(x)) if weights is None else weights
+    low, high = x.min(), x.max()
+    degree = min(degree, int(low < high) + int(((x > low) & (x < high)).any()))
+    # Powers of x scaled to [-1, 1] stay well conditioned for years and dates.
+    design, points = (
+        np.vander((values - (low + high) / 2) / ((high - low) / 2 or 1), degree + 1)
+        for values in (x, grid)
+    )
+    root = np.sqrt(weights)
+    basis, triangle = np.linalg.qr(design * root[:, None])
+    points = np.linalg.solve(triangle.T, points.T).T
+    coefficients = basis.T @ (root * y)
+    residuals = root * y - basis @ coefficients
+    count = weights.sum() if frequencies else len(x)
+    df = count - degree - 1 or np.nan
+    error_variance = residuals @ residuals / df
+    if robust:
+        scores = basis * residuals[:, None]
+        variances = np.sum(points @ (scores.T @ scores) * points, axis=1) * count / df
+    else:
+        variances = error_variance * np.sum(points**2, axis=1)
+    return Trend(points @ coefficients, np.maximum(variances, 0), error_variance, df)
