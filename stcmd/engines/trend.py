@@ -32,7 +32,7 @@ def fit_trend(
     frequencies: bool = False,
     robust: bool = False,
 ) -> Trend:
-    """Weights that are not `frequencies` sum to the row count. Too few distinct x lower the degree."""
+    """Weights other than `frequencies` sum to the row count. Too few x values lower the degree."""
     weights = np.ones(len(x)) if weights is None else weights
     low, high = x.min(), x.max()
     degree = min(degree, int(low < high) + int(((x > low) & (x < high)).any()))
