@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.design import Design
+from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.regressors import Coordinates, Regressors, inverse
 from stcmd.engines.sandwich import Sampling, residual_sandwich
 from stcmd.engines.wald import wald_statistic
@@ -33,13 +35,18 @@ class LinearIndex:
     def variance(self) -> Array:
         return self.coordinates.original_variance(self.working_variance)
 
+    @cached_property
+    def rank(self) -> int:
+        """Of the variance: too few clusters, or an indicator of one row, make it singular."""
+        return OrderedCholesky(self.working_variance).rank
+
     def test_of_slopes(self) -> tuple[float, int]:
-        """The Wald statistic for all slopes, NaN if their variance is singular, and its rank."""
-        slopes = slice(len(self.kept))
-        statistic, rank = wald_statistic(
-            self.working_coefficients[slopes], self.working_variance[slopes, slopes]
-        )
-        return statistic if rank == len(self.kept) > 0 else math.nan, rank
+        """The Wald statistic for all slopes and its degrees of freedom; NaN if it is unsound."""
+        count = len(self.kept)
+        if self.rank < len(self.working_coefficients) or not count:
+            return math.nan, max(self.rank - self.coordinates.constant, 0)
+        b, variance = self.working_coefficients[:count], self.working_variance[:count, :count]
+        return wald_statistic(b, variance)
 
 
 @dataclass(frozen=True)

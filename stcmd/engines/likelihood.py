@@ -17,7 +17,6 @@ class Likelihood(LinearIndex):
     means: Array
     log_likelihoods: tuple[float, ...]  # one for each iteration; the first has no slopes
     converged: bool
-    gradient: Array  # in working coordinates
     working_bread: Array  # the inverse of the information
 
 
@@ -56,6 +55,5 @@ def maximum_likelihood(
         means,
         fit.log_likelihoods,
         fit.converged,
-        gradient,
         bread,
     )

@@ -17,6 +17,14 @@ class Separation:
     only_outcome: bool | None  # the outcome of all rows away from the cut, if they share one
 
 
+def overlaps(x: Array, success: Array) -> bool:
+    """Whether the outcomes mix along x. If they do in some rows, they do in all rows together."""
+    failures, successes = x[~success], x[success]
+    if not (failures.size and successes.size):
+        return False
+    return bool(failures.max() > successes.min() and successes.max() > failures.min())
+
+
 def find_separation(x: Array, success: Array, constant: bool) -> Separation | None:
     """Whether the likelihood rises without end along x. Both outcomes must occur."""
     ranges = [(side.min(), side.max()) for side in (x[~success], x[success])]

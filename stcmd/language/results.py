@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from stcmd.data.dataset import Dataset, Marker
 from stcmd.data.factors import Column
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import number_or_missing
+from stcmd.data.time_series import canonical_name
 from stcmd.errors import StataError, did_you_mean
 
 Stored = float | str | Matrix
+_Identity = tuple[tuple[str, str], ...]
 _WITHOUT_MARKS = str.maketrans("", "", "icbno.")
 
 
@@ -53,26 +56,39 @@ class Estimates(Results):
 
     def place_of(self, coefficient: str, data: Dataset) -> int:
         """The place in e(b) of a coefficient, named as in `_b[]`: `x`, `2.g#c.x`, `eq:x`."""
-        if "b" not in self.matrices:
+        if "b" not in self.values:
             raise StataError(301, "last estimates not found")
         equation, _, name = coefficient.strip().rpartition(":")
-        full_names = [full.rpartition(":") for full in self.matrices["b"].columns]
-        known = {
-            _identity(own): place
-            for place, (own_equation, _, own) in enumerate(full_names)
-            if equation in ("", "#1", own_equation)
-        }
+        known = self._places.get("" if equation in ("#1", "_") else equation, {})
         identity = _identity(name)
         if identity not in known:
             found = ((level, data.find(variable), variable) for level, variable in identity)
             identity = tuple(sorted((level, v.name if v else typed) for level, v, typed in found))
         if identity not in known:
-            hint = did_you_mean(name, [own for _, _, own in full_names])
+            hint = did_you_mean(name, [n.rpartition(":")[2] for n in self.matrices["b"].columns])
             raise StataError(111, f"[{coefficient.strip()}] not found", hint, name)
         return known[identity]
 
+    @cached_property
+    def _places(self) -> dict[str, dict[_Identity, int]]:
+        """By equation; the equation "" has every name, at its first place."""
+        places: dict[str, dict[_Identity, int]] = {"": {}}
+        for place, full_name in enumerate(self.matrices["b"].columns):
+            equation, _, name = full_name.rpartition(":")
+            for key in ("", equation):
+                places.setdefault(key, {}).setdefault(_identity(name), place)
+        return places
 
-def _identity(name: str) -> tuple[tuple[str, str], ...]:
+
+def split_coefficient(typed: str) -> tuple[str, str]:
+    """`_b[x]`, `_se[x]`, `[eq]_b[x]` or `[eq]x` as its kind and a name for `place_of`."""
+    equation, text = typed[1:].split("]", 1) if typed[0] == "[" else ("", typed)
+    kind, name = text[:-1].split("[", 1) if text.endswith("]") else ("_b", text)
+    name = canonical_name(name.strip('" '))
+    return kind, f"{equation}:{name}" if equation else name
+
+
+def _identity(name: str) -> _Identity:
     """A column name as (level, variable) pairs, without marks and in a fixed order."""
     parts = (part.strip().rpartition(".") for part in name.replace("@", "#").split("#"))
     return tuple(

@@ -41,7 +41,7 @@ class Stub:
         self._label: LevelLabel = label if style.labels else lambda part: None
         main_effects = {column.parts[0].name for column in columns if len(column.parts) == 1}
         shown = [(i, c) for i, c in enumerate(columns) if self._is_shown(c, main_effects)]
-        self._terms = [list(members) for _, members in groupby(shown, _term_key)]
+        self._terms = [list(members) for _, members in groupby(shown, lambda m: term_key(m[1]))]
 
     def width(self, titles: Sequence[str], room: int) -> int:
         """Wide enough for the rows and the titles, as far as there is room."""
@@ -109,9 +109,9 @@ class Stub:
         return [*lines, label if len(label) <= width else label[: width - 2] + ".."]
 
 
-def _term_key(member: tuple[int, Column]) -> tuple[str, list[bool]]:
-    """Keeps `x` apart from a neighbouring `i.x`."""
-    return term_name(member[1]), [part.level is None for part in member[1].parts]
+def term_key(column: Column) -> tuple[object, ...]:
+    """Equal for the columns of one term. Unlike its name, it tells `x` from `i.x`."""
+    return term_name(column), *(part.level is None for part in column.parts)
 
 
 def fitted(name: str, width: int) -> str:

@@ -18,7 +18,7 @@ from stcmd.commands.models.model_sample import (
     report_dropped,
     report_weights,
 )
-from stcmd.commands.models.regress import fit_statistics, fit_summary, ratio, squares_around_mean
+from stcmd.commands.models.linear_summary import fit_statistics, fit_summary, ratio, squares_around_mean
 from stcmd.commands.models.variance_options import read_vce, variance_options
 from stcmd.commands.results.estimation import (
     DISPLAY_OPTIONS,
@@ -196,7 +196,7 @@ def _summary(fit: TwoStage, rows: ModelSample, depvar: str, small: bool) -> dict
         "r2": r2 if r2 >= 0 else math.nan,
         "r2_a": 1 - (1 - r2) * ratio(nobs - constant, freedom) if r2 >= 0 else math.nan,
         "rmse": math.sqrt(ratio(rss, freedom if small else nobs)),
-        "rank": wald_statistic(fit.working_coefficients, fit.working_variance)[1],
+        "rank": fit.rank,
     }
     if not small:
         return scalars | {"chi2": wald, "p": upper_tail(wald, tested, None)}

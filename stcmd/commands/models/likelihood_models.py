@@ -88,7 +88,7 @@ def fit_and_post(
     has_null = constant and (family is POISSON or not about["offset"])
     equation = str(about["depvar"])
     stored: dict[str, Stored] = {
-        "rank": wald_statistic(fit.working_coefficients, fit.working_variance)[1],
+        "rank": fit.rank,
         "N": rows.sampling.nobs,
         "ic": len(fit.log_likelihoods) - 1,
         "k": len(marked),
@@ -163,9 +163,12 @@ def show_model(workspace: Workspace, call: Call, exponentiated: str, baseline: s
         out.note(f"_cons estimates {baseline}.")
 
 
-def require_convergence(workspace: Workspace) -> None:
-    """The last step has been shown and stays in e(), but the command fails."""
-    if not workspace.e.scalars["converged"]:
+def report_convergence(workspace: Workspace, replay: bool) -> None:
+    """Without convergence the last step stays in e(), but the command fails and a replay warns."""
+    if workspace.e.scalars["converged"]:
+        return
+    if not replay:
         error = not_converged()
         error.keep_changes = True
         raise error
+    workspace.out.line("Warning: Convergence not achieved.")

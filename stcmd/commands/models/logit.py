@@ -9,7 +9,7 @@ from stcmd.commands.models.likelihood_models import (
     VCE,
     add_to_estimates,
     fit_and_post,
-    require_convergence,
+    report_convergence,
     show_model,
 )
 from stcmd.commands.models.model_sample import model_sample
@@ -72,8 +72,7 @@ def logit(workspace: Workspace, call: Call) -> None:
             f"{failures:.0f} failure{'s' * (failures != 1)} and "
             f"{successes:.0f} success{'es' * (successes != 1)} completely determined."
         )
-    if not replay:
-        require_convergence(workspace)
+    report_convergence(workspace, replay)
 
 
 def _estimate(workspace: Workspace, call: Call) -> None:

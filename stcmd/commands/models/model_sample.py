@@ -110,7 +110,10 @@ def model_sample(
     continuous = [factor.name for term in terms for factor in term if not factor.categorical]
     for name in [*variables, *continuous]:
         if data[name].is_string:
-            raise type_mismatch(data[name].why_not_numeric())
+            # To Stata's regression commands, a string is missing in every observation.
+            error = type_mismatch() if call.command.name in ("mean", "poisson") else no_observations()
+            error.hint, error.culprit = data[name].why_not_numeric(), name
+            raise error
     needed = [*variables, *variables_in(terms), *filter(None, [vce.cluster])]
     sample = call.sample(needed)
     if not sample.count:

@@ -9,7 +9,7 @@ from stcmd.arrays import Array
 from stcmd.commands.models.model_sample import ModelSample
 from stcmd.data.factors import Column
 from stcmd.data.formats import general
-from stcmd.engines.separation import Separation, find_separation
+from stcmd.engines.separation import Separation, find_separation, overlaps
 from stcmd.errors import StataError
 from stcmd.output.transcript import Transcript
 
@@ -45,14 +45,18 @@ def drop_perfect_predictors(
     """Dropping rows can make another variable perfect, so this goes round until none is."""
     columns, rules = list(columns), list[Rule]()
     place = clean = 0
+    probe = np.flatnonzero(rows.sample.mask)[:: _stride(success)]
     while clean < len(columns):
         column, clean = columns[place], clean + 1
-        if _can_separate(column, constant):
+        if _can_separate(column, constant) and not overlaps(
+            column.values(rows.data, probe), success[:: _stride(success)]
+        ):
             values = column.values(rows.data, rows.sample.rows)
             if found := find_separation(values, success, constant):
                 keep = values == found.cut
                 _report(out, column.name, found, rows.sample.nobs - rows.narrowed(keep).sample.nobs)
                 rows, success, clean = rows.narrowed(keep), success[keep], 0
+                probe = np.flatnonzero(rows.sample.mask)[:: _stride(success)]
                 require_both_outcomes(success)
                 has_levels = any(part.level is not None for part in column.parts)
                 status = "empty" if has_levels and found.cut == 0 else "omitted"
@@ -60,6 +64,11 @@ def drop_perfect_predictors(
                 rules.append(Rule(column, found))
         place = (place + 1) % len(columns)
     return rows, columns, rules
+
+
+def _stride(success: Array) -> int:
+    """A few thousand rows clear most columns."""
+    return max(len(success) // 4096, 1)
 
 
 def _can_separate(column: Column, constant: bool) -> bool:

@@ -8,7 +8,7 @@ from stcmd.commands.models.likelihood_models import (
     SYNTAX,
     VCE,
     fit_and_post,
-    require_convergence,
+    report_convergence,
     show_model,
 )
 from stcmd.commands.models.model_sample import model_sample
@@ -25,6 +25,14 @@ from stcmd.language.varlists import parse_terms, split_depvar
 from stcmd.language.workspace import Workspace
 
 _VANISHING = 1e-6  # of the mean count
+_NONCOUNT = (
+    "note: noncount dependent variable encountered; if you are fitting an",
+    "      exponential-mean model, consider using robust standard errors.",
+)
+_NONCOUNT_ROBUST = (
+    "note: noncount dependent variable encountered; results correspond to an",
+    "      exponential-mean model rather than a Poisson model.",
+)
 
 
 @command(
@@ -46,8 +54,7 @@ def poisson(workspace: Workspace, call: Call) -> None:
     else:
         _estimate(workspace, call)
     show_model(workspace, call, "IRR" if call.options["irr"] else "", "baseline incidence rate")
-    if not replay:
-        require_convergence(workspace)
+    report_convergence(workspace, replay)
 
 
 def _estimate(workspace: Workspace, call: Call) -> None:
@@ -62,9 +69,9 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     if not y.any():
         raise StataError(498, f"{depvar} is zero for all observations")
     offsets = read_offset(data, offset, exposure, rows.sample)
-    if (y != np.trunc(y)).any() and not rows.vce.robust:
-        out.line("note: noncount dependent variable encountered; if you are fitting an")
-        out.line("      exponential-mean model, consider using robust standard errors.")
+    if (y != np.trunc(y)).any():
+        for line in _NONCOUNT_ROBUST if rows.vce.robust else _NONCOUNT:
+            out.line(line)
     columns = expand(terms, data, rows.sample.rows, constant=not options["noconstant"])
     about = {
         "depvar": depvar,

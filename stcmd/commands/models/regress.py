@@ -8,6 +8,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.models.linear_predictions import LinearModel
+from stcmd.commands.models.linear_summary import fit_statistics, fit_summary, ratio, squares_around_mean
 from stcmd.commands.models.model_sample import (
     CONSTANT,
     NO_CONSTANT,
@@ -137,49 +138,6 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     )
 
 
-def fit_summary(
-    fit: LeastSquares, sampling: Sampling, robust: bool, centred_outcome: Array | None = None
-) -> dict[str, float]:
-    """The scalars of e(). Give `centred_outcome` to centre the total even without a constant."""
-    nobs, slopes, rank = sampling.whole_nobs, len(fit.kept), len(fit.working_coefficients)
-    rss, mss = fit.residual_squares, fit.model_squares
-    if centred_outcome is not None:
-        mss = squares_around_mean(centred_outcome, sampling.weights) - rss
-    total, freedom = mss + rss, max(nobs - rank, 0)
-    error_variance = rss / freedom if freedom else 0.0
-    if robust and slopes:
-        wald, tested = fit.test_of_slopes()
-        f = wald / slopes
-    else:
-        tested, f = slopes, ratio(mss / slopes, error_variance) if slopes else 0.0
-    return {
-        "N": nobs,
-        "df_m": tested,
-        "df_r": freedom if sampling.clusters is None else sampling.units - 1,
-        "F": f,
-        "r2": ratio(mss, total),
-        "rmse": math.sqrt(error_variance),
-        "mss": mss,
-        "rss": rss,
-        "r2_a": 1 - ratio(rss * (freedom + slopes), total * freedom),
-        "ll": _log_likelihood(rss, nobs),
-        "ll_0": _log_likelihood(total, nobs) if fit.coordinates.constant else math.nan,
-        "rank": wald_statistic(fit.working_coefficients, fit.working_variance)[1],
-    }
-
-
-def ratio(top: float, bottom: float) -> float:
-    return top / bottom if bottom else math.nan
-
-
-def squares_around_mean(y: Array, weights: Array) -> float:
-    return float(weights @ (y - weighted_mean(y, weights)) ** 2)
-
-
-def _log_likelihood(squares: float, nobs: float) -> float:
-    return -nobs / 2 * (math.log(2 * math.pi * squares / nobs) + 1) if squares > 0 else math.nan
-
-
 def _extra_matrices(
     rows: ModelSample, columns: list[Column], fit: LeastSquares, squares: Array, y: Array
 ) -> dict[str, Matrix]:
@@ -193,18 +151,6 @@ def _extra_matrices(
         conventional = fit.coordinates.original_variance(fit.working_bread)
         matrices["V_modelbased"] = spread_variance(everything, conventional)
     return matrices
-
-
-def fit_statistics(e: Mapping[str, float], f_label: str = "F({:.0f}, {:.0f})") -> list[Statistic]:
-    """The header's rows, from the scalars of e()."""
-    return [
-        ("Number of obs", count_text(e["N"])),
-        (f_label.format(e["df_m"], e["df_r"]), f_text(e["F"])),
-        ("Prob > F", fixed_text(upper_tail(e["F"], e["df_m"], e["df_r"]))),
-        ("R-squared", fixed_text(e["r2"])),
-        ("Adj R-squared", fixed_text(e["r2_a"])),
-        ("Root MSE", general(e["rmse"], 7)),
-    ]
 
 
 def _header(e: Mapping[str, float], robust: bool) -> Table:

@@ -1,12 +1,14 @@
 """The options that shape a table of coefficients."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Part
 from stcmd.data.formats import parse_format
 from stcmd.language.arguments import unquote
+from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.options import LEVEL, choice, integer
 from stcmd.language.workspace import Workspace
@@ -30,8 +32,8 @@ STUB_OPTIONS = [
     Option("OMITted", "show omitted columns; the default", negatable=True, default=True),
     Option("EMPTYcells", "show empty cells; the default", negatable=True, default=True),
     Option("vsquish", "leave out the blank rows around factor terms"),
-    Option("BASElevels", "show base levels", negatable=True, default=False),
-    Option("ALLBASElevels", "also those of interactions", negatable=True, default=False),
+    Option("BASElevels", "show base levels", negatable=True),
+    Option("ALLBASElevels", "also those of interactions", negatable=True),
     Option("FVLABel", "show levels by their labels; the default", negatable=True, default=True),
     Option("fvwrap", "lines that a long label may take; the default is 1", integer(1), default=1),
     Option("fvwrapon", "where a long label breaks", choice("word", "width"), default="word"),
@@ -44,13 +46,29 @@ FORMAT_OPTIONS = [
 ]
 DISPLAY_OPTIONS = [
     LEVEL,
-    Option("noHEADer", "leave out the header above the table"),
+    Option("noHEader", "leave out the header above the table"),
     Option("COEFLegend", "show how to type each coefficient, in place of its statistics"),
     Option("noci", "leave out the confidence intervals"),
     Option("noPValues", "leave out the test statistics and p-values"),
     *STUB_OPTIONS,
     *FORMAT_OPTIONS,
 ]
+
+
+@dataclass
+class DisplayDefaults:
+    """What `set cformat` and its like stand in for, by the name of the option."""
+
+    options: dict[str, Any] = field(default_factory=dict)
+    survives_clear = True
+
+
+def with_defaults(call: Call) -> dict[str, Any]:
+    """The call's options, with the settings in place of those that were not typed."""
+    defaults = call.workspace.state(DisplayDefaults).options
+    if call.options.get("baselevels") is not None:
+        defaults = {**defaults, "allbaselevels": None}
+    return defaults | {name: value for name, value in call.options.items() if value is not None}
 
 
 def stub_style(options: Mapping[str, Any]) -> StubStyle:

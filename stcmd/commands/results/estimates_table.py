@@ -12,6 +12,7 @@ from stcmd.commands.results.display_options import (
     level_labels,
     numeric_format,
     stub_style,
+    with_defaults,
 )
 from stcmd.commands.results.estimates import with_criteria
 from stcmd.commands.results.estimation import no_estimates, table_statistics
@@ -27,7 +28,7 @@ from stcmd.language.declaration import Option, command
 from stcmd.language.options import NUMLIST, TEXT, choice, integer, raw
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
-from stcmd.output.coefficient_stub import Stub, fitted, term_name
+from stcmd.output.coefficient_stub import Stub, fitted, term_key, term_name
 from stcmd.output.text import BAR, Table, result
 
 _FORMAT = numeric_format(40)
@@ -152,11 +153,11 @@ def _rows(call: Call, models: Sequence[Estimates]) -> list[_Row]:
             if row.column.status == "base" or not column.status:
                 row.column = replace(row.column, status=column.status)
     equations = list(dict.fromkeys(row.equation for row in rows.values()))
-    terms = list(dict.fromkeys(term_name(row.column) for row in rows.values()))
+    terms = list(dict.fromkeys(term_key(row.column) for row in rows.values()))
 
     def order(row: _Row) -> tuple[object, ...]:
         levels = [part.level or 0 for part in row.column.parts]
-        term = terms.index(term_name(row.column))
+        term = terms.index(term_key(row.column))
         return equations.index(row.equation), not row.column.parts, term, levels
 
     return sorted(rows.values(), key=order)
@@ -211,7 +212,7 @@ def _layout(
         if len(equations) > 1:
             table.add(result(abbreviate(equation or "_", left).ljust(left + 1)), BAR)
         own = [row for row in rows if row.equation == equation]
-        stub = Stub([row.column for row in own], level_labels(data), stub_style(options))
+        stub = Stub([row.column for row in own], level_labels(data), stub_style(with_defaults(call)))
         for text, place in stub.rows(left):
             if place is None:
                 table.add(text, BAR)

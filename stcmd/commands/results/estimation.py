@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.results.display_options import DISPLAY_OPTIONS, level_labels, table_style
+from stcmd.commands.results.display_options import DISPLAY_OPTIONS, level_labels, table_style, with_defaults
 from stcmd.data.factors import Column
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import missing_to_nan
@@ -109,7 +109,7 @@ def table_of_estimates(
     workspace: Workspace, call: Call, exponentiated: str = ""
 ) -> CoefficientTable:
     """Describe the table of e() and set r(table). `exponentiated` is the heading for exp(b)."""
-    e, style = workspace.e, table_style(call.options)
+    e, style = workspace.e, table_style(with_defaults(call))
     if style.legend:
         exponentiated = ""  # the legend names what _b[] holds
     statistics = table_statistics(e, call.level, bool(exponentiated))

@@ -1,4 +1,4 @@
-"""test, testparm and lincom. They need only e(b), e(V) and the model's columns."""
+"""test and testparm. They need only e(b), e(V) and the model's columns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -27,19 +27,12 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.coefficients import CoefficientTable
 from stcmd.output.text import result
 
-_DF = Option("df", "use F or t with these residual degrees of freedom", real(0, exclusive=True))
+DF = Option("df", "use F or t with these residual degrees of freedom", real(0, exclusive=True))
 _TEST_STORES = {
     "r(F), r(df_r)": "the F statistic and its residual degrees of freedom, if there are any",
     "r(chi2)": "the chi-squared statistic, elsewhere",
     "r(df), r(p)": "the number of restrictions tested, and the p-value",
     "r(drop)": "1 if restrictions were dropped; r(dropped_1), ... are their numbers",
-}
-_RATIOS = {
-    "or": "Odds ratio",
-    "irr": "IRR",
-    "hr": "Haz. ratio",
-    "rrr": "RRR",
-    "eform": "exp(b)",
 }
 
 
@@ -58,7 +51,7 @@ class _LastTest:
     options=[
         Option("Accumulate", "test jointly with the hypotheses of the last test"),
         Option("NOTest", "only list the hypotheses"),
-        _DF,
+        DF,
     ],
     notes="Name a coefficient as coeflegend shows it, with or without _b[].",
     stores=_TEST_STORES,
@@ -80,7 +73,7 @@ def wald_test(workspace: Workspace, call: Call) -> None:
     "testparm",
     "Wald test that the coefficients of some variables or factor terms are zero",
     usage="varlist",
-    options=[Option("Equal", "test that they are equal instead"), _DF],
+    options=[Option("Equal", "test that they are equal instead"), DF],
     stores=_TEST_STORES,
     examples=["sysuse auto\nregress mpg weight i.rep78\ntestparm i.rep78"],
 )
@@ -113,7 +106,7 @@ def _belongs(column: Column, term: Term) -> bool:
     return all(levels[factor.name] in factor.levels for factor in term if factor.levels)
 
 
-def _list(workspace: Workspace, restrictions: Sequence[Combination]) -> None:
+def list_restrictions(workspace: Workspace, restrictions: Sequence[Combination]) -> None:
     workspace.out.line()
     for number, restriction in enumerate(restrictions, 1):
         workspace.out.line(f" ({number:2})  ", result(restriction.text(workspace.e)))
@@ -122,7 +115,7 @@ def _list(workspace: Workspace, restrictions: Sequence[Combination]) -> None:
 def _test(workspace: Workspace, call: Call, restrictions: list[Combination]) -> None:
     e, out, last = workspace.e, workspace.out, workspace.state(_LastTest)
     last.coefficients, last.restrictions = e.matrices["b"], restrictions
-    _list(workspace, restrictions)
+    list_restrictions(workspace, restrictions)
     if call.options.get("notest"):
         return
     b, variance = coefficients_and_variance(e)
@@ -148,56 +141,3 @@ def _test(workspace: Workspace, call: Call, restrictions: list[Combination]) -> 
     workspace.r = Results({**stored, name: statistic, "df": tested, "p": p, **numbered})
 
 
-@command(
-    "lincom",
-    "Estimate a linear combination of the coefficients",
-    usage="exp",
-    options=[
-        *(
-            Option("EForm" if n == "eform" else n, f"show exp() of it as {h}")
-            for n, h in _RATIOS.items()
-        ),
-        LEVEL,
-        _DF,
-        *FORMAT_OPTIONS,
-    ],
-    notes="After logistic, the result is an odds ratio.",
-    stores={
-        "r(estimate), r(se)": "the estimate as shown, and its standard error",
-        "r(t), r(df)": "the t statistic and its degrees of freedom, or else r(z)",
-        "r(p), r(lb), r(ub), r(level)": "the p-value and the confidence interval",
-    },
-    examples=["sysuse auto\nregress price c.mpg##i.foreign\nlincom mpg + 1.foreign#c.mpg"],
-)
-def lincom(workspace: Workspace, call: Call) -> None:
-    e = workspace.e
-    b, variance = coefficients_and_variance(e)
-    if not call.arguments.body or call.arguments.assigned is not None:
-        raise StataError(198, "invalid syntax", "lincom takes an expression without an equals sign")
-    ratios = [heading for name, heading in _RATIOS.items() if call.options[name]]
-    if len(ratios) > 1:
-        raise StataError(198, "only one of " + ", ".join(_RATIOS) + " may be specified")
-    if e.macros.get("cmd") == "logistic":
-        ratios.append(_RATIOS["or"])
-    combination = parse_combination(workspace, call.arguments.body)
-    weights, freedom = combination.weights[None], call.options["df"] or e.scalars.get("df_r")
-    error = np.sqrt(np.maximum(weights @ variance @ weights[0], 0))
-    estimate = weights @ b + combination.constant
-    statistics = coefficient_statistics(estimate, error, freedom, call.level, bool(ratios))[:6]
-    name = "z" if freedom is None else "t"
-    _list(workspace, [combination])
-    workspace.out.line()
-    table = CoefficientTable(
-        e.macros.get("depvar", "Mean" if e.macros.get("cmd") == "mean" else ""),
-        [Column((Part("(1)"),), "" if error[0] else "omitted")],
-        statistics,
-        call.level,
-        lambda part: None,
-        ratios[0] if ratios else "Coefficient",
-        name,
-        style=table_style(call.options),
-    )
-    show_table(workspace, table)
-    stored = dict(zip(("estimate", "se", name, "p", "lb", "ub"), statistics[:, 0], strict=True))
-    degrees = {} if freedom is None else {"df": freedom}
-    workspace.r = Results({"level": call.level, **stored, **degrees})

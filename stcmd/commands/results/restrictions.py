@@ -15,9 +15,9 @@ from stcmd.data.time_series import canonical_name
 from stcmd.errors import StataError
 from stcmd.language.arguments import split_pieces
 from stcmd.language.evaluator import Scope, evaluate
-from stcmd.language.results import Estimates
+from stcmd.language.results import Estimates, split_coefficient
 from stcmd.language.syntax_tree import Node, parse_expression
-from stcmd.language.values import numeric
+from stcmd.language.values import apply_binary, numeric
 from stcmd.language.workspace import Workspace
 
 # Expressions have no word for `2.g#c.x`, so such names are put into _b[] before parsing.
@@ -87,6 +87,9 @@ def parse_restrictions(workspace: Workspace, text: str) -> list[Combination]:
         equation, names = whole_equation[1], (whole_equation[2] or "").split()
         names = names or [column.name for column in e.columns if column.parts]
         return [single(e, e.place_of(f"{equation}:{name}", workspace.data)) for name in names]
+    if re.search(r"(?<![\w.])i\.", text):
+        hint = "testparm tests all the levels of a factor"
+        raise StataError(198, "i:  operator invalid", hint, "i.")
     if set(text) & set("+-*/^("):
         return [parse_combination(workspace, text)]
     return [parse_combination(workspace, word) for word in text.split()]
@@ -99,43 +102,55 @@ def _combination(workspace: Workspace, node: Node) -> Combination:
         return single(e, place)
     if node.kind == "unary" and node.value in "+-":
         return _combination(workspace, node.children[0]).times(-1 if node.value == "-" else 1)
-    if node.kind == "binary" and node.value in ("+", "-", "*", "/"):
-        left, right = (_combination(workspace, child) for child in node.children)
-        if node.value in "+-":
-            return left.plus(right, -1 if node.value == "-" else 1)
-        if node.value == "*" and not left.weights.any():
-            return right.times(left.constant)
-        if not right.weights.any() and (node.value == "*" or right.constant):
-            return left.times(right.constant if node.value == "*" else 1 / right.constant)
-        raise _not_linear()
+    if node.kind == "binary":
+        total, *operands = (_combination(workspace, child) for child in node.children)
+        for operator, operand in zip(node.value, operands, strict=True):
+            total = _applied(operator, total, operand)
+        return total
     if any(_place(workspace, inner) is not None for inner in node.walk()):
         raise _not_linear()
-    value = numeric(evaluate(node, Scope(workspace)))
+    value = _known(numeric(evaluate(node, Scope(workspace))))
+    return Combination(np.zeros(len(e.matrices["b"].columns)), value)
+
+
+def _applied(operator: str, left: Combination, right: Combination) -> Combination:
+    if operator in ("+", "-"):
+        return left.plus(right, -1 if operator == "-" else 1)
+    if not left.weights.any() and not right.weights.any():
+        value = numeric(apply_binary(operator, left.constant, right.constant))
+        return Combination(left.weights, _known(value))
+    if operator == "*" and not left.weights.any():
+        return right.times(left.constant)
+    if operator == "*" and not right.weights.any():
+        return left.times(right.constant)
+    if operator == "/" and not right.weights.any():
+        return left.times(_known(1 / right.constant if right.constant else MISSING))
+    raise _not_linear()
+
+
+def _known(value: float) -> float:
     if not value < MISSING:
         raise StataError(198, "invalid syntax", "a constant in the expression is missing")
-    return Combination(np.zeros(len(e.matrices["b"].columns)), float(value))
+    return float(value)
 
 
 def _place(workspace: Workspace, node: Node) -> int | None:
     """The coefficient that a node names. A bare name is one unless it is a scalar or matrix."""
     e, text = workspace.e, str(node.value)
     if node.kind == "coefficient":
-        text = canonical_name(text)
-        equation, text = text[1:].split("]", 1) if text[0] == "[" else ("", text)
-        if text.startswith("_se["):
-            return None
-        name = text[:-1].split("[", 1)[1] if text.endswith("]") else text
-        return e.place_of(f"{equation}:{name}" if equation else name, workspace.data)
-    if node.kind != "name":
+        kind, name = split_coefficient(text)
+        return None if kind == "_se" else e.place_of(name, workspace.data)
+    if node.kind not in ("name", "operated_name"):
         return None
     is_constant = text in workspace.scalars or text in workspace.matrices or text == "_pi"
     if is_constant and all(column.name != text for column in e.columns):
         return None
     try:
-        return e.place_of(text, workspace.data)
+        return e.place_of(canonical_name(text), workspace.data)
     except StataError as error:
-        levels = any(part.name == text for column in e.columns for part in column.parts)
-        hint = f"`testparm i.{text}` tests all its levels" if levels else error.hint
+        hint = error.hint
+        if any(p.name == text and p.level is not None for c in e.columns for p in c.parts):
+            hint = f"name a level, as in 1.{text}; `testparm i.{text}` tests them all"
         raise StataError(111, f"{text} not found", hint, text) from None
 
 

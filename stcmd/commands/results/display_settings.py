@@ -1,0 +1,30 @@
+"""Settings that shape every table of coefficients."""
+
+from stcmd.commands.results.display_options import FORMAT_OPTIONS, DisplayDefaults
+from stcmd.commands.session.settings import setting
+from stcmd.language.binding import Call
+from stcmd.language.declaration import command
+from stcmd.language.options import choice
+from stcmd.language.workspace import Workspace
+
+
+@command(
+    "set cformat",
+    "Set the format of coefficients, standard errors and limits in tables",
+    usage="[%fmt]",
+    examples=["sysuse auto\nset cformat %9.3f\nregress mpg weight"],
+)
+@command("set pformat", "Set the format of p-values in tables of coefficients", usage="[%fmt]")
+@command("set sformat", "Set the format of t and z in tables of coefficients", usage="[%fmt]")
+def set_format(workspace: Workspace, call: Call) -> None:
+    option = next(o for o in FORMAT_OPTIONS if o.name == call.command.name.split()[1])
+    assert option.argument is not None
+    value = setting(workspace, call, option.argument) if call.arguments.body else None
+    workspace.state(DisplayDefaults).options[option.name] = value
+
+
+@command("set showbaselevels", "Show base levels in tables of coefficients", usage="on|off|all")
+def set_showbaselevels(workspace: Workspace, call: Call) -> None:
+    value = setting(workspace, call, choice("on", "off", "all")) if call.arguments.body else "off"
+    options = workspace.state(DisplayDefaults).options
+    options |= {"baselevels": value == "on", "allbaselevels": value == "all"}

@@ -1,0 +1,93 @@
+"""lincom: a linear combination of the coefficients, with its standard error."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from stcmd.commands.results.display_options import FORMAT_OPTIONS, table_style, with_defaults
+from stcmd.commands.results.estimation import coefficients_and_variance, show_table
+from stcmd.commands.results.restrictions import (
+    Combination,
+    parse_combination,
+    parse_restrictions,
+    single,
+)
+from stcmd.data.factors import Column, Part, Term
+from stcmd.data.formats import format_value
+from stcmd.data.matrix import Matrix
+from stcmd.engines.wald import coefficient_statistics, independent_wald, upper_tail
+from stcmd.errors import StataError
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option, command
+from stcmd.language.options import LEVEL, real
+from stcmd.language.results import Results, Stored
+from stcmd.language.varlists import parse_terms
+from stcmd.language.workspace import Workspace
+from stcmd.output.coefficients import CoefficientTable
+from stcmd.output.text import result
+
+from stcmd.commands.results.hypotheses import DF, list_restrictions
+
+_RATIOS = {
+    "or": "Odds ratio",
+    "irr": "IRR",
+    "hr": "Haz. ratio",
+    "rrr": "RRR",
+    "eform": "exp(b)",
+}
+
+
+@command(
+    "lincom",
+    "Estimate a linear combination of the coefficients",
+    usage="exp",
+    options=[
+        *(
+            Option("EForm" if n == "eform" else n, f"show exp() of it as {h}")
+            for n, h in _RATIOS.items()
+        ),
+        LEVEL,
+        DF,
+        *FORMAT_OPTIONS,
+    ],
+    notes="After logistic, the result is an odds ratio.",
+    stores={
+        "r(estimate), r(se)": "the estimate as shown, and its standard error",
+        "r(t), r(df)": "the t statistic and its degrees of freedom, or else r(z)",
+        "r(p), r(lb), r(ub), r(level)": "the p-value and the confidence interval",
+    },
+    examples=["sysuse auto\nregress price c.mpg##i.foreign\nlincom mpg + 1.foreign#c.mpg"],
+)
+def lincom(workspace: Workspace, call: Call) -> None:
+    e = workspace.e
+    b, variance = coefficients_and_variance(e)
+    if not call.arguments.body or call.arguments.assigned is not None:
+        raise StataError(198, "invalid syntax", "lincom takes an expression without an equals sign")
+    ratios = [heading for name, heading in _RATIOS.items() if call.options[name]]
+    if len(ratios) > 1:
+        raise StataError(198, "only one of " + ", ".join(_RATIOS) + " may be specified")
+    if e.macros.get("cmd") == "logistic":
+        ratios.append(_RATIOS["or"])
+    combination = parse_combination(workspace, call.arguments.body)
+    weights, freedom = combination.weights[None], call.options["df"] or e.scalars.get("df_r")
+    error = np.sqrt(np.maximum(weights @ variance @ weights[0], 0))
+    estimate = weights @ b + combination.constant
+    statistics = coefficient_statistics(estimate, error, freedom, call.level, bool(ratios))[:6]
+    name = "z" if freedom is None else "t"
+    list_restrictions(workspace, [combination])
+    workspace.out.line()
+    table = CoefficientTable(
+        e.macros.get("depvar", "Mean" if e.macros.get("cmd") == "mean" else ""),
+        [Column((Part("(1)"),), "" if error[0] else "omitted")],
+        statistics,
+        call.level,
+        lambda part: None,
+        ratios[0] if ratios else "Coefficient",
+        name,
+        style=table_style(with_defaults(call)),
+    )
+    show_table(workspace, table)
+    stored = dict(zip(("estimate", "se", name, "p", "lb", "ub"), statistics[:, 0], strict=True))
+    degrees = {} if freedom is None else {"df": freedom}
+    workspace.r = Results({"level": call.level, **stored, **degrees})
