@@ -9,6 +9,12 @@ import numpy as np
 
 from stcmd.commands.lasso.design import build_design
 from stcmd.commands.models.linear_predictions import LinearModel
+from stcmd.commands.models.linear_summary import (
+    fit_statistics,
+    fit_summary,
+    ratio,
+    squares_around_mean,
+)
 from stcmd.commands.models.model_sample import (
     CONSTANT,
     NO_CONSTANT,
@@ -18,7 +24,6 @@ from stcmd.commands.models.model_sample import (
     report_dropped,
     report_weights,
 )
-from stcmd.commands.models.linear_summary import fit_statistics, fit_summary, ratio, squares_around_mean
 from stcmd.commands.models.variance_options import read_vce, variance_options
 from stcmd.commands.results.estimation import (
     DISPLAY_OPTIONS,
@@ -30,7 +35,7 @@ from stcmd.commands.results.estimation import (
 from stcmd.data.factors import Column, Term, expand
 from stcmd.data.formats import general
 from stcmd.engines.two_stage import TwoStage, two_stage_least_squares
-from stcmd.engines.wald import upper_tail, wald_statistic
+from stcmd.engines.wald import upper_tail
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command

@@ -23,7 +23,7 @@ from stcmd.data.matrix import Matrix
 from stcmd.engines.families import POISSON, Family
 from stcmd.engines.glm import MOST_ITERATIONS, not_converged
 from stcmd.engines.likelihood import Likelihood, maximum_likelihood
-from stcmd.engines.wald import upper_tail, wald_statistic
+from stcmd.engines.wald import upper_tail
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option
 from stcmd.language.options import VARNAME, integer

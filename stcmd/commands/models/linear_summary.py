@@ -2,48 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
-
-import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.models.linear_predictions import LinearModel
-from stcmd.commands.models.model_sample import (
-    CONSTANT,
-    NO_CONSTANT,
-    STORES,
-    ModelSample,
-    model_sample,
-    report_dropped,
-    report_weights,
-)
-from stcmd.commands.models.variance_options import read_vce, variance_options
-from stcmd.commands.results.estimation import (
-    DISPLAY_OPTIONS,
-    estimated_places,
-    is_replay,
-    post_estimates,
-    refuse_on_replay,
-    show_table,
-    spread_variance,
-    table_of_estimates,
-)
-from stcmd.data.factors import Column, expand
 from stcmd.data.formats import general
-from stcmd.data.matrix import Matrix
-from stcmd.data.missing import MISSING
-from stcmd.engines.least_squares import LeastSquares, fit_regressors, weighted_mean
+from stcmd.engines.least_squares import LeastSquares, weighted_mean
 from stcmd.engines.sandwich import Sampling
-from stcmd.engines.wald import upper_tail, wald_statistic
-from stcmd.errors import StataError
-from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, command
-from stcmd.language.options import TEXT
-from stcmd.language.results import Stored
-from stcmd.language.varlists import parse_terms, split_depvar
-from stcmd.language.workspace import Workspace
-from stcmd.output.model_header import Statistic, anova_lines, count_text, f_text, fixed_text, header
-from stcmd.output.text import Table
+from stcmd.engines.wald import upper_tail
+from stcmd.output.model_header import Statistic, count_text, f_text, fixed_text
 
 
 def fit_summary(
@@ -99,5 +64,3 @@ def fit_statistics(e: Mapping[str, float], f_label: str = "F({:.0f}, {:.0f})") -
         ("Adj R-squared", fixed_text(e["r2_a"])),
         ("Root MSE", general(e["rmse"], 7)),
     ]
-
-

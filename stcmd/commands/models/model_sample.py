@@ -111,7 +111,9 @@ def model_sample(
     for name in [*variables, *continuous]:
         if data[name].is_string:
             # To Stata's regression commands, a string is missing in every observation.
-            error = type_mismatch() if call.command.name in ("mean", "poisson") else no_observations()
+            error = (
+                type_mismatch() if call.command.name in ("mean", "poisson") else no_observations()
+            )
             error.hint, error.culprit = data[name].why_not_numeric(), name
             raise error
     needed = [*variables, *variables_in(terms), *filter(None, [vce.cluster])]

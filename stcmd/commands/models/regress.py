@@ -1,6 +1,5 @@
 """regress: linear regression."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -8,7 +7,12 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.models.linear_predictions import LinearModel
-from stcmd.commands.models.linear_summary import fit_statistics, fit_summary, ratio, squares_around_mean
+from stcmd.commands.models.linear_summary import (
+    fit_statistics,
+    fit_summary,
+    ratio,
+    squares_around_mean,
+)
 from stcmd.commands.models.model_sample import (
     CONSTANT,
     NO_CONSTANT,
@@ -30,12 +34,9 @@ from stcmd.commands.results.estimation import (
     table_of_estimates,
 )
 from stcmd.data.factors import Column, expand
-from stcmd.data.formats import general
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
-from stcmd.engines.least_squares import LeastSquares, fit_regressors, weighted_mean
-from stcmd.engines.sandwich import Sampling
-from stcmd.engines.wald import upper_tail, wald_statistic
+from stcmd.engines.least_squares import LeastSquares, fit_regressors
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
@@ -43,7 +44,7 @@ from stcmd.language.options import TEXT
 from stcmd.language.results import Stored
 from stcmd.language.varlists import parse_terms, split_depvar
 from stcmd.language.workspace import Workspace
-from stcmd.output.model_header import Statistic, anova_lines, count_text, f_text, fixed_text, header
+from stcmd.output.model_header import anova_lines, header
 from stcmd.output.text import Table
 
 _VCE = ("ols", "Robust", "hc2", "hc3")

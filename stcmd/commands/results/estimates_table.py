@@ -212,7 +212,9 @@ def _layout(
         if len(equations) > 1:
             table.add(result(abbreviate(equation or "_", left).ljust(left + 1)), BAR)
         own = [row for row in rows if row.equation == equation]
-        stub = Stub([row.column for row in own], level_labels(data), stub_style(with_defaults(call)))
+        stub = Stub(
+            [row.column for row in own], level_labels(data), stub_style(with_defaults(call))
+        )
         for text, place in stub.rows(left):
             if place is None:
                 table.add(text, BAR)

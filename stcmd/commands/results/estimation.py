@@ -6,7 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.results.display_options import DISPLAY_OPTIONS, level_labels, table_style, with_defaults
+from stcmd.commands.results.display_options import (
+    DISPLAY_OPTIONS,
+    level_labels,
+    table_style,
+    with_defaults,
+)
 from stcmd.data.factors import Column
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import missing_to_nan

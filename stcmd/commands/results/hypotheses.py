@@ -5,26 +5,23 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stcmd.commands.results.display_options import FORMAT_OPTIONS, table_style
-from stcmd.commands.results.estimation import coefficients_and_variance, show_table
+from stcmd.commands.results.estimation import coefficients_and_variance
 from stcmd.commands.results.restrictions import (
     Combination,
-    parse_combination,
     parse_restrictions,
     single,
 )
-from stcmd.data.factors import Column, Part, Term
+from stcmd.data.factors import Column, Term
 from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
-from stcmd.engines.wald import coefficient_statistics, independent_wald, upper_tail
+from stcmd.engines.wald import independent_wald, upper_tail
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import LEVEL, real
+from stcmd.language.options import real
 from stcmd.language.results import Results, Stored
 from stcmd.language.varlists import parse_terms
 from stcmd.language.workspace import Workspace
-from stcmd.output.coefficients import CoefficientTable
 from stcmd.output.text import result
 
 DF = Option("df", "use F or t with these residual degrees of freedom", real(0, exclusive=True))
@@ -139,5 +136,3 @@ def _test(workspace: Workspace, call: Call, restrictions: list[Combination]) -> 
     out.line(f"Prob > {name}".rjust(20) + " =", result(format_value(p, "%10.4f")))
     numbered = {f"dropped_{i}": number for i, number in enumerate(dropped, 1)}
     workspace.r = Results({**stored, name: statistic, "df": tested, "p": p, **numbered})
-
-

@@ -1,33 +1,22 @@
 """lincom: a linear combination of the coefficients, with its standard error."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from stcmd.commands.results.display_options import FORMAT_OPTIONS, table_style, with_defaults
 from stcmd.commands.results.estimation import coefficients_and_variance, show_table
+from stcmd.commands.results.hypotheses import DF, list_restrictions
 from stcmd.commands.results.restrictions import (
-    Combination,
     parse_combination,
-    parse_restrictions,
-    single,
 )
-from stcmd.data.factors import Column, Part, Term
-from stcmd.data.formats import format_value
-from stcmd.data.matrix import Matrix
-from stcmd.engines.wald import coefficient_statistics, independent_wald, upper_tail
+from stcmd.data.factors import Column, Part
+from stcmd.engines.wald import coefficient_statistics
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import LEVEL, real
-from stcmd.language.results import Results, Stored
-from stcmd.language.varlists import parse_terms
+from stcmd.language.options import LEVEL
+from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.coefficients import CoefficientTable
-from stcmd.output.text import result
-
-from stcmd.commands.results.hypotheses import DF, list_restrictions
 
 _RATIOS = {
     "or": "Odds ratio",

@@ -12,6 +12,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.commands.results.estimation import coefficients_and_variance, no_estimates
 from stcmd.commands.variables.generate import add_variable, read_new_variable
+from stcmd.commands.wording import counted
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
@@ -81,6 +82,7 @@ def predict(workspace: Workspace, call: Call) -> None:
     if label := getattr(e.detail, "prediction_label", None):
         variable = replace(variable, label=label(call))
     add_variable(workspace, variable)
+    _hint_at_new_levels(workspace, np.flatnonzero(~np.isnan(values)))
 
 
 def statistic_of(
@@ -119,6 +121,18 @@ def linear_index(workspace: Workspace, rows: Array, with_offset: bool = True) ->
 
 def outcome_values(workspace: Workspace, rows: Array) -> Array:
     return missing_to_nan(workspace.data[workspace.e.macros["depvar"]].doubles(rows))
+
+
+def _hint_at_new_levels(workspace: Workspace, rows: Array) -> None:
+    """As in Stata, a level without an indicator is predicted like the base. That can mislead."""
+    parts = [part for column in workspace.e.columns for part in column.parts]
+    for name in dict.fromkeys(part.name for part in parts if part.is_base):
+        known = [part.level for part in parts if part.name == name and part.level is not None]
+        if count := np.count_nonzero(~np.isin(workspace.data[name].doubles(rows), known)):
+            workspace.out.hint(
+                f"hint: in {counted(count, 'observation')}, {name} has a level that is not in "
+                "the model, and is treated like the base level"
+            )
 
 
 def _index_or_error(workspace: Workspace, call: Call, rows: Array) -> Array:
