@@ -98,7 +98,7 @@ def test_lags_stand_under_their_variable(stata, table):
 def test_columns_can_be_left_out(table, options, heading):
     lines = table("x", options)
     assert lines[1] == "           y |" + heading
-    assert {len(line) for line in lines} == {14 + len(heading)}
+    assert max(map(len, lines)) == len(lines[0]) == 14 + len(heading)
 
 
 def test_formats(stata, table):

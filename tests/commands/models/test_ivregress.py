@@ -31,14 +31,18 @@ def test_agrees_with_linearmodels(stata, weighted, estimated, kind, vce, constan
 
 def test_two_endogenous_variables_and_their_predictions(stata, frame, estimated):
     stata("generate double dx = d * x\ngenerate double zx = z1 * x")
-    stata("ivregress 2sls y x (d dx = z1 z2 zx)\npredict double e, residuals\npredict double s, stdp")
+    stata(
+        "ivregress 2sls y x (d dx = z1 z2 zx)\npredict double e, residuals\npredict double s, stdp"
+    )
     frame = frame.assign(dx=frame.d * frame.x, zx=frame.z1 * frame.x)
     model = IV2SLS(frame.y, frame[["x", "one"]], frame[["d", "dx"]], frame[["z1", "z2", "zx"]])
     peer, order = model.fit(cov_type="unadjusted"), ["d", "dx", "x", "one"]
     assert_allclose(estimated()[0], peer.params[order])
     assert_allclose(stata.column("e"), peer.resids)
     x = frame[order].to_numpy()
-    assert_allclose(stata.column("s") ** 2, np.diag(x @ peer.cov.loc[order, order].to_numpy() @ x.T))
+    assert_allclose(
+        stata.column("s") ** 2, np.diag(x @ peer.cov.loc[order, order].to_numpy() @ x.T)
+    )
 
 
 def test_first_shows_the_first_stage_and_keeps_the_second(stata, frame):

@@ -8,6 +8,7 @@ MODELS = {"logit": ("hit", sm.families.Binomial()), "poisson": ("events", sm.fam
 TOLERANCE = 2e-5  # Stata's stopping rule leaves a logit this far from the maximum at worst
 
 
+@pytest.mark.filterwarnings("ignore:cov_type not fully supported")
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("extra", ["", "noconstant", "offset(z1)"])
 @pytest.mark.parametrize(
@@ -28,7 +29,10 @@ def test_agrees_with_statsmodels(stata, weighted, estimated, model, extra, kind,
     covariance = {
         "oim": {},
         "robust": {"cov_type": "HC0"},
-        "cluster g": {"cov_type": "cluster", "cov_kwds": {"groups": rows.g, "use_correction": False}},
+        "cluster g": {
+            "cov_type": "cluster",
+            "cov_kwds": {"groups": rows.g, "use_correction": False},
+        },
     }
     peer = glm.fit(tol=1e-13, **covariance[vce])
     units = {"oim": np.inf, "robust": len(rows), "cluster g": rows.g.nunique()}[vce]

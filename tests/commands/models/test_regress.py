@@ -21,7 +21,9 @@ def peer_fit(rows, weights, vce, columns=COLUMNS):
     ("kind", "vce"),
     [(kind, vce) for kind in ("", "fweight") for vce in [*COVARIANCES, "cluster g"]]
     + [("aweight", "ols")]
-    + [(kind, vce) for kind in ("aweight", "pweight", "iweight") for vce in ("robust", "cluster g")],
+    + [
+        (kind, vce) for kind in ("aweight", "pweight", "iweight") for vce in ("robust", "cluster g")
+    ],
 )
 def test_agrees_with_statsmodels(stata, weighted, estimated, kind, vce, constant):
     clause, rows, weights = weighted(kind)
