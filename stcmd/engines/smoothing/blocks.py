@@ -88,7 +88,11 @@ def _fit_cells(
             end += 1
         centre = (at[start] + at[end - 1]) / 2
         middle = _first_from(data.x, low, high, centre)
-        a, b, c = data.y[max(middle - 2, 0)], data.y[max(middle - 1, 0)], data.y[min(middle, rows - 1)]
+        a, b, c = (
+            data.y[max(middle - 2, 0)],
+            data.y[max(middle - 1, 0)],
+            data.y[min(middle, rows - 1)],
+        )
         level = max(min(a, b), min(max(a, b), c))  # their median, which y is measured from
         frame = centre, 1 / unit, level
         table = _running_sums(data, frame, lengths, low, middle, high)

@@ -1,0 +1,25 @@
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+from scipy import stats
+
+from benchmarks.harness import Comparison, require_agreement, timed
+
+_APPLE = Path(__file__).parents[2] / "sample_data" / "apple.dta"
+_IMPORTS = "import pandas, scipy.stats"
+
+
+def compare() -> Iterator[Comparison]:
+    one_liner = [sys.executable, "-m", "stcmd", "-u", "apple", "-c", "oneway weight treatment"]
+    seconds, _ = timed(lambda: subprocess.check_output(one_liner), repeats=9)
+    peer_seconds, _ = timed(lambda: subprocess.check_output([sys.executable, "-c", _IMPORTS]), 9)
+
+    stored = json.loads(subprocess.check_output([*one_liner, "--json"]))["r"]
+    groups = [weights for _, weights in pd.read_stata(_APPLE).groupby("treatment")["weight"]]
+    require_agreement(stored["F"], stats.f_oneway(*groups).statistic, 1e-9)
+    work = "a oneway one-liner on apple, whole process"
+    yield Comparison(work, seconds, f'python -c "{_IMPORTS}"', peer_seconds, 2)
