@@ -1,4 +1,5 @@
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -34,15 +35,31 @@ def compare() -> Iterator[Comparison]:
         ordered = frame.sort_values("g", kind="stable")
         return ordered.assign(m=ordered.groupby("g")["x"].transform("mean"))
 
+    def unsorted_merge() -> pd.DataFrame:
+        return frame.merge(lookup_frame, on="g", how="left")
+
+    def unsorted_egen() -> pd.DataFrame:
+        return frame.assign(m=frame.groupby("g")["x"].transform("mean"))
+
     command = "collapse (mean) x (sd) s=x (sum) y, by(g)"
     yield _compare("collapse", columns, command, "pandas groupby", collapse, ["x", "s", "y"])
     with TemporaryDirectory() as folder:
         path = Path(folder) / "lookup.dta"
         session(lookup).interpreter.execute(f'save "{path}"')
         command = f'merge m:1 g using "{path}"'
-        yield _compare("merge m:1", columns, command, "pandas outer merge", merge, ["x", "z"])
+        row = _compare("merge m:1", columns, command, "pandas outer merge", merge, ["x", "z"])
+        yield _beside_unsorted(row, unsorted_merge)
     command = "bysort g: egen double m = mean(x)"
-    yield _compare("bysort: egen", columns, command, "pandas sort and transform", egen, ["x", "m"])
+    row = _compare("bysort: egen", columns, command, "pandas sort and transform", egen, ["x", "m"])
+    yield _beside_unsorted(row, unsorted_egen)
+    command = "egen double m = mean(x), by(g)"
+    yield _compare("egen, by()", columns, command, "pandas transform", unsorted_egen, ["m"])
+
+
+def _beside_unsorted(row: Comparison, run_peer: Callable[[], pd.DataFrame]) -> Comparison:
+    """These commands must sort the data, which a user of pandas can often do without."""
+    ratio = timed(run_peer)[0] / row.seconds
+    return replace(row, remark=f"{ratio:.2f} times as fast as pandas without sorting")
 
 
 def _compare(
@@ -66,4 +83,6 @@ def _compare(
         ours, theirs = missing_to_nan(workspace.data[name].doubles()), expected[name].to_numpy()
         gaps = np.where(np.isnan(ours) & np.isnan(theirs), 0, np.abs(ours - theirs))
         require_agreement(gaps.max(), 0, 1e-10)
-    return Comparison(f"{work}; {ROWS:,} rows, {GROUPS:,} groups", seconds, peer, peer_seconds, TARGET)
+    return Comparison(
+        f"{work}; {ROWS:,} rows, {GROUPS:,} groups", seconds, peer, peer_seconds, TARGET
+    )

@@ -16,6 +16,7 @@ from stcmd.errors import StataError, did_you_mean
 from stcmd.memory import require_memory
 
 MOST_OBSERVATIONS = 2_147_483_619
+_NAMING = ("_TStvar", "_TSpanel", "tis", "iis")  # characteristics that hold a variable's name
 
 
 class Marker:
@@ -77,6 +78,10 @@ class Dataset:
     def find(self, name: str) -> Variable | None:
         if name in self._variables:
             return self._variables[name]
+        if "." in name:
+            from stcmd.data.time_series import operated_variable
+
+            return operated_variable(self, name)
         if not self.abbreviations:
             return None
         matches = [full for full in self._variables if full.startswith(name)]
@@ -124,6 +129,9 @@ class Dataset:
             renamed[new] = variable if new == old else replace(variable, name=new)
         self._variables = renamed
         self.characteristics = {new_names.get(n, n): c for n, c in self.characteristics.items()}
+        if texts := self.characteristics.get("_dta"):
+            naming = {key: new_names.get(texts[key], texts[key]) for key in _NAMING if key in texts}
+            self.characteristics["_dta"] = texts | naming
         self.sorted_by = tuple(new_names.get(name, name) for name in self.sorted_by)
         self.changed = True
 
@@ -165,6 +173,10 @@ class Dataset:
         marker = Marker()
         self._marked[marker] = mask
         return marker
+
+    def forget_marks(self) -> None:
+        """For commands after which a row is no longer the observation that it was."""
+        self._marked = WeakKeyDictionary()
 
     def marked(self, marker: Marker | None) -> Array:
         """The marker's rows as a mask; all False if it belongs to other data."""

@@ -75,12 +75,14 @@ class Variable:
         return np.full(count, kind.first_missing, dtype=kind.dtype)
 
     def taken(self, rows: Array) -> Variable:
-        """This variable with only these rows, in this order."""
-        return replace(self, values=self.values[rows])
+        """This variable with the rows of these numbers, in this order; -1 is the last."""
+        # Wrapping spares numpy a check of each number, which makes large sorts much quicker.
+        return replace(self, values=self.values.take(rows, mode="wrap"))
 
     def taken_or_missing(self, rows: Array) -> Variable:
         """`taken`, where row -1 stands for a missing value."""
-        return replace(self, values=np.concatenate([self.values, self.missing_values(1)])[rows])
+        padded = np.concatenate([self.values, self.missing_values(1)])
+        return replace(self, values=padded).taken(rows)
 
     def recast(self, storage: str) -> Variable:
         """The same values in another type. A default format follows the type."""

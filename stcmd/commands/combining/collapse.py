@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from stcmd.commands.combining.collapse_statistics import ENDS, Summary, Target
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Partition
@@ -47,9 +49,9 @@ def collapse(workspace: Workspace, call: Call) -> None:
     for source in sources:
         summary = Summary(data[source], sample, groups)
         made |= {t.name: summary.variable(t) for t in targets if t.source == source}
+    data.forget_marks()
     data.drop(set(data.names) - set(by))
-    examples = groups.examples
-    data.take(examples if isinstance(sample.rows, slice) else sample.rows[examples])
+    data.take(np.flatnonzero(sample.mask)[groups.examples] if by else np.zeros(1, dtype=np.intp))
     for target in targets:
         data.add(made[target.name])
     data.sorted_by, data.filename = tuple(by), ""

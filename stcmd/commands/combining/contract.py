@@ -42,6 +42,7 @@ def contract(workspace: Workspace, call: Call) -> None:
         raise no_observations()
     groups = Partition.of([data[name] for name in names], data.nobs, sample.rows)
     counts = np.bincount(groups.codes, sample.weights).astype(np.float64)
+    data.forget_marks()
     data.drop(set(data.names) - set(names))
     data.take(np.flatnonzero(sample.mask)[groups.examples])
     if options["zero"]:

@@ -52,13 +52,13 @@ def joinby(workspace: Workspace, call: Call) -> None:
     align_types(workspace, using, False, keys)
     copy_descriptions(workspace, using, options)
     pairs = _matching_that_fits(data, using, keys).all_pairs()
-    codes = (pairs.master >= 0) + 2 * (pairs.using >= 0)
+    codes = pairs.sources()
     kept = np.isin(codes, _KEPT_CODES[options["unmatched"]])
     join(data, using, pairs.where(kept))
     if options["_merge"] or options["unmatched"] != "none":
         data.value_labels["__MERGE"] = _LABELS
         name = options["_merge"] or "_merge"
-        data.add(Variable(name, codes[kept].astype(np.int8), "byte", "%29.0g", "", "__MERGE"))
+        data.add(Variable(name, codes[kept], "byte", "%29.0g", "", "__MERGE"))
     data.sorted_by = tuple(keys)
 
 
@@ -74,7 +74,7 @@ def cross(workspace: Workspace, call: Call) -> None:
         data.check_new_name(name)
     copy_descriptions(workspace, using, {})
     pairs = _matching_that_fits(data, using, []).all_pairs()
-    join(data, using, pairs.where((pairs.master >= 0) & (pairs.using >= 0)))
+    join(data, using, pairs.where(pairs.sources() == 3))
 
 
 def _matching_that_fits(data: Dataset, using: Dataset, keys: list[str]) -> Matching:

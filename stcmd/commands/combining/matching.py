@@ -18,6 +18,10 @@ class Pairs:
     master: Array
     using: Array
 
+    def sources(self) -> Array:
+        """1 for a row from the master alone, 2 from the using data alone, 3 from both."""
+        return (self.master >= 0).view(np.int8) + 2 * (self.using >= 0).view(np.int8)
+
     def where(self, kept: Array) -> "Pairs":
         return Pairs(self.master[kept], self.using[kept])
 

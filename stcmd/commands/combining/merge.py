@@ -87,7 +87,7 @@ def merge(workspace: Workspace, call: Call) -> None:
     shared = [name for name in using.names if name in data and name not in keys]
     in_order = keys and len(pairs.master) == data.nobs
     before = data.nobs
-    codes = (pairs.master >= 0).astype(np.int8) + 2 * (pairs.using >= 0).astype(np.int8)
+    codes = pairs.sources()
     join(data, using, pairs)
     for name in shared if options["update"] else []:
         _update(data, using[name].taken_or_missing(pairs.using), codes, options["replace"])

@@ -198,6 +198,7 @@ def _finish(
 ) -> None:
     data, table = workspace.data, Table()
     plan.remember(data)
+    data.forget_marks()
     data.filename = ""
 
     def row(title: str, old: str, new: str) -> None:
