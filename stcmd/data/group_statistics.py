@@ -48,8 +48,7 @@ class GroupedValues:
         return np.sqrt(self.central_moment(2) * ratio(nobs, np.maximum(nobs - 1, 0)))
 
     def central_moment(self, power: int) -> Array:
-        with np.errstate(over="ignore"):
-            return ratio(self._total(self._deviations**power), self.weight)
+        return ratio(self._total(self._deviations**power), self.weight)
 
     def mean_deviation(self) -> Array:
         return ratio(self._total(np.abs(self._deviations)), self.weight)

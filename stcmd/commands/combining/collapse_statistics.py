@@ -59,7 +59,8 @@ class Summary:
             eligible = ~chosen.is_missing() | (not statistic.endswith("nm"))
             rows = end_rows(self.groups, eligible, statistic.startswith("last"))
             return replace(chosen.taken_or_missing(rows), name=target.name, label=target.label)
-        values = self._numbers(statistic)
+        with np.errstate(over="ignore", invalid="ignore"):  # what overflows becomes missing
+            values = self._numbers(statistic)
         made = Variable.of(target.name, values, self._storage(statistic, values), target.label)
         is_location = statistic in ("mean", "min", "max") or statistic[1:].isdigit()
         if statistic in ("count", "percent") or (

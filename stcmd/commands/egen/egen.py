@@ -58,7 +58,8 @@ def egen(workspace: Workspace, call: Call) -> None:
         raise StataError(198, "option by() not allowed", culprit="by")
     options = read_options(call.other_options, entry.options, workspace) | call.options
     sample = call.sample()
-    made = entry.compute(Request(call, name, argument, options, sample.rows, sample.count))
+    with np.errstate(over="ignore", invalid="ignore"):  # what overflows becomes missing
+        made = entry.compute(Request(call, name, argument, options, sample.rows, sample.count))
     made = made if isinstance(made, Generated) else Generated(made)
     column, nobs = made.values, workspace.data.nobs
     is_text = column.dtype.kind == "O"

@@ -49,9 +49,10 @@ class Request:
     @cached_property
     def variables(self) -> list[Variable]:
         """The argument as a varlist."""
-        if not self.argument:
+        names = parse_varlist(self.argument, self.data)
+        if not names:
             raise StataError(100, "varlist required")
-        return [self.data[name] for name in parse_varlist(self.argument, self.data)]
+        return [self.data[name] for name in names]
 
     @property
     def variable(self) -> Variable:

@@ -49,9 +49,9 @@ def sort(workspace: Workspace, call: Call) -> None:
 def gsort(workspace: Workspace, call: Call) -> None:
     data, changed = workspace.data, workspace.data.changed
     typed = re.findall(r"([+-]?)\s*([^\s+-]+)", call.arguments.body)
-    if not typed:
-        raise StataError(198, "invalid syntax", "name the variables to sort by")
     wanted = [(name, sign == "-") for sign, text in typed for name in parse_varlist(text, data)]
+    if not wanted:
+        raise StataError(198, "invalid syntax", "name the variables to sort by")
     keys = []
     for name, descending in wanted:
         key, bound = sort_key(data[name].values)
