@@ -35,11 +35,16 @@ def all_commands() -> list[Command]:
 
 
 class Registry:
+    def __init__(self) -> None:
+        self.by_first_word: dict[str, Command] = {}  # those without subcommands, once used
+
     def find(self, name: str, rest: str) -> tuple[Command, str]:
         family = _family(name)
         if not family:
             raise _unknown(name)
-        word = _SUBCOMMAND.match(rest) if len(family) > 1 or "" not in family else None
+        if list(family) == [""]:
+            self.by_first_word[name] = load(family[""])
+        word = _SUBCOMMAND.match(rest)
         # In `scalar l = 3` and `matrix d[1,1] = 2` the word is a name.
         if word and not (word[2] and "" in family):
             for subcommand, spelling in family.items():

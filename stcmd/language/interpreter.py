@@ -31,6 +31,8 @@ _COMMAND_NAME = re.compile(r"\s*(#?\w+|\S)")
 
 
 class CommandTable(Protocol):
+    by_first_word: dict[str, Command]  # a short cut past `find`, for loops
+
     def find(self, name: str, rest: str) -> tuple[Command, str]:
         """The command, and the text after its name and any subcommand."""
 
@@ -184,6 +186,9 @@ class Interpreter:
             raise error from (None if error is cause else cause)
 
     def find(self, text: str) -> tuple[Command, str]:
+        word = text.partition(" ")[0]
+        if command := self.programs.get(word) or self.commands.by_first_word.get(word):
+            return command, text[len(word) :]
         found = _COMMAND_NAME.match(text)
         if found is None:
             raise StataError(198, "invalid syntax", "a command is missing")

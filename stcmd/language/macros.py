@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 LONGEST_MACRO = 16_000_000  # characters, in a macro or an expanded line
 DEEPEST_MACRO = 100
 MOST_SUBSTITUTIONS = 200_000
+_LONGEST_TEMPLATE = 40  # the length of its line is checked only once that is built
 MOST_WORDS = 1_000_000
 
 _MARK = re.compile(r"""(\\\\(?=[`$])|\\[`$]|`"|"'|`|'|\$\{|\}|\$[^\W\d]\w{0,31}|\$(?=`))""")
@@ -90,6 +91,7 @@ def _store(macros: dict[str, str], name: str, text: str) -> None:
         macros.pop(name, None)
 
 
+@lru_cache(maxsize=1024)
 def check_macro_name(name: str, local: bool = True) -> None:
     fits = 0 < len(name) <= (31 if local else 32) and f"_{name}".isidentifier()
     if not fits or (not local and name[0].isdigit()):
@@ -107,20 +109,28 @@ def expand_macros(text: str, workspace: Workspace) -> str:
     if "`" not in text and "$" not in text:
         return text
     if template := _template(text):
-        parts, known = list(template), workspace.macros.locals
-        parts[1::2] = values = [known.get(name, "") for name in template[1::2]]
-        inserted = "".join(values)
-        if "`" not in inserted and "$" not in inserted and len(inserted) < LONGEST_MACRO:
-            return "".join(parts)
+        pattern, names, marks = template
+        known = workspace.macros.locals
+        line = pattern % tuple([known.get(name, "") for name in names])
+        if "$" not in line and line.count("`") == marks and len(line) < LONGEST_MACRO:
+            return line
     return _Expansion(workspace).of(text, 0)
 
 
 @lru_cache(maxsize=4096)
-def _template(text: str) -> tuple[str, ...] | None:
-    """Text and names in turn, for a line whose only macros are plain locals, as in most loops."""
+def _template(text: str) -> tuple[str, list[str], int] | None:
+    """For a line whose only macros are plain locals, as in most loops.
+
+    Gives the line with %s for each, their names, and the number of its compound quotes.
+    """
     parts = _PLAIN_LOCAL.split(text)
-    between = "".join(parts[::2]).replace('`"', "")
-    return None if "`" in between or "$" in between or "\\" in between else tuple(parts)
+    between = " ".join(parts[::2])
+    compound_quotes = between.count('`"')
+    if between.count("`") > compound_quotes or "$" in between or "\\" in between:
+        return None
+    if len(parts) > _LONGEST_TEMPLATE:
+        return None
+    return "%s".join(part.replace("%", "%%") for part in parts[::2]), parts[1::2], compound_quotes
 
 
 class _Expansion:

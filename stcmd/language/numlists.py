@@ -3,7 +3,7 @@
 import math
 import operator
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,7 +13,12 @@ from stcmd.errors import StataError
 MOST_NUMBERS = 1_000_000
 _TOKEN = re.compile(r"to|[/:()\[\]]|[^\s,/:()\[\]]+")
 _BOUND = re.compile(r"([<>]=?)\s*([^\s<>]+)")
-_RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_RELATIONS: dict[str, Callable[..., bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 
 
 def parse_number(text: str) -> float | None:

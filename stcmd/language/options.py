@@ -24,7 +24,11 @@ def find_option(typed: TypedOption, declared: Sequence[Option]) -> tuple[Option,
             fits = option.argument is None or option.bare is not None
         else:
             fits = option.argument is not None
-        if fits and abbreviates(typed.name, option.spelling):
+        # A few options are typed in capitals, as in `list, N`.
+        if fits and (
+            abbreviates(typed.name, option.spelling)
+            or (typed.name.isupper() and typed.name == option.spelling)
+        ):
             return option, False
         if fits and option.negatable and abbreviates(typed.name, "no" + option.spelling):
             return option, True

@@ -13,7 +13,6 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from stcmd import __version__
 from stcmd.data.missing import MISSING
 from stcmd.data.storage import LONGEST_FIXED_STRING, NUMERIC_TYPES
 from stcmd.language.frames import NEWEST_VERSION
@@ -37,7 +36,7 @@ _CONSTANTS: dict[str, float | str] = {
     "Weekdays": _WEEKDAYS,
     "Wdays": " ".join(day[:3] for day in _WEEKDAYS.split()),
     "stata_version": NEWEST_VERSION,
-    "stcmd_version": __version__,
+    "stcmd": 1,
     "os": {"win32": "Windows", "darwin": "MacOSX"}.get(sys.platform, "Unix"),
     "bit": 8 * struct.calcsize("P"),
     "byteorder": "lohi" if sys.byteorder == "little" else "hilo",

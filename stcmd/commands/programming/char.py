@@ -32,8 +32,7 @@ def char(workspace: Workspace, call: Call) -> None:
         raise StataError(198, "invalid syntax", "write char varname[name] text")
     if name == "omit" and owner != "_dta":
         workspace.out.hint(f"note: factor terms ignore {owner}[omit]; write ib#.{owner}")
-    known = workspace.data.characteristics.get(owner, {}) | {name: unquote(text)}
-    set_characteristics(workspace.data, owner, {key: text for key, text in known.items() if text})
+    set_characteristics(workspace.data, owner, {name: unquote(text)})
 
 
 @command("char List", "List characteristics", usage="[varname[[name]]]", **_SYNTAX)

@@ -12,6 +12,7 @@ from stcmd.language.workspace import Workspace
 
 # An operand is never followed by a word, so there the expression ends and the command starts.
 _BOUNDARY = re.compile(r"""`"|["(\[]|(?:(?<=[\w.])\s+|(?<=[)"'])\s*|(?<=\])\s+)(?=[^\W\d]|\{)""")
+_OPENS_BLOCK = re.compile("for|while|qui|cap|noi|if")
 _ELSE_IF = re.compile(r"\s*if\b")
 _SYNTAX = {"form": Form.RAW, "atomic": False, "takes_block": True}
 
@@ -19,7 +20,7 @@ _SYNTAX = {"form": Form.RAW, "atomic": False, "takes_block": True}
 def split_condition(text: str) -> tuple[str, str]:
     """The expression after `if` or `while`, and the command or `{` that follows it."""
     text, at = text.strip(), 0
-    if text.endswith("{") and not re.search(r"\b(?:for|while|qui|cap|noi|if)", text):
+    if text.endswith("{") and not _OPENS_BLOCK.search(text):
         return text[:-1], "{"
     while found := _BOUNDARY.search(text, at):
         if not found[0].strip():
@@ -55,7 +56,9 @@ def if_(workspace: Workspace, call: Call) -> None:
         raise code_after_brace()
     taken = evaluate_number(workspace, condition) != 0
     try:
-        if taken:
+        if taken and call.block and branch == "{":
+            interpreter.run_block(call.block)
+        elif taken:
             interpreter.execute(branch, None, call.block)
         else:
             interpreter.skip_block(call.block)

@@ -185,7 +185,7 @@ def _check_count(kind: str, element: Element, count: int) -> None:
 def _options(
     description: Description, typed: list[TypedOption], workspace: Workspace
 ) -> dict[str, str]:
-    found = {}
+    found: dict[str, str] = {}
     for element in description.options:
         name = element.word.lower()
         if element.detail is None:

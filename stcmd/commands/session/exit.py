@@ -5,7 +5,6 @@ from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
 from stcmd.language.evaluator import evaluate_number
 from stcmd.language.interpreter import Exit, Quit
-from stcmd.language.options import not_allowed
 from stcmd.language.workspace import Workspace
 
 _MESSAGES = {
@@ -73,20 +72,15 @@ def _code(workspace: Workspace, text: str) -> int:
     usage="[exp]",
     options=[
         Option("clear", "leave even if the data have unsaved changes"),
-        Option("stata", "leave stcmd from inside a do-file or program; also spelt STATA"),
+        Option("STATA", "leave stcmd from inside a do-file or program"),
     ],
-    other_options=True,
     atomic=False,
     examples=["program early\n    exit\n    display 1\nend\nearly"],
 )
 def exit_(workspace: Workspace, call: Call) -> None:
-    for option in call.other_options:
-        if str(option) != "STATA":
-            raise not_allowed(option, call.command.options)
     if code := _code(workspace, call.arguments.body or "0"):
         raise StataError(code)
-    whole_session = call.options["stata"] or call.other_options
-    raise (Quit if whole_session else Exit)(call.options["clear"])
+    raise (Quit if call.options["stata"] else Exit)(call.options["clear"])
 
 
 @command(

@@ -102,7 +102,7 @@ def test_only_a_program_of_the_class_stores_results(stata):
 
 
 def test_posted_estimates_give_the_table_of_the_original(stata):
-    table = stata("sysuse auto\nregress mpg weight i.foreign, noheader")
+    table = stata("quietly sysuse auto\nregress mpg weight i.foreign, noheader")
     stata("matrix b = e(b)\nmatrix V = e(V)\ngenerate used = foreign")
     stata("ereturn post b V, depname(mpg) dof(71) esample(used)")
     assert stata("ereturn display").strip() == table.strip()

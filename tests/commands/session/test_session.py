@@ -4,9 +4,8 @@ import pytest
 
 
 def test_a_log_holds_commands_and_output_while_it_is_on(stata):
-    stata(
-        "log using a, text\ndisplay 11 * 2\nlog off\ndisplay 33\nlog on\nquietly di 4 * 11\nlog close"
-    )
+    stata("log using a, text\ndisplay 11 * 2\nlog off\ndisplay 33\nlog on")
+    stata("quietly display 4 * 11\nlog close")
     text = Path("a.log").read_text()
     assert "\n. display 11 * 2\n22\n" in text
     assert "  log type:  text\n opened on:  " in text
