@@ -143,7 +143,7 @@ def _varlist(rule: Varlist, text: str, workspace: Workspace) -> list[str]:
         return [variable.name for variable in data if not (rule.numeric and variable.is_string)]
     if not text and rule.fewest:
         raise StataError(100, "varlist required")
-    names = parse_varlist(text, data) if text else []
+    names = parse_varlist(text, data, rule.time_series) if text else []
     check_variable_count(len(names), rule.fewest, rule.most)
     for name in names if rule.numeric else []:
         if data[name].is_string:

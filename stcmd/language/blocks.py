@@ -8,7 +8,7 @@ from stcmd.errors import StataError
 from stcmd.language.statements import Block, Statement
 
 DEEPEST_BLOCK = 100
-_PREFIXES = r"(?:(?:cap|qui|n)[a-z]*[\s:]+)*"
+_PREFIXES = r"(?:(?:cap[ture]*|qui[etly]*|no?|noi[sily]*)[\s:]+)*"
 _INPUT = re.compile(_PREFIXES + r"inp(?:ut?)?(?:\s|$)")
 _PROGRAM = re.compile(
     _PREFIXES + r"pr(?:o|og|ogr|ogra|ogram)?\s+(?!(?:drop|dir?|l|li|lis|list)(?:\s|$))"
@@ -37,6 +37,15 @@ def is_cut_short(statement: Statement) -> bool:
     """Whether a block lacks its closing line. `input` may end by itself, at the last row."""
     block = statement.block
     return bool(block and block.closing is None and not _INPUT.match(statement.text))
+
+
+def unclosed_block(statement: Statement) -> StataError:
+    """The error for a statement that is cut short. It blames the innermost open block."""
+    while statement.block and any(map(is_cut_short, statement.block.body[-1:])):
+        statement = statement.block.body[-1]
+    closer = "}" if statement.text.endswith("{") else "end"
+    hint = f"the block that opens on line {statement.line} has no {closer}"
+    return StataError(612, "unexpected end of file", hint)
 
 
 def _opens_braces(text: str) -> bool:

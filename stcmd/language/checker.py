@@ -1,17 +1,15 @@
 """--check: finding the lines that could not run, without running any."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from pathlib import Path
 
 from stcmd.errors import StataError
 from stcmd.language.arguments import Arguments
 from stcmd.language.binding import check_syntax
-from stcmd.language.blocks import flatten, is_cut_short
+from stcmd.language.blocks import flatten, is_cut_short, unclosed_block
 from stcmd.language.declaration import By, Command, Form
 from stcmd.language.functions import find_function
-from stcmd.language.interpreter import Interpreter, unclosed_block
 from stcmd.language.options import find_option, option_value, required_option
 from stcmd.language.pasted import suspect_character
 from stcmd.language.reader import read_do_file, statements
@@ -27,36 +25,22 @@ _RUNS_A_FILE = ("do", "run", "include")
 _HOLDS_NO_COMMANDS = ("input",)
 
 
-@dataclass
-class Findings:
-    faults: list[tuple[Statement, StataError]] = field(default_factory=list)
-    unjudged: list[Statement] = field(default_factory=list)  # because of their macros
-
-
 def check_file(path: Path, workspace: Workspace) -> int:
     """Print what could not run in a do-file and in those that it calls. Returns the exit status."""
     checker, out = _Checker(workspace), workspace.out
     checker.read(path)
-    findings = checker.findings
-    for statement, error in findings.faults:
+    for statement, error in checker.faults:
         hint = error.hint or suspect_character(statement.text)
         message = " ".join(error.message.splitlines()) + (f" ({hint})" if hint else "")
         out.line(f"{statement.source}:{statement.line}: {message}")
-    for source in dict.fromkeys(statement.source for statement in findings.unjudged):
-        lines = [str(each.line) for each in findings.unjudged if each.source == source]
+    for source in dict.fromkeys(statement.source for statement in checker.unjudged):
+        lines = [str(each.line) for each in checker.unjudged if each.source == source]
         which = f"line{'s' * (len(lines) > 1)} {', '.join(lines)}"
         out.line(f"{source}: could not judge {which} in full, because of macros")
-    count = len(findings.faults)
+    count = len(checker.faults)
     verdict = f"{count} line{'s' * (count > 1)} could not run" if count else "no faults found"
     out.line(f"{path}: {verdict}")
     return 1 if count else 0
-
-
-def check_lines(lines: Iterable[str], interpreter: Interpreter) -> Iterator[tuple[int, StataError]]:
-    """The number and the fault of each line that could not run."""
-    checker = _Checker(interpreter.workspace)
-    checker.check(list(statements(lines)))
-    return ((statement.line, error) for statement, error in checker.findings.faults)
 
 
 def check_expression(text: str) -> None:
@@ -69,7 +53,8 @@ def check_expression(text: str) -> None:
 class _Checker:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self.findings = Findings()
+        self.faults: list[tuple[Statement, StataError]] = []
+        self.unjudged: list[Statement] = []  # because of their macros
         self._programs: set[str] = set()
         self._files: set[Path] = set()
         self._called: list[Path] = []
@@ -78,9 +63,9 @@ class _Checker:
     def read(self, path: Path) -> None:
         if path.resolve() not in self._files:
             self._files.add(path.resolve())
-            self.check(list(statements(read_do_file(path), str(path))))
+            self._check(list(statements(read_do_file(path), str(path))))
 
-    def check(self, body: list[Statement]) -> None:
+    def _check(self, body: list[Statement]) -> None:
         # A program may call one that is defined further down.
         for top in body:
             for statement in (top, *(flatten(top.block) if top.block else ())):
@@ -99,10 +84,10 @@ class _Checker:
                     raise StataError(199, "else does not follow an if")
                 self._judge(statement)
             except StataError as error:
-                self.findings.faults.append((statement, error))
+                self.faults.append((statement, error))
                 self._skip_block |= bool(re.search(r"\b(mata|python|java)\b", statement.text))
             except RecursionError:
-                self.findings.faults.append((statement, StataError(130, "expression too long")))
+                self.faults.append((statement, StataError(130, "expression too long")))
             follows_if = bool(re.search(r"\bif\b|[`$]", statement.text))
             if statement.block and not self._skip_block:
                 self._walk(statement.block.body)
@@ -127,7 +112,7 @@ class _Checker:
             by |= command.name in ("by", "bysort")
             inner = self._judge_command(command, rest)
         if _UNKNOWN in text:
-            self.findings.unjudged.append(statement)
+            self.unjudged.append(statement)
 
     def _find(self, text: str) -> tuple[Command | None, str]:
         try:

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Protocol
 
 from stcmd.errors import StataError
 from stcmd.language.binding import bind
-from stcmd.language.blocks import flatten, is_cut_short
+from stcmd.language.blocks import flatten, is_cut_short, unclosed_block
+from stcmd.language.declaration import By, Command
 from stcmd.language.echo import echo_lines, echo_numbered, echo_to_logs
 from stcmd.language.frames import Frame
 from stcmd.language.macros import expand_macros
@@ -21,7 +22,6 @@ from stcmd.language.words import quote_if_needed
 
 if TYPE_CHECKING:
     from stcmd.language.binding import ByGroups
-    from stcmd.language.declaration import Command
     from stcmd.language.statements import Block, Statement
     from stcmd.language.workspace import Workspace
 
@@ -107,7 +107,7 @@ class Interpreter:
         """Run do-file text. With `nostop` an error is reported and the next command runs."""
         with self.echo_set_to(echo):
             for statement in statements(lines, source):
-                if not echo:
+                if not echo and not self.frame.program:
                     echo_to_logs(self.workspace.out, statement)
                 try:
                     self.run_statement(statement)
@@ -169,7 +169,7 @@ class Interpreter:
                 self.run_block(block)
                 return
             command, rest = self.find(text)
-            if command.spelling != "else":
+            if command.spelling != "else" and command.by is not By.INNER:  # as in `quietly else`
                 self.branch_taken = None
             if block and not command.takes_block:
                 raise StataError(198, "invalid '{'", f"{command.name} opens no block", "{")
@@ -253,12 +253,6 @@ def _too_deep() -> StataError:
     return StataError(1000, "system limit exceeded", hint)
 
 
-def unclosed_block(statement: Statement) -> StataError:
-    closer = "}" if statement.text.endswith("{") else "end"
-    hint = f"the block that opens on line {statement.line} has no {closer}"
-    return StataError(612, "unexpected end of file", hint)
-
-
 def as_stata_error(cause: BaseException) -> StataError | None:
     """What the machine or the user's files can cause. Anything else is not ours to handle."""
     if isinstance(cause, StataError):
@@ -270,6 +264,3 @@ def as_stata_error(cause: BaseException) -> StataError | None:
     if isinstance(cause, OSError) and not isinstance(cause, BrokenPipeError):
         return StataError(603, f"file {cause.filename} could not be opened", cause.strerror)
     return None
-
-
-_as_stata_error = as_stata_error

@@ -32,6 +32,14 @@ _STEP = re.compile(r"(\+\+|--)(\w+)|(\w+)(\+\+|--)")
 _MACVAL = re.compile(r"macval\((\w+)\)")
 _CHARACTERISTIC = re.compile(r"(\w+)\[(\w*)\]")
 _COEFFICIENT = re.compile(r"_(?:b|se)\[.*\]")
+_SYSTEM_GLOBALS = {  # older names for values of c()
+    "S_DATE": "current_date",
+    "S_TIME": "current_time",
+    "S_FN": "filename",
+    "S_FNDATE": "filedate",
+    "S_OS": "os",
+    "S_level": "level",
+}
 
 
 class Macros:
@@ -156,7 +164,7 @@ class _Expansion:
                 openings.append((sign, len(done)))
                 done.append(sign)
             elif sign[0] == "$" and len(sign) > 1:
-                done.append(self._read_again(self.workspace.macros.global_text(sign[1:]), depth))
+                done.append(self._read_again(self._global_text(sign[1:]), depth))
             elif (innermost, sign[-1]) in (("`", "'"), ("${", "}")):
                 start = openings.pop()[1]
                 name = "".join(done[start + 1 :]) + sign[:-1]
@@ -171,17 +179,23 @@ class _Expansion:
                 done.append(sign)
         return "".join(done) + parts[-1]
 
+    def _global_text(self, name: str) -> str:
+        text = self.workspace.macros.global_text(name)
+        if not text and name in _SYSTEM_GLOBALS:
+            return as_macro(self.workspace.stored_result("c", _SYSTEM_GLOBALS[name]))
+        return text
+
     def _global(self, text: str, depth: int) -> str:
         """Expand the global whose name starts the text, as in $x`i'."""
         name = _GLOBAL_NAME.match(text)[0]  # type: ignore[index]
         if not name.isidentifier():
             return "$" + text
-        return self._read_again(self.workspace.macros.global_text(name), depth) + text[len(name) :]
+        return self._read_again(self._global_text(name), depth) + text[len(name) :]
 
     def _value(self, opening: str, name: str, depth: int) -> str:
         macros = self.workspace.macros
         if opening == "${":
-            return self._read_again(macros.global_text(name.strip()), depth)
+            return self._read_again(self._global_text(name.strip()), depth)
         if verbatim := _MACVAL.fullmatch(name):
             return self._counted(macros.locals.get(verbatim[1], ""))
         return self._read_again(_local(name.strip(), self.workspace), depth)

@@ -39,6 +39,7 @@ class Splitter:
         self.semicolons = False
         self.cut_short = False  # the lines ended in the middle of a statement
         self._comment_depth = 0
+        self._quoting = False, 0  # in a plain string, and how deep in compound quotes
         self._code = ""
         self._typed: list[str] = []
         self._first_line = 0
@@ -83,17 +84,20 @@ class Splitter:
     def _scan(self, line: str) -> tuple[str, int | None]:
         """The code on a line, and where the statement ends; None if it goes on in the next."""
         code, kept_from, at, stop = "", 0, 0, len(line)
-        in_string, compound_depth = False, 0
+        in_string, compound_depth = self._quoting
+        self._quoting = False, 0
         is_remark = (self._code + line).lstrip().startswith("*")
         while mark := _MARK.search(line, at):
             sign, at = mark[0], mark.end()
             if self._comment_depth:
                 self._comment_depth += {"/*": 1, "*/": -1}.get(sign, 0)
                 kept_from = at
+            elif is_remark and self.semicolons and '"' in sign:
+                continue
             elif compound_depth or (sign == '`"' and not in_string):
                 compound_depth += {'`"': 1, "\"'": -1}.get(sign, 0)
             elif '"' in sign:
-                in_string = not in_string and not (is_remark and self.semicolons)
+                in_string = not in_string
             elif in_string:
                 continue
             elif sign == ";":
@@ -113,5 +117,6 @@ class Splitter:
             return code, None
         code += line[kept_from:stop]
         if self.semicolons and (self._code + code).strip():
+            self._quoting = in_string, compound_depth
             return code + " ", None
         return code, len(line)

@@ -119,6 +119,8 @@ _VALUES: dict[str, Callable[[Workspace], float | str]] = {
     "processors_mach": lambda workspace: os.cpu_count() or 1,
     "processors_max": lambda workspace: os.cpu_count() or 1,
     "linesize": lambda workspace: workspace.out.linesize,
+    "scheme": lambda workspace: workspace.graphs.scheme,
+    "graphics": lambda workspace: "on" if workspace.graphs.graphics else "off",
     "noisily": lambda workspace: not workspace.out.quiet,
     "rc": lambda workspace: workspace.last_code,
     "rngstate": lambda workspace: workspace.random.state,

@@ -22,7 +22,7 @@ def check(text, capsys):
         ("generate y = (x + 1", "too few ')' or ']'"),
         ("generate y = nosuch(x)", "unknown function nosuch()"),
         ("oneway y g if x >", "invalid syntax"),
-        ("lpoly y x, degree(a)", "option degree() incorrectly specified"),
+        ("lpoly y x, level(a)", "option level() incorrectly specified"),
         ("by g: clear", "clear may not be combined with by"),
         ("forvalues i = 1/n {\n}", "invalid syntax"),
         ("foreach v in a {", "unexpected end of file"),

@@ -79,3 +79,11 @@ def test_the_echo_of_a_do_file(stata):
 def test_a_long_line_is_echoed_in_parts(stata):
     Path("a.do").write_text("*" + "x" * 49)
     assert stata("set linesize 40\ndo a").split("\n")[1:3] == [". *" + "x" * 37, "> " + "x" * 12]
+
+
+def test_with_semicolons_a_string_may_span_lines(stata):
+    assert stata('#delimit ;\nlocal a "x\ny;z";\ndisplay "`a\'";') == "x y;z\n"
+
+
+def test_a_note_opens_no_block():
+    assert is_complete(["note: program effects"])

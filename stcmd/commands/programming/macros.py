@@ -11,6 +11,7 @@ from stcmd.language.declaration import Form, command
 from stcmd.language.evaluator import evaluate_scalar
 from stcmd.language.macro_functions import find_macro_function, macro_function
 from stcmd.language.macros import as_macro, check_macro_name
+from stcmd.language.words import string_end
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
@@ -33,7 +34,8 @@ def macro_value(workspace: Workspace, text: str) -> str:
         return as_macro(evaluate_scalar(workspace, text[1:]))
     if text.startswith(":"):
         return macro_function(workspace, text[1:])
-    return unquote(text)
+    # As in Stata, `"a" "b"` loses its outer quotes, but a list in compound quotes stays whole.
+    return text if text.startswith('`"') and string_end(text, 0) != len(text) else unquote(text)
 
 
 def _check_definition(rest: str) -> None:

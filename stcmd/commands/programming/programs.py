@@ -33,7 +33,12 @@ class Program:
                 workspace.macros.set_local("_byvars", " ".join(call.by.groups.names))
             if self.keeps_order:
                 _restore_order_at_end(workspace)
-            interpreter.run_block(self.block)
+            try:
+                interpreter.run_block(self.block)
+            except StataError as error:
+                if error.command == f"{self.name} {call.rest.strip()}".strip():
+                    error.location = None  # `syntax` blamed the call, so name the caller's line
+                raise
         if self.result_class == "r":
             workspace.r = Results(dict(reversed(frame.returned.items())))
 
