@@ -134,5 +134,5 @@ def _test(workspace: Workspace, call: Call, restrictions: list[Combination]) -> 
     out.line()
     out.line(f"{label:>20} =", result(format_value(statistic, "%8.2f")))
     out.line(f"Prob > {name}".rjust(20) + " =", result(format_value(p, "%10.4f")))
-    numbered = {f"dropped_{i}": number for i, number in enumerate(dropped, 1)}
+    numbered = {f"dropped_{i}": float(number) for i, number in enumerate(dropped, 1)}
     workspace.r = Results({**stored, name: statistic, "df": tested, "p": p, **numbered})

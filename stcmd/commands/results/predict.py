@@ -13,12 +13,14 @@ from stcmd.arrays import Array
 from stcmd.commands.results.estimation import coefficients_and_variance, no_estimates
 from stcmd.commands.variables.generate import add_variable, read_new_variable
 from stcmd.commands.wording import counted
+from stcmd.data.dataset import Dataset
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, abbreviates, command
 from stcmd.language.options import not_allowed, raw
+from stcmd.language.results import Estimates
 from stcmd.language.workspace import Workspace
 
 _STATISTICS = [
@@ -107,8 +109,11 @@ def statistic_of(
 
 
 def linear_index(workspace: Workspace, rows: Array, with_offset: bool = True) -> Array:
+    return index_of(workspace.e, workspace.data, rows, with_offset)
+
+
+def index_of(e: Estimates, data: Dataset, rows: Array, with_offset: bool = True) -> Array:
     """x b from e(b) and e(offset), with NaN where a variable of the model is missing."""
-    e, data = workspace.e, workspace.data
     index = np.zeros(len(rows))
     for column, coefficient in zip(e.columns, e.matrices["b"].values[0], strict=True):
         index += coefficient * column.values(data, rows)

@@ -21,7 +21,7 @@ from stcmd.language.values import apply_binary, numeric
 from stcmd.language.workspace import Workspace
 
 # Expressions have no word for `2.g#c.x`, so such names are put into _b[] before parsing.
-_PART = r"(?:(?!\d+\.[eE][-+]?\d)\w+\.)*[^\W\d]\w*"
+_PART = r"(?:(?!\d+\.[eE][-+]\d)\w+\.)*[^\W\d]\w*"
 _BRACKETED_OR_NAME = re.compile(
     rf"(_(?:b|se|coef)\[[^\]]*\]|\[[\w#]+\](?!_(?:b|coef)\[)[\w.#@]+|\[[\w#]+\])"
     rf"|(?<![\w.])({_PART}(?:[#@]{_PART})*)"

@@ -87,3 +87,9 @@ def test_estimates_without_a_variance_cannot_be_tested(stata, frame):
     assert stata.error("test x").code == 301
     stata("lasso linear y x d z1, selection(plugin)")
     assert {stata.error(command).code for command in ("test d", "testparm d", "lincom d")} == {321}
+
+
+def test_names_that_look_like_exponents(stata, frame):
+    stata("rename (x d hit) (d1 d2 e1)\nregress y d1 d2 i.e1\nlincom 2*d1-d2 + 1.e1 + 1.e-1")
+    expected = stata.value("2 * _b[d1] - _b[d2] + _b[1.e1] + .1")
+    assert stata.value("r(estimate)") == pytest.approx(expected)
