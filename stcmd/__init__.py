@@ -1,25 +1,26 @@
 """stcmd: a fast command-line tool that speaks Stata.
 
-The Python API loads on first use, so that the command line starts at once.
+The Python API loads on first use, so that the command line starts at once. Type checkers read
+__init__.pyi instead.
 """
 
-TYPE_CHECKING = False  # importing `typing` would cost more than all the rest of `import stcmd`
-if TYPE_CHECKING:
-    from stcmd.errors import StataError
-    from stcmd.ui.magic import load_ipython_extension
-    from stcmd.ui.session import CommandError, Result, Session
-
 __version__ = "0.1.0"
-__all__ = ["CommandError", "Result", "Session", "StataError", "load_ipython_extension"]
-_HOMES = {"StataError": "stcmd.errors", "load_ipython_extension": "stcmd.ui.magic"}
+_HOMES = {
+    "CommandError": "stcmd.ui.session",
+    "Result": "stcmd.ui.session",
+    "Session": "stcmd.ui.session",
+    "StataError": "stcmd.errors",
+    "load_ipython_extension": "stcmd.ui.magic",
+}
+__all__ = ["CommandError", "Result", "Session", "StataError"]
 
 
 def __getattr__(name: str) -> object:
     from importlib import import_module
 
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'stcmd' has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, "stcmd.ui.session")), name)
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

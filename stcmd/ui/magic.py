@@ -33,7 +33,7 @@ class StataMagics(Magics):
     @argument("-eret", metavar="NAME", help="afterwards put e() into this variable")
     @argument("-qui", action="store_true", help="print nothing")
     @argument("-nogr", action="store_true", help="show no graphs")
-    @cell_magic("stata")
+    @cell_magic("stata")  # type: ignore[arg-type]
     def cell(self, line: str, cell: str) -> None:
         """Run the cell as Stata commands."""
         flags = parse_argstring(self.cell, line)
@@ -52,7 +52,7 @@ class StataMagics(Magics):
             if name:
                 self.variables[name] = getattr(result, kind)
 
-    @line_magic("stata")
+    @line_magic("stata")  # type: ignore[arg-type]
     @no_var_expand
     def line(self, line: str) -> None:
         """Run one Stata command."""

@@ -64,6 +64,10 @@ def _run_commands(workspace: Workspace, flags: Namespace) -> None:
     interpreter.do_files_echo = echo
     linesize = LinesizeFollower(workspace.out)
     linesize.follow()
+    if sys.stdout.isatty() and not (flags.json or flags.batch or flags.graph):
+        from stcmd.output.graphs.viewer import TerminalViewer
+
+        workspace.graphs.viewer = TerminalViewer(sys.stdout)
     if flags.cluster:
         interpreter.execute(f"set cluster {flags.cluster}")
     if flags.use:

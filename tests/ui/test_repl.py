@@ -140,6 +140,11 @@ def test_no_color_and_the_width_of_the_terminal(start):
     assert "\n70\n" in terminal.type("display c(linesize)\r")
 
 
+def test_a_graph_shows_in_the_terminal(start):
+    terminal = start("-u", "motorcycle", STCMD_GRAPHS="text")
+    assert "Local polynomial smooth" in terminal.type("lpoly accel time\r")
+
+
 def test_a_bug_does_not_end_the_session(start, tmp_path):
     Path(tmp_path, "faulty.py").write_text(
         "import stcmd.commands.session.help as module\n"

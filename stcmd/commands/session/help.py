@@ -9,6 +9,7 @@ from stcmd.commands.unsupported import refusal
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Command, Form, abbreviates, command
+from stcmd.language.functions import FAMILIES, find_function, functions_by_family
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import Span, Table, result
 
@@ -20,16 +21,24 @@ _WIDEST_TERM = 24
 @command(
     "Help",
     "List the commands, or explain one",
-    usage="[command]",
+    usage="[command | functions | function()]",
     form=Form.RAW,
     atomic=False,
-    examples=["help", "help xpologit", "help label"],
+    examples=["help", "help xpologit", "help label", "help substr()"],
 )
 def help_(workspace: Workspace, call: Call) -> None:
     page = _Page(min(workspace.out.linesize, _WIDEST_PAGE))
     topic = call.rest.split()
     if not topic:
         _contents(page)
+    elif topic == ["functions"]:
+        for family, members in functions_by_family().items():
+            page.heading(family)
+            page.paragraph("  ".join(f"{function.name}()" for function in members), "result")
+    elif topic[0].endswith("()") and len(topic) == 1:
+        function = find_function(topic[0].removesuffix("()"))
+        page.heading(FAMILIES[function.family])
+        page.paragraph(function.usage, "result")
     else:
         meant = _commands_named(topic)
         if main := next((one for one in meant if len(one.name.split()) == len(topic)), None):
@@ -121,7 +130,10 @@ def _contents(page: _Page) -> None:
         page.heading(subject)
         page.paragraph("  ".join(dict.fromkeys(one.name.split()[0] for one in members)), "result")
     page.table.add()
-    page.table.add("Type help NAME to read about a command, or search WORD to find one.")
+    page.paragraph(
+        "Type help NAME to read about a command, search WORD to find one, "
+        "and help functions for what expressions can call."
+    )
 
 
 def _explain(page: _Page, declared: Command) -> None:

@@ -9,6 +9,7 @@ from stcmd.language.arguments import parse_options, split_pieces, unquote
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.numlists import parse_number
 from stcmd.language.options import read_options
+from stcmd.language.words import next_word
 from stcmd.language.workspace import Workspace
 
 StarLevels = list[tuple[float, str]]  # (p-value to be under, symbol), the largest first
@@ -16,13 +17,11 @@ StarLevels = list[tuple[float, str]]  # (p-value to be under, symbol), the large
 
 def words(text: str) -> list[str]:
     """Split at spaces outside quotes and parentheses, and drop the quotes."""
-    spans: list[list[int]] = []
-    for piece in split_pieces(text):
-        if spans and spans[-1][1] == piece.start:
-            spans[-1][1] = piece.end
-        else:
-            spans.append([piece.start, piece.end])
-    return [unquote(text[start:end]) for start, end in spans]
+    found, at = [], 0
+    while (word := next_word(text, at, bind=True)).typed:
+        found.append(word.text)
+        at = word.end
+    return found
 
 
 def cut_at(text: str, sign: str) -> tuple[str, str | None]:

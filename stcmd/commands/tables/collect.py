@@ -72,6 +72,8 @@ def _inner_command(rest: str) -> str:
     if text is None:
         word = (own.split() or [""])[0].rstrip(",")
         hint = "stcmd has the prefix collect: and collect preview, export, title, notes and clear"
+        if not word:
+            raise StataError(198, "invalid syntax", hint)
         raise StataError(199, f"collect {word} is not supported by stcmd", hint, word)
     return text
 

@@ -90,7 +90,8 @@ def eststo_clear(workspace: Workspace, call: Call) -> None:
 
 @command("eststo drop", "Forget some results that eststo stored", usage="{#|name} ...")
 def eststo_drop(workspace: Workspace, call: Call) -> None:
-    listed, dropped = listed_names(workspace), {}
+    listed = listed_names(workspace)
+    dropped: dict[str, None] = {}
     for word in call.arguments.body.split() or [""]:
         meant = [n for i, n in enumerate(listed, 1) if word == str(i) or fnmatchcase(n, word)]
         if not meant:

@@ -1,5 +1,7 @@
 """esttab: stored results side by side, on the screen or in a file."""
 
+import html
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,14 +17,15 @@ from stcmd.language.declaration import command
 from stcmd.language.workspace import Workspace
 from stcmd.output.tables.export import TEXT_WRITERS, format_named, write_table, write_text
 from stcmd.output.tables.fixed import fixed_columns
+from stcmd.output.tables.latex import escaped
 from stcmd.output.tables.model import PaperTable, Style
 
 _EDITING = ("prehead", "postfoot", "substitute")
+_ESCAPES: dict[str, Callable[[str], str]] = {"tex": escaped, "html": html.escape}
 _NEEDS_FORMAT = {
-    "fragment": ("tex", "html", "txt", "csv", "tsv", "md"),
     "page": ("tex", "html"),
     "alignment": ("tex",),
-    **dict.fromkeys(("append", *_EDITING), ("tex", "html", "txt", "csv", "tsv", "md")),
+    **dict.fromkeys(("fragment", "append", *_EDITING), ("tex", "html", "txt", "csv", "tsv", "md")),
 }
 
 
@@ -46,6 +49,8 @@ def esttab(workspace: Workspace, call: Call) -> None:
     path, format = _destination(call)
     names = call.arguments.body or " ".join(listed_names(workspace))
     table = esttab_table(some_estimates(workspace, names), workspace.data, call.level, options)
+    if not (table.body or table.footer):
+        raise StataError(198, "the table would be empty", "no coefficient or statistic is left")
     style = Style(
         whole_page=options["page"],
         fragment=options["fragment"],
@@ -92,26 +97,25 @@ def _as_text(table: PaperTable, format: str, style: Style, options: Options) -> 
     write = TEXT_WRITERS[format]
     text = write(table, style)
     if options["prehead"] or options["postfoot"]:
-        rows = write(
-            replace(table, title="", notes=()), replace(style, fragment=True, whole_page=False)
-        )
-        opening, _, closing = ("", "", "") if rows not in text else text.partition(rows)
-        text = (
-            _own(options["prehead"], opening, table)
-            + rows
-            + _own(options["postfoot"], closing, table)
-        )
+        only_rows = replace(style, fragment=True, whole_page=False)
+        rows = write(replace(table, title="", notes=()), only_rows)
+        opening, _, closing = text.partition(rows)
+        escape = _ESCAPES.get(format, str) if style.escape else str
+        variables = {
+            "@span": table.width + 1,
+            "@M": table.width,
+            "@title": escape(options["title"]),
+        }
+        opening = _filled_in(options["prehead"], variables) or opening
+        text = opening + rows + (_filled_in(options["postfoot"], variables) or closing)
     for old, new in options["substitute"]:
         text = text.replace(old, new) if old else text
     return text
 
 
-def _own(lines: list[str] | None, usual: str, table: PaperTable) -> str:
-    """The user's lines for one end of the table, with estout's @ variables, or the usual ones."""
-    if lines is None:
-        return usual
-    text = "".join(line + "\n" for line in lines)
-    variables = {"@span": str(table.width + 1), "@M": str(table.width), "@title": table.title}
+def _filled_in(lines: list[str] | None, variables: dict[str, object]) -> str:
+    """The user's own lines for one end of the table, with estout's @ variables replaced."""
+    text = "".join(line + "\n" for line in lines or [])
     for name, value in variables.items():
-        text = text.replace(name, value)
+        text = text.replace(name, str(value))
     return text

@@ -8,7 +8,7 @@ from stcmd.commands.tables.arguments import StarLevels
 from stcmd.commands.tables.cells import Entry, value_cell
 from stcmd.commands.tables.coefficients import coefficients_of, statistic_of, variable_title
 from stcmd.commands.tables.esttab_options import DEFAULT_STARS
-from stcmd.commands.tables.esttab_rows import Options, body_rows, spread
+from stcmd.commands.tables.esttab_rows import Options, body_rows, columns_per_model, spread
 from stcmd.data.dataset import Dataset
 from stcmd.data.formats import general
 from stcmd.errors import StataError
@@ -35,7 +35,7 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
     stars = [] if options["nostar"] else stars
     b_format = options["b"] or ("%9.0g" if plain else "a3")
     lines = options["cells"] or _entries(b_format, options)
-    width = max(map(len, lines))
+    width = columns_per_model(lines)
     exponentiated = [bool(_nth(options["eform"] or [0], i)) for i in range(len(models))]
     coefficients = [
         coefficients_of(e, level, eform)
@@ -101,7 +101,7 @@ def _entries(b_format: str, options: Options) -> list[list[Entry]]:
 
 
 def _header(models: Models, lines: list[list[Entry]], data: Dataset, options: Options) -> list[Row]:
-    width, rows = max(map(len, lines)), []
+    width, rows = columns_per_model(lines), []
     if groups := options["mgroups"]:
         starts = [
             0,
@@ -115,7 +115,7 @@ def _header(models: Models, lines: list[list[Entry]], data: Dataset, options: Op
         rows.append([Cell(f"({i + 1})", numeric=True, span=width) for i in range(len(models))])
     if not options["nomtitles"]:
         rows.append([Cell(title, span=width) for title in _titles(models, data, options)])
-    if (options["cells"] or options["plain"]) and not options["collabels"]:
+    if (options["cells"] or options["plain"]) and lines[0] and not options["collabels"]:
         stacks = ([e.statistic for line in lines for e in line[j : j + 1]] for j in range(width))
         rows.append([Cell("/".join(stack)) for stack in stacks] * len(models))
     return [Row(Cell(), cells) for cells in rows]

@@ -41,6 +41,8 @@ def _stars(text: str, workspace: Workspace) -> StarLevels:
 
 def _cells(text: str, workspace: Workspace) -> list[list[Entry]]:
     """`b(star) se(par)` is two lines for each coefficient, and `"b se"` one line of two."""
+    if text == "none":
+        return [[]]
     lines = []
     for line in words(text):
         entries = []
@@ -54,7 +56,7 @@ def _cells(text: str, workspace: Workspace) -> list[list[Entry]]:
             entries.append(Entry(name, chosen["fmt"], template, chosen["star"]))
         lines.append(entries)
     if not lines or not all(lines):
-        raise ValueError("it takes statistics, such as b(star) se(par)")
+        raise ValueError("it takes statistics, such as b(star) se(par), or none")
     return lines
 
 
@@ -147,11 +149,15 @@ OPTIONS = [
     Option("BOOKTabs", "write LaTeX with the rules of the booktabs package"),
     Option("html", "write HTML"),
     Option("rtf", "write RTF, for word processors"),
-    Option("Fragment", "LaTeX, HTML: only the rows"),
+    Option("Fragment", "only the rows, without the title, the notes and what opens the table"),
     Option("PAGE", "LaTeX, HTML: a whole document"),
     Option("ALIGNment", "LaTeX: the type of the models' columns", raw("type"), ""),
     Option("noESCape", "let labels, titles and notes carry LaTeX, HTML or Markdown"),
-    Option("PREHead", "lines to write before the rows, instead of the table's opening", LINES),
+    Option(
+        "PREHead",
+        "lines to write before the rows, instead of the table's opening; @M, @span and @title are filled in",
+        LINES,
+    ),
     Option("POSTFoot", "lines to write after the rows, instead of the table's closing", LINES),
     Option("SUBstitute", "replace texts in the finished table", PAIRS, []),
     Option("Replace", "overwrite the file"),

@@ -15,6 +15,7 @@ from stcmd.commands.tables.coefficients import (
 )
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Part
+from stcmd.data.subgroups import SubgroupColumn
 from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
 from stcmd.output.tables.model import Cell, Row
@@ -33,10 +34,10 @@ def body_rows(
     columns = all_columns(models)
     indicated = _indicated(columns, options)
     shown = _chosen(columns, [column for _, group in indicated for column in group], options)
-    width = max(map(len, lines))
+    width = columns_per_model(lines)
     gaps = len(lines) > 1 and not options["plain"] if options["gaps"] is None else options["gaps"]
-    rows = []
-    for column in shown:
+    rows: list[Row] = []
+    for column in shown if lines[0] else []:
         for number, line in enumerate(lines):
             cells = []
             for model in models:
@@ -51,10 +52,14 @@ def body_rows(
         cells = spread([Cell(yes if answer else no) for answer in answers], width)
         rows.append(Row(Cell(name), cells, gap_above=gaps and bool(rows)))
     equations = {coefficient.equation for model in models for coefficient in model.values()}
-    if any(equations) and not options["eqlabels"]:
+    if rows and any(equations) and not options["eqlabels"]:
         name = "main" if len(equations) > 1 else equations.pop()
         rows.insert(0, Row(Cell(variable_title(name, data) if options["label"] else name)))
     return rows
+
+
+def columns_per_model(lines: list[list[Entry]]) -> int:
+    return max(1, *map(len, lines))
 
 
 def spread(cells: Sequence[Cell], width: int) -> list[Cell]:
@@ -111,6 +116,7 @@ def _label(column: Column, data: Dataset, options: Options) -> str:
     given = dict(options["varlabels"] + options["coeflabels"])
     label = column.name
     if options["label"]:
-        label = options["interaction"].join(map(part_label, column.parts)) or "Constant"
+        joint = " @ " if isinstance(column, SubgroupColumn) else options["interaction"]
+        label = joint.join(map(part_label, column.parts)) or "Constant"
     label = given.get(column.name, given.get(column.marked_name, label))
     return abbreviate(label, options["varwidth"]) if options["varwidth"] else label

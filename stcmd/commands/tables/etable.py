@@ -133,7 +133,7 @@ def etable(workspace: Workspace, call: Call) -> None:
             workspace.out.hint(f"note: none of these results holds e({statistic.name})")
     given = {name: value for name, value in options.items() if value not in (None, [])}
     chosen = (last.chosen if goes_on else {}) | given
-    headings = [
+    headings: list[tuple[str, ...]] = [
         (_heading(chosen.get("column", "depvar"), number, name, e, workspace),)
         for number, (name, e) in enumerate(models, 1)
     ]

@@ -18,8 +18,11 @@ from stcmd.commands.tables.coefficients import (
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column
 from stcmd.data.formats import general
+from stcmd.data.subgroups import SubgroupColumn
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.arguments import parse_arguments
+from stcmd.language.arguments import TypedOption, parse_arguments
+from stcmd.language.declaration import abbreviates
+from stcmd.language.numlists import parse_number
 from stcmd.language.results import Results
 from stcmd.output.tables.model import Cell, PaperTable, Row, TextLayout
 
@@ -61,6 +64,11 @@ _LABELS = {
     "bwidth": "Bandwidth",
     "pwidth": "Pilot bandwidth",
     "kernel": "Kernel",
+}
+# Each with the option that asks for it, and the commands that show it unasked.
+_RATIOS = {
+    "Odds ratios": ("or", "logistic dslogit pologit xpologit"),
+    "Incidence-rate ratios": ("IRr", "dspoisson popoisson xpopoisson"),
 }
 _TWO_DECIMALS = {"r2", "r2_a", "r2_p", "F", "chi2", "ll", "aic", "bic"}
 
@@ -112,14 +120,14 @@ def report_table(
     level: float,
 ) -> PaperTable:
     """`headings` holds the rows of the table's head."""
-    ratios = [ratio_name(one) for one in results]
-    models = [coefficients_of(e, level, bool(r)) for e, r in zip(results, ratios, strict=True)]
-    body = list(_body(models, report, data)) if report.entries else []
-    notes = []
-    for ratio in dict.fromkeys(filter(None, ratios)) if body else []:
-        columns = [str(i) for i, own in enumerate(ratios, 1) if own == ratio]
-        where = f" in column{'s' * (len(columns) > 1)} {', '.join(columns)}"
-        notes.append(ratio + ("" if len(columns) == len(results) else where))
+    ratios = [_ratio_name(one) for one in results]
+    levels = [_level_of(one) or level for one in results]
+    models = list(map(coefficients_of, results, levels, map(bool, ratios)))
+    body = list(_body(models, report, data))
+    notes = _column_notes(ratios) if body else []
+    if body and any(entry.statistic.startswith("ci") for entry in report.entries):
+        intervals = (f"{general(own)}% confidence intervals" for own in levels)
+        notes += _column_notes([text * bool(m) for text, m in zip(intervals, models, strict=True)])
     if report.stars_note:
         notes.append(", ".join(f"{symbol} p<{general(p)}" for p, symbol in report.stars[::-1]))
     return PaperTable(
@@ -131,17 +139,33 @@ def report_table(
     )
 
 
-def ratio_name(results: Results) -> str:
+def _column_notes(remarks: Sequence[str]) -> list[str]:
+    """One note for each distinct remark, which names its columns unless it holds for all."""
+    notes = []
+    for remark in dict.fromkeys(filter(None, remarks)):
+        columns = [str(i) for i, own in enumerate(remarks, 1) if own == remark]
+        where = f" in column{'s' * (len(columns) > 1)} {', '.join(columns)}"
+        notes.append(remark + ("" if len(columns) == len(remarks) else where))
+    return notes
+
+
+def _typed_option(results: Results, spelling: str) -> TypedOption | None:
+    typed = parse_arguments(results.macros.get("cmdline", "")).options
+    return next((option for option in typed if abbreviates(option.name, spelling)), None)
+
+
+def _level_of(results: Results) -> float | None:
+    typed = _typed_option(results, "Level")
+    return parse_number(typed.argument or "") if typed else None
+
+
+def _ratio_name(results: Results) -> str:
     """What exp(b) is called, if the command that gave these results showed that instead of b."""
-    command, line = results.macros.get("cmd", ""), results.macros.get("cmdline", "")
-    typed = {option.name for option in parse_arguments(line).options}
-    by_default = "coef" not in typed and command.startswith(("ds", "po", "xpo", "logistic"))
-    if "or" in typed or (by_default and command.endswith(("logit", "logistic"))):
-        return "Odds ratios"
-    if any("irr".startswith(name) and len(name) > 1 for name in typed) or (
-        by_default and command.endswith("poisson") and command != "poisson"
-    ):
-        return "Incidence-rate ratios"
+    command = results.macros.get("cmd", "")
+    for name, (option, usual_in) in _RATIOS.items():
+        by_default = command in usual_in.split() and not _typed_option(results, "coef")
+        if by_default or _typed_option(results, option):
+            return name
     return ""
 
 
@@ -155,9 +179,11 @@ def _body(models: Sequence[Coefficients], report: Report, data: Dataset) -> Iter
         columns = matching(columns, [f"i.{k}" if k in factors else k for k in report.keep])
     terms = list(dict.fromkeys(map(term_of, columns)))
     shown = [column for column in columns if column.status not in ("base", "empty")]
-    for term, members in groupby(sorted(shown, key=lambda c: terms.index(term_of(c))), term_of):
+    for term, group in groupby(sorted(shown, key=lambda c: terms.index(term_of(c))), term_of):
+        members = list(group)
+        joint = " @ " if isinstance(members[0], SubgroupColumn) else " # "
         names = [variable_title(n, data) if report.variable_labels else n for n, _ in term]
-        title = " # ".join(names) or ("Intercept" if report.variable_labels else "_cons")
+        title = joint.join(names) or ("Intercept" if report.variable_labels else "_cons")
         has_levels = any(is_factor for _, is_factor in term)
         if has_levels:
             yield Row(Cell(title))

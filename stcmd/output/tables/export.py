@@ -32,6 +32,8 @@ def format_named(name: str) -> str:
     name = _OTHER_NAMES.get(name, name)
     if name not in FORMATS:
         hint = "stcmd writes " + ", ".join(FORMATS) + "; Word opens rtf"
+        if not name:
+            raise StataError(198, "the file's name needs a suffix that says its format", hint)
         raise StataError(
             198, f'tables in the format "{name}" are not supported by stcmd', hint, name
         )

@@ -95,6 +95,7 @@ def _set(cell: Cell, style: Style) -> str:
     if cell.latex:
         return cell.latex
     text = escaped(cell.text) if style.escape else one_line(cell.text)
-    if cell.numeric and not style.alignment:  # dcolumn and siunitx set their own minus signs
+    # In a column of their own type, dcolumn and siunitx set the minus sign.
+    if cell.numeric and not (style.alignment and cell.number is not None):
         text = text.replace("-", r"\(-\)")
     return text + (starred(cell.stars) if cell.stars else "")

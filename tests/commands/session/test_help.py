@@ -47,3 +47,8 @@ def test_unknown_topics(stata, topic, code, said):
 def test_search(stata):
     assert "xpologit" in stata("search odds ratios")
     assert "oneway" not in stata("search odds ratios")
+
+
+def test_functions(stata):
+    assert "substr()" in stata("help functions").split()
+    assert "substr(string, number, number)" in stata("help substr()")

@@ -118,6 +118,11 @@ def test_estadd_reaches_the_stored_results(models, row):
     assert models.value("e(half)") == 1
 
 
+def test_statistics_alone(models):
+    text = models("esttab, cells(none) stats(N) plain")
+    assert text.split() == ["est1", "est2", "N", "74", "74"]
+
+
 def test_eststo_names_drops_and_clears(models, row):
     assert models("eststo") == "(est3 stored)\n"
     models("estimates store other\neststo drop 1 est3")
@@ -140,9 +145,11 @@ def test_files_are_not_overwritten_unasked(models):
 
 
 def test_own_opening_and_closing_lines(models):
-    text = models('esttab, tex prehead("open @M") postfoot("close") substitute(weight mass)')
+    text = models(
+        'esttab, tex title(R&D) prehead("open @M @title") postfoot("close") substitute(weight mass)'
+    )
     lines = text.strip().splitlines()
-    assert (lines[0], lines[-1]) == ("open 2", "close")
+    assert (lines[0], lines[-1]) == (r"open 2 R\&D", "close")
     assert "mass" in text
     assert "tabular" not in text
 
@@ -152,6 +159,7 @@ def test_own_opening_and_closing_lines(models):
     [
         ("esttab, keep(wieght)", 111),
         ("esttab, se p", 198),
+        ("esttab using t.xlsx, keep(absent, relax) noobs", 198),
         ("esttab, star(* two)", 198),
         ("esttab, b(%9s)", 198),
         ("esttab, rename(mpg weight)", 198),

@@ -31,7 +31,7 @@ def test_chosen_statistics_and_formats(models, row):
     assert (row(text, "Weight (lbs.)"), row(text, "Weight (lbs.)", 1)) == (["3.5"], ["[2.21;4.72]"])
     assert row(text, "Cars") == ["<74>"]
     assert text.split()[0] == "Prices"
-    assert text.endswith("Mine\n")
+    assert text.endswith("\nMine\n")
 
 
 def test_levels_stand_under_their_variable(stata):
@@ -62,3 +62,11 @@ def test_a_model_shows_as_its_command_showed_it(stata, row, model, note):
     b = stata.value("_b[mpg]")
     assert row(text, "mpg") == [f"{np.exp(b) if note else b:.3f}"]
     assert text.splitlines()[-1] == note if note else text.endswith("--\n")
+
+
+def test_intervals_have_the_level_of_their_command(stata, row):
+    stata("sysuse auto\nregress price mpg, level(80)")
+    low, high = stata.matrix("r(table)")[4:6, 0]
+    text = stata("etable, cstat(_r_ci) novarlabel")
+    assert row(text, "mpg") == [f"[{low:.3f}", f"{high:.3f}]"]
+    assert text.endswith("80% confidence intervals\n")
