@@ -262,4 +262,4 @@ def test_a_file_of_many_blocks_agrees_with_pandas(stata):
     before = contents(stata)
     stata("export delimited f\nimport delimited f, asdouble")
     assert contents(stata) == before
-    assert pd.read_csv("f.csv", float_precision="round_trip").to_dict("list") == before
+    assert pd.read_csv("f.csv", converters={"x": float}).to_dict("list") == before
