@@ -7,10 +7,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from stcmd.arrays import Array
 from stcmd.engines.group_moments import GroupSummary
+from stcmd.engines.tails import chi2_tail, f_tail
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def analyse_variance(groups: GroupSummary) -> Anova:
     between_df, within_df = len(groups.counts) - 1, float(groups.counts.sum()) - len(groups.counts)
     defined = between_df > 0 and within > 0 and within_df > 0
     f = between / between_df / (within / within_df) if defined else math.nan
-    return Anova(between, between_df, within, within_df, f, special.fdtrc(between_df, within_df, f))
+    return Anova(between, between_df, within, within_df, f, f_tail(between_df, within_df, f))
 
 
 def bartlett_test(groups: GroupSummary) -> Bartlett:
@@ -63,7 +63,7 @@ def bartlett_test(groups: GroupSummary) -> Bartlett:
     ratios = squares / freedoms / pooled
     excess = ratios - 1
     chi2 = max(float(freedoms @ (excess - np.log(ratios)) / correction), 0.0)
-    return Bartlett(chi2, df, special.chdtrc(df, chi2), *left_out)
+    return Bartlett(chi2, df, chi2_tail(df, chi2), *left_out)
 
 
 def welch_test(groups: GroupSummary) -> Welch:
@@ -75,7 +75,7 @@ def welch_test(groups: GroupSummary) -> Welch:
     between = precisions @ (groups.offsets - shares @ groups.offsets) ** 2 / (k - 1)
     unevenness = np.sum((1 - shares) ** 2 / (groups.counts - 1)) / (k**2 - 1)
     f, df = between / (1 + 2 * (k - 2) * unevenness), 1 / (3 * unevenness)
-    return Welch(f, df, special.fdtrc(k - 1, df, f))
+    return Welch(f, df, f_tail(k - 1, df, f))
 
 
 def mean_differences(groups: GroupSummary) -> Array:
@@ -98,13 +98,15 @@ def adjusted_p_values(groups: GroupSummary, anova: Anova, method: str) -> Array:
 
 
 def _adjust(squared_t: Array, groups: int, df: float, method: str) -> Array:
+    from scipy.special import fdtrc
+
     if method == "scheffe":
-        return special.fdtrc(groups - 1, df, squared_t / (groups - 1))
+        return fdtrc(groups - 1, df, squared_t / (groups - 1))
     if method == "tukey":
         from stcmd.engines.studentized_range import studentized_range_tail
 
         return studentized_range_tail(np.sqrt(2 * squared_t), groups, df)
-    p = special.fdtrc(1, df, squared_t)
+    p = fdtrc(1, df, squared_t)
     if method == "bonferroni":
         return np.minimum(p * len(p), 1)
     with np.errstate(divide="ignore"):

@@ -6,6 +6,7 @@ from typing import Any
 from stcmd.arrays import Array
 from stcmd.data.formats import format_value
 from stcmd.engines import contingency
+from stcmd.engines.tails import chi2_tail
 from stcmd.errors import StataError
 from stcmd.language.declaration import Option
 from stcmd.language.options import integer
@@ -42,10 +43,8 @@ def association(counts: Array, options: Mapping[str, Any]) -> tuple[Table, dict[
         ("lrchi2", "Likelihood-ratio", "_lr", contingency.likelihood_ratio_terms),
     ):
         if wanted(option):
-            from scipy.special import chdtrc
-
             chi2 = max(float(terms(counts).sum()), 0.0)
-            stored |= {f"chi2{suffix}": chi2, f"p{suffix}": chdtrc(df, chi2)}
+            stored |= {f"chi2{suffix}": chi2, f"p{suffix}": chi2_tail(df, chi2)}
             report(f"{name} chi2({df})", chi2, "Pr", stored[f"p{suffix}"])
     if wanted("v"):
         stored["CramersV"] = contingency.cramers_v(counts)

@@ -23,7 +23,7 @@ from stcmd.output.text import BAR, Table, result
 
 _SHARED = {
     "usage": "[varlist]",
-    "varlist": Varlist(all_by_default=True),
+    "varlist": Varlist(all_by_default=True, time_series=True),
     "qualifiers": "if in",
     "weights": ["aweight", "fweight"],
     "by": By.EACH_GROUP,

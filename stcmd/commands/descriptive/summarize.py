@@ -10,6 +10,7 @@ from stcmd.commands.descriptive.columns import in_own_format, moments_of, weight
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, expand
 from stcmd.data.formats import format_value, general
+from stcmd.data.time_series import row_label, split_operator
 from stcmd.data.variable import Variable, abbreviate
 from stcmd.engines.moments import Moments
 from stcmd.engines.percentiles import percentiles
@@ -35,7 +36,7 @@ class _Row:
     title: str  # over the detailed table
     moments: Moments
     styled: Variable | None = None  # whose display format to use
-    term: str = ""  # the factor term that the row belongs to
+    term: str = ""  # the factor term or lagged variable that the row belongs to
 
     def shown(self, value: float, is_level: bool = True) -> str:
         if self.styled is None:
@@ -56,7 +57,7 @@ class _Row:
         Option("Format", "show the statistics in each variable's display format"),
         Option("SEParator", "draw a rule after every # variables; 0 for none", integer(0), 5),
     ],
-    notes="The varlist may hold factor terms. The stored results describe the last variable.",
+    notes="The varlist may hold factor terms and lags. r() describes the last variable.",
     stores={
         "r(N)": "number of observations",
         "r(sum_w)": "sum of the weights",
@@ -107,12 +108,16 @@ def summarize(workspace: Workspace, call: Call) -> None:
 
 
 def _rows(data: Dataset, call: Call, sample: Sample) -> Iterator[_Row]:
-    for term in parse_terms(call.arguments.body or "_all", data):
+    terms = parse_terms(call.arguments.body or "_all", data)
+    operated = {split_operator(term[0].name)[1] for term in terms if "." in term[0].name}
+    for term in terms:
         if len(term) == 1 and not term[0].categorical:
             variable = data[term[0].name]
             styled = variable if call.options["format"] else None
-            label = abbreviate(variable.name, 12)
-            yield _Row(label, variable.title, moments_of(variable, sample), styled)
+            operator, name = split_operator(term[0].name)
+            label, group = (row_label(operator), name) if name in operated else (name, "")
+            moments = moments_of(variable, sample)
+            yield _Row(abbreviate(label, 12), variable.title, moments, styled, group)
             continue
         name = "#".join(("" if factor.categorical else "c.") + factor.name for factor in term)
         for column in expand([term], data, sample.rows, bases=False):

@@ -116,7 +116,7 @@ def ttesti(workspace: Workspace, call: Call) -> None:
 
 
 def _variable(workspace: Workspace, text: str) -> str:
-    names = parse_varlist(text, workspace.data) if text.strip() else []
+    names = parse_varlist(text, workspace.data, time_series=True) if text.strip() else []
     if len(names) != 1:
         raise (
             StataError(103, "too many variables specified")

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from stcmd.engines.smoothing import blocks, local_polynomial
+from stcmd.engines.smoothing.kernels import KERNELS
+from stcmd.engines.smoothing.local_polynomial import fit_locally
+from stcmd.engines.smoothing.windows import Scatter, Windows
+
+PIECEWISE = [name for name, kernel in KERNELS.items() if kernel.pieces]
+SHAPES = {
+    "even": lambda rng: rng.uniform(0, 4, 900),
+    "skewed": lambda rng: rng.lognormal(size=900),
+    "tied": lambda rng: rng.integers(0, 17, 900) / 4,
+    "dates": lambda rng: 20_000 + rng.normal(size=900),
+    "tiny": lambda rng: rng.uniform(0, 1e-4, 900),  # Stata drops the higher powers
+    "clump": lambda rng: np.r_[rng.normal(size=850) / 1e4, rng.uniform(0.3, 3, 50)],
+}
+
+
+def scatter(shape):
+    rng = np.random.default_rng(3)
+    x = SHAPES[shape](rng)
+    y = 100 + np.sin(2 * x / x.std()) + rng.normal(size=len(x)) / 3
+    return Scatter.of(y, x, rng.uniform(0.5, 2, len(x)))
+
+
+def assert_blocks_agree(monkeypatch, *arguments):
+    direct = fit_locally(*arguments)
+    monkeypatch.setattr(local_polynomial, "MOST_DIRECT_ROWS", 0)
+    fast = fit_locally(*arguments)
+    np.testing.assert_allclose(fast.values, direct.values, rtol=1e-11, atol=1e-9)
+    if arguments[-1]:
+        np.testing.assert_allclose(fast.variance_factors, direct.variance_factors, rtol=2e-9)
+        np.testing.assert_allclose(fast.error_variances, direct.error_variances, rtol=2e-9)
+
+
+@pytest.mark.parametrize("name", PIECEWISE)
+@pytest.mark.parametrize(("shape", "degree"), list(zip(SHAPES, [0, 1, 3, 2, 3, 1], strict=True)))
+def test_block_sums_agree_with_direct_fits(monkeypatch, name, shape, degree):
+    data, kernel = scatter(shape), KERNELS[name]
+    width = 0.5 * data.x.std() / kernel.limit
+    at = np.r_[data.x[::3], data.x[0] - width / 9, data.x[-1] + 9 * width, np.nan]
+    assert_blocks_agree(monkeypatch, data, at, width, kernel, degree, True)
+
+
+@pytest.mark.parametrize("variances", [False, True])
+def test_block_sums_take_a_bandwidth_for_each_point(monkeypatch, variances):
+    data = scatter("even")
+    widths = np.random.default_rng(4).lognormal(-1, 1, len(data.x))
+    assert_blocks_agree(monkeypatch, data, data.x, widths, KERNELS["parzen"], 1, variances)
+
+
+@pytest.mark.parametrize("name", PIECEWISE)
+def test_block_sums_trust_their_fits_on_ordinary_data(name):
+    data, kernel = scatter("even"), KERNELS[name]
+    windows = Windows.of(data.x, data.x, np.full(len(data.x), 1 / kernel.limit), kernel.limit)
+    assert not blocks.fit_by_blocks(data, windows, kernel, 1, True)[1].any()
+
+
+def test_window_edges_follow_the_kernels_own_rounding():
+    x = np.arange(200).repeat(2) / 10
+    windows = Windows.of(x, x, np.full(len(x), 0.3), 1)
+    assert windows.sizes.tolist() == (np.abs((x - x[:, None]) / 0.3) < 1).sum(axis=1).tolist()
