@@ -125,7 +125,7 @@ def _estimate(workspace: Workspace, call: Call) -> None:
             "equation not identified; must have at least as many instruments not in\n"
             "the regression as there are instrumented variables",
         )
-    values = np.array([column.values(data, rows.sample.rows) for column in endogenous])
+    values = np.array([rows.column_values(column) for column in endogenous])
     fit = two_stage_least_squares(
         instruments,
         build_design(exogenous, data, rows.sample),

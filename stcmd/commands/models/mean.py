@@ -84,7 +84,7 @@ def _estimate(workspace: Workspace, call: Call) -> None:
         raise StataError(103, f"too many means; the limit is {_MOST_MEANS:,}", "try collapse")
     if not quantities:
         raise StataError(102, "too few variables specified")
-    values = np.array([column.values(data, rows.sample.rows) for column in quantities])
+    values = np.array([rows.column_values(column) for column in quantities])
     linearised = rows.sample.weight_kind == "pweight"
     found = group_means(values, _group_codes(rows, subgroups), rows.sampling, linearised)
     columns: list[Column] = [

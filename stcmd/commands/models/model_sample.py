@@ -11,7 +11,7 @@ from stcmd.commands.lasso.design import build_design
 from stcmd.commands.models.variance_options import Vce
 from stcmd.commands.results.estimation import estimated_places
 from stcmd.data.dataset import Dataset
-from stcmd.data.factors import Column, Term, variables_in
+from stcmd.data.factors import Column, Part, Term, variables_in
 from stcmd.data.formats import format_value
 from stcmd.data.grouping import level_codes
 from stcmd.engines.regressors import Regressors
@@ -26,6 +26,7 @@ from stcmd.output.transcript import Transcript
 NO_CONSTANT = Option("noCONStant", "fit no constant term")
 CONSTANT = Column()
 MOST_REGRESSORS = 11_000
+_LARGEST_VALUE = 1e100  # sums of squares must not overflow
 STORES = {
     "e(N)": "the number of observations",
     "e(N_clust)": "the number of clusters",
@@ -65,7 +66,13 @@ class ModelSample:
         )
 
     def values(self, name: str) -> Array:
-        return self.data[name].doubles(self.sample.rows)
+        return self.column_values(Column((Part(name),)))
+
+    def column_values(self, column: Column) -> Array:
+        values = column.values(self.data, self.sample.rows)
+        if np.abs(values).max() >= _LARGEST_VALUE:
+            raise StataError(459, f"{column.name} is too large to compute with; rescale it")
+        return values
 
     def narrowed(self, keep: Array) -> "ModelSample":
         """The sample with only those of its rows that `keep` marks."""

@@ -114,18 +114,28 @@ def linear_index(workspace: Workspace, rows: Array, with_offset: bool = True) ->
 
 def index_of(e: Estimates, data: Dataset, rows: Array, with_offset: bool = True) -> Array:
     """x b from e(b) and e(offset), with NaN where a variable of the model is missing."""
+    for name in {part.name for column in e.columns for part in column.parts}:
+        _variable(data, name)
     index = np.zeros(len(rows))
     for column, coefficient in zip(e.columns, e.matrices["b"].values[0], strict=True):
         index += coefficient * column.values(data, rows)
     offset = e.macros.get("offset", "") if with_offset else ""
     if offset.startswith("ln("):
-        exposure = missing_to_nan(data[offset[3:-1]].doubles(rows))
+        exposure = missing_to_nan(_variable(data, offset[3:-1]).doubles(rows))
         return index + np.log(np.where(exposure > 0, exposure, np.nan))
-    return index + missing_to_nan(data[offset].doubles(rows)) if offset else index
+    return index + missing_to_nan(_variable(data, offset).doubles(rows)) if offset else index
 
 
 def outcome_values(workspace: Workspace, rows: Array) -> Array:
-    return missing_to_nan(workspace.data[workspace.e.macros["depvar"]].doubles(rows))
+    return missing_to_nan(_variable(workspace.data, workspace.e.macros["depvar"]).doubles(rows))
+
+
+def _variable(data: Dataset, name: str) -> Variable:
+    """Once `x` is dropped, its name must not pass as an abbreviation of `x2`."""
+    variable = data[name]
+    if variable.name != name:
+        raise StataError(111, f"variable {name} not found", "the model needs it")
+    return variable
 
 
 def _hint_at_new_levels(workspace: Workspace, rows: Array) -> None:
@@ -146,9 +156,10 @@ def _index_or_error(workspace: Workspace, call: Call, rows: Array) -> Array:
     if "depvar" not in e.macros or not e.columns:
         raise StataError(321, f"predict is not allowed after {e.macros.get('cmd', 'this command')}")
     statistic = statistic_of(call, ("xb", "stdp"), "", ["nooffset"])
+    index = linear_index(workspace, rows, not call.options["nooffset"])
     if statistic == "stdp":
         x = np.array([column.values(workspace.data, rows) for column in e.columns])
         return np.sqrt(np.maximum(np.einsum("ij,ij->j", coefficients_and_variance(e)[1] @ x, x), 0))
     if not statistic:
         workspace.out.line("(option xb assumed; linear prediction)")
-    return linear_index(workspace, rows, not call.options["nooffset"])
+    return index

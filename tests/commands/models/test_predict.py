@@ -112,3 +112,13 @@ def test_a_level_that_the_fit_never_saw_gets_a_hint(stata, frame):
 def test_statistics_that_a_model_lacks_are_refused(stata, frame, model, option):
     assert stata.error(f"{model}\npredict new, {option}").code == 198
     assert "new" not in stata.workspace.data
+
+
+def test_a_dropped_variable_is_not_taken_for_an_abbreviation(stata, frame):
+    assert stata.error("regress y x\nrename x x_old\npredict fitted").code == 111
+
+
+def test_lags_reach_outside_the_selected_rows(stata, frame):
+    stata("generate t = _n\ntsset t\nregress D.y L.x\npredict double e in 2/5, residuals")
+    peer = sm.OLS(frame.y.diff(), sm.add_constant(frame.x.shift()), missing="drop").fit()
+    assert_allclose(stata.column("e")[1:5], peer.resid[:4])

@@ -148,6 +148,7 @@ def test_replay_shows_the_same(stata, frame):
         ("regress y x if 0", 2000),
         ("regress y x in 1", 2001),
         ("regress y text", 2000),
+        ("generate double huge = y * 1e200\nregress huge x", 459),
         ("regress y, noconstant", 102),
         ("regress y x [pweight=w], vce(ols)", 198),
         ("regress y x, vce(hc2) cluster(g)", 198),
