@@ -1,6 +1,8 @@
 """The command line. It imports little, so that --help and --version are instant."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -53,6 +55,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error("--check runs nothing, so it stands alone")
     if flags.json and not (flags.words or flags.command) and sys.stdin.isatty():
         parser.error("--json needs commands: a do-file, -c, or piped input")
+    if argv is None:
+        _collect_less_garbage()
     try:
         from stcmd.ui.run import run
 
@@ -69,6 +73,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         _discard_output()
         return 1
     return status
+
+
+def _collect_less_garbage() -> None:
+    """A short run is mostly imports, whose objects the collector would scan over and over."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _discard_output() -> None:

@@ -16,6 +16,10 @@ from stcmd.output.text import Span, Table, result
 _INDENT = " " * 4
 _WIDEST_PAGE = 100
 _WIDEST_TERM = 24
+_RANDOM_NOTE = (
+    "Apart from runiform(), runiformint() and rnormal(), the random functions draw from the right "
+    "distribution, but not the numbers that Stata draws."
+)
 
 
 @command(
@@ -35,6 +39,8 @@ def help_(workspace: Workspace, call: Call) -> None:
         for family, members in functions_by_family().items():
             page.heading(family)
             page.paragraph("  ".join(f"{function.name}()" for function in members), "result")
+        page.heading("Notes")
+        page.paragraph(_RANDOM_NOTE)
     elif topic[0].endswith("()") and len(topic) == 1:
         function = find_function(topic[0].removesuffix("()"))
         page.heading(FAMILIES[function.family])

@@ -155,7 +155,7 @@ OPTIONS = [
     Option("noESCape", "let labels, titles and notes carry LaTeX, HTML or Markdown"),
     Option(
         "PREHead",
-        "lines to write before the rows, instead of the table's opening; @M, @span and @title are filled in",
+        "lines to write instead of the table's opening; @M, @span and @title are filled in",
         LINES,
     ),
     Option("POSTFoot", "lines to write after the rows, instead of the table's closing", LINES),
