@@ -31,6 +31,15 @@ def require_own_variation(model: Model, residuals: Array, originals: Array) -> N
         raise SpannedError(j, model.names[j], "because the controls explain it exactly")
 
 
+def require_variation_in_folds(model: Model, folds: Array, count: int) -> None:
+    d = np.array([model.column(j) for j in model.interest])
+    for k in range(count):
+        held = d[:, folds == k]
+        if (j := first_spanned(held - held[:, :1], d)) is not None:
+            hint = "technique(dml2) solves all folds together"
+            raise StataError(459, f"{model.names[j]} cannot be estimated in fold {k + 1}", hint)
+
+
 def require_instruments(model: Model, fits: list[ByFold]) -> None:
     instruments = model.having(Role.INSTRUMENT)
     hint = "the instruments are too weak for the lasso; ivregress uses them without selection"

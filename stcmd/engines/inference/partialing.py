@@ -3,7 +3,11 @@
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.inference.identification import first_spanned, require_own_variation
+from stcmd.engines.inference.identification import (
+    first_spanned,
+    require_own_variation,
+    require_variation_in_folds,
+)
 from stcmd.engines.inference.model import ByFold, Model, Plan, Role, Split, prediction_name
 from stcmd.engines.inference.moments import Equations, Estimate
 from stcmd.engines.lasso.model import Predictor
@@ -18,6 +22,8 @@ def predicted(model: Model, folds: Array, by_fold: ByFold, name: str) -> Array:
 def partial_out(
     model: Model, plan: Plan, folds: Array, by_fold: ByFold, clusters: Array | None
 ) -> Split:
+    if plan.by_fold:
+        require_variation_in_folds(model, folds, plan.folds)
     equations, folds = _equations(model, folds, by_fold), folds[folds >= 0]
     if plan.by_fold:
         parts = [(equations.on(folds == k), f" in fold {k + 1}") for k in range(plan.folds)]
@@ -36,8 +42,6 @@ def partial_out(
 
 def _root(model: Model, equations: Equations, place: str) -> Array:
     hint = "technique(dml2) solves all folds together" if place else None
-    if place and (j := first_spanned(*[np.array(equations.d)] * 2)) is not None:
-        raise StataError(459, f"{model.names[j]} cannot be estimated{place}", hint)
     alpha = equations.solve()
     if alpha is None:
         names = " ".join(model.names[j] for j in model.interest)

@@ -9,8 +9,11 @@ from stcmd.engines.lasso.model import Lasso, Step
 from stcmd.engines.lockstep import Work
 from stcmd.errors import StataError
 
-_MOST_NEWTON_STEPS = 200
+_MOST_NEWTON_STEPS = 300
 _ADMITTED_AT_ONCE = 24
+# When the index moves by t, the curvature changes by a factor of at most exp(t). So a short step
+# needs no line search, and an old curvature serves while the index has not moved far.
+_SAFE_MOVE = 0.3
 
 
 class NewtonDescent:
@@ -22,9 +25,12 @@ class NewtonDescent:
         self.intercept = null_intercept(lasso.family, lasso.y, sample.weights, lasso.offset)
         self.index = lasso.offset + self.intercept
         self.gradient: Array | None = None
+        # The root mean square error left in the index; the deviance is off by about its square.
+        tolerance, by_deviance = lasso.settings.tolerance, lasso.settings.by_deviance
+        self._accuracy = max(tolerance**0.5 if by_deviance else tolerance / 10, 1e-13)
 
-    def solve(self, strength: float, penalties: Array) -> Work[Step]:
-        lasso, thresholds = self.lasso, strength * penalties
+    def move_to(self, strength: float, penalties: Array) -> Work[None]:
+        thresholds = strength * penalties
         if self.gradient is None:
             self.gradient = yield from self._full_gradient()
         working = (self.coefficients != 0) | (penalties == 0)
@@ -35,10 +41,13 @@ class NewtonDescent:
             self.gradient = yield from self._full_gradient()
             entering = self._violators(thresholds, working)
             if not len(entering):
-                break
+                return
+
+    def solve(self, strength: float, penalties: Array) -> Work[Step]:
+        yield from self.move_to(strength, penalties)
         # Mirror columns keep rounding noise, which must not count as selected.
         columns = np.flatnonzero((np.abs(self.coefficients) > 1e-10) | (penalties == 0))
-        deviance = lasso.deviance(self.index)
+        deviance = self.lasso.deviance(self.index)
         return Step(strength, columns, self.coefficients[columns], self.intercept, deviance)
 
     def _full_gradient(self) -> Work[Array]:
@@ -47,43 +56,61 @@ class NewtonDescent:
     def _violators(self, thresholds: Array, working: Array) -> Array:
         """The worst columns outside the working set; of two mirror columns, both or neither."""
         assert self.gradient is not None
-        excess = np.where(working, 0, np.abs(self.gradient) - thresholds * (1 + 1e-9))
-        found = np.flatnonzero(excess > 0)
+        excess = np.abs(self.gradient) - thresholds * (1 + 1e-7)
+        found = np.flatnonzero((excess > 0) & ~working)
         most = max(_ADMITTED_AT_ONCE, int(working.sum()))
         if len(found) > most:
             found = found[excess[found] >= np.sort(excess[found])[-most] * (1 - 1e-6)]
         return found
 
     def _optimise(self, columns: Array, thresholds: Array) -> Work[None]:
-        lasso, sample = self.lasso, self.lasso.sample
-        block, scales = sample.design.take(columns), sample.scales[columns]
-
-        def objective(index: Array, coefficients: Array) -> float:
-            return sample.mean(lasso.family.loss(lasso.y, index)) + thresholds @ np.abs(
-                coefficients
-            )
-
-        current = self.coefficients[columns]
-        value = objective(self.index, current)
+        family, y, sample = self.lasso.family, self.lasso.y, self.lasso.sample
+        block, scales, means = (
+            sample.design.take(columns),
+            sample.scales[columns],
+            sample.means[columns],
+        )
+        current, drift, drift_rms = self.coefficients[columns], np.inf, 0.0
         for _ in range(_MOST_NEWTON_STEPS):
-            local = quadratic(block, lasso.family, lasso.y, sample.weights, self.index)
-            curvature = local.curvature / np.outer(scales, scales)
-            step = _minimise(curvature, local.gradient / scales, current, thresholds) - current
-            shift = local.intercept_step(step / scales)
-            direction, length = block.times(step / scales) + shift, 1.0
-            while (
-                reached := objective(self.index + length * direction, current + length * step)
-            ) > (value + 1e-12 * abs(value)) and length > 1e-10:
-                length /= 2
+            if drift > _SAFE_MOVE:
+                local, drift, drift_rms = (
+                    quadratic(block, family, y, sample.weights, self.index),
+                    0,
+                    0,
+                )
+                curvature = local.curvature / scales / scales[:, None]
+                gradient, surplus = local.gradient, local.intercept_alone
+                total = sample.mean(family.variance(family.mean(self.index)))
+            else:
+                residuals = sample.weights * (y - family.mean(self.index))
+                gradient = block.cross(residuals[None])[0] - residuals.sum() * local.centres
+                surplus = residuals.sum() / total
+            step = _minimise(curvature, gradient / scales, current, thresholds) - current
+            shift = surplus - float(local.centres @ (step / scales))
+            direction = block.times(step / scales) + shift
+            reach, length = float(np.abs(direction).max()), 1.0
+            if reach > _SAFE_MOVE:
+                length = self._line_search(direction, current, step, thresholds)
             current, self.index = current + length * step, self.index + length * direction
-            self.intercept += length * (shift + float(sample.means[columns] @ (step / scales)))
-            gain, value = value - reached, reached
-            # Newton's error is the square of its last step.
-            if max(np.abs(step).max(initial=0), abs(shift)) < 1e-6 or gain < 1e-14 * abs(value):
+            self.intercept += length * (shift + float(means @ (step / scales)))
+            move = sample.mean(direction * direction) ** 0.5
+            drift, drift_rms = drift + reach, drift_rms + move
+            # What is left is about this move times the change in the curvature.
+            if move * min(drift_rms, 1) < self._accuracy or length < 1e-9:
                 self.coefficients[columns] = current
                 return
             yield None
         raise StataError(430, "convergence not achieved")
+
+    def _line_search(self, direction: Array, start: Array, step: Array, thresholds: Array) -> float:
+        def objective(length: float) -> float:
+            losses = self.lasso.family.loss(self.lasso.y, self.index + length * direction)
+            return self.lasso.sample.mean(losses) + thresholds @ np.abs(start + length * step)
+
+        length, before = 1.0, objective(0)
+        while length >= 1e-9 and not objective(length) < before:
+            length /= 2
+        return length
 
 
 def _minimise(curvature: Array, gradient: Array, start: Array, thresholds: Array) -> Array:

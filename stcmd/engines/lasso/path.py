@@ -15,7 +15,7 @@ from stcmd.engines.lasso.validation import Fold
 from stcmd.engines.lockstep import Work, together
 from stcmd.errors import StataError
 
-_LINEAR_LAMBDAS_AT_ONCE = 6  # one call solves several; a few beyond the end cost less than calls
+_LINEAR_LAMBDAS_AT_ONCE = 8  # one call solves several; a few beyond the end cost less than calls
 _RISES_THAT_SHOW_A_MINIMUM = {"cv": 3, "bic": 2}
 
 

@@ -37,7 +37,10 @@ def validation_folds(lasso: Lasso) -> Work[list[Fold]]:
             yield None
         parts = [fold.held_gram for fold in folds if fold.held_gram is not None]
         if len(parts) == len(folds):
-            lasso.sample.store(np.arange(lasso.sample.design.width), np.sum(parts, axis=0))
+            whole_gram, every_column = sum(parts), np.arange(lasso.sample.design.width)
+            for fold, part in zip(folds, parts, strict=True):
+                fold.store(every_column, (whole_gram - part) / (1 - fold.share))
+            lasso.sample.store(every_column, whole_gram)
         return list(folds)
     rows = [replace(lasso.sample.rows, mask=lasso.sample.rows.mask & ~mask) for mask in held]
     samples = yield from together([Sample.of(lasso.sample.design, each) for each in rows])
@@ -121,7 +124,7 @@ class _GlmFold:
     def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
         family, y, found = self._lasso.family, self._lasso.y[self._rows], []
         for strength in lambdas:
-            yield from self._descent.solve(strength, penalties)
+            yield from self._descent.move_to(strength, penalties)
             losses = family.loss(y, self._descent.index[self._rows]) - family.least_loss(y)
             found.append(2 * self._weights @ losses / self.share)
         return np.array(found)
