@@ -2,9 +2,19 @@
 
 import numpy as np
 
+from benchmarks.harness import session, timed
 from stcmd.arrays import Array
 
 TRUE_EFFECT = 0.5
+IV_MODEL = "xpoivregress y (d = z*), controls(x*) rseed(1)"
+LOGIT_MODEL = "xpologit y d, controls(x*) rseed(1)"
+
+
+def time_command(columns: dict[str, Array], command: str, repeats: int = 5) -> tuple[float, float]:
+    """The median seconds and the estimate."""
+    workspace = session(columns)
+    seconds, _ = timed(lambda: workspace.interpreter.execute(command), repeats)
+    return seconds, workspace.e.matrices["b"].values[0, 0]
 
 
 def neighbours(rng: np.random.Generator, columns: int, rows: int) -> Array:

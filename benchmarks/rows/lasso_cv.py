@@ -1,0 +1,41 @@
+"""selection(cv) beside DoubleML and cv.glmnet. Their CV folds differ, so agreement is loose."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from benchmarks.glmnet_peer import run_glmnet
+from benchmarks.harness import Comparison, require_agreement, timed_peer
+from benchmarks.lasso_data import IV_MODEL, LOGIT_MODEL, iv_data, logit_data, time_command
+from stcmd.arrays import Array
+
+
+def compare() -> Iterator[Comparison]:
+    columns = iv_data(5_000, 200, 100)
+    seconds, estimate = time_command(columns, f"{IV_MODEL} selection(cv)")
+    runs = [timed_peer(lambda: _double_ml(columns, None), repeats=1, warm_up=False)]
+    runs.append(timed_peer(lambda: _double_ml(columns, 2), repeats=1, warm_up=False))
+    peer_seconds, theirs = min(runs)
+    require_agreement(estimate, theirs, 0.02)
+    work = "xpoivregress, `selection(cv)`; 5,000 rows, 200 controls, 100 instruments"
+    yield Comparison(work, seconds, "DoubleML with `LassoCV(cv=10)`", peer_seconds, 5)
+
+    columns = logit_data(5_000, 200)
+    seconds, estimate = time_command(columns, f"{LOGIT_MODEL} selection(cv)", repeats=3)
+    peer_seconds, theirs = run_glmnet(columns, "cv")
+    require_agreement(estimate, theirs, 0.02)
+    work = "xpologit, `selection(cv)`; 5,000 rows, 200 controls"
+    yield Comparison(work, seconds, "the same steps on `cv.glmnet`", peer_seconds, 5)
+
+
+def _double_ml(columns: dict[str, Array], jobs: int | None) -> float:
+    """Its IV model that partials out controls and instruments, which has our three lassos."""
+    import pandas
+    from doubleml import DoubleMLData, DoubleMLPLIV
+    from sklearn.linear_model import LassoCV
+
+    x, z = ([name for name in columns if name.startswith(prefix)] for prefix in "xz")
+    data = DoubleMLData(pandas.DataFrame(columns), "y", "d", x_cols=x, z_cols=z)
+    np.random.seed(1)
+    model = DoubleMLPLIV._partialXZ(data, *(LassoCV(cv=10) for _ in range(3)), n_folds=10)
+    return float(model.fit(n_jobs_cv=jobs).coef[0])
