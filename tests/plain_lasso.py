@@ -137,3 +137,48 @@ def xpologit(y, d, x, folds):
         slopes = d * (mu * (1 - mu))[:, None]
         alpha += np.linalg.solve(z.T @ slopes, z.T @ (y - mu))
     return alpha, variance(z, slopes, y - mu, folds)
+
+
+def cv_folds(seed, n, count):
+    order = RandomStream(seed).uniforms(n).argsort()
+    folds = np.empty(n, dtype=int)
+    for k, rows in enumerate(np.array_split(order, count)):
+        folds[rows] = k
+    return folds
+
+
+def penalised_fit(x, y, strength, penalties=1.0, logit=False):
+    """The constant and the slopes on the scale of x."""
+    w = np.full(len(y), 1 / len(y))
+    thresholds = strength * penalties * np.ones(x.shape[1])
+    if logit:
+        intercept, b = logit_lasso(standardise(x, w), y, thresholds)
+    else:
+        intercept, b = y.mean(), descend(standardise(x, w), y - y.mean(), w, thresholds)
+    slopes = b / x.std(axis=0)
+    return np.append(intercept - x.mean(axis=0) @ slopes, slopes)
+
+
+def cv_losses(x, y, folds, strength, penalties=1.0, logit=False):
+    """Each row's held-out squared error, or deviance."""
+    index = np.empty(len(y))
+    for k in np.unique(folds):
+        fit = penalised_fit(x[folds != k], y[folds != k], strength, penalties, logit)
+        index[folds == k] = with_constant(x[folds == k]) @ fit
+    return 2 * (np.logaddexp(0, index) - y * index) if logit else (y - index) ** 2
+
+
+def plugin_clustered(x, y, clusters):
+    members = clusters == np.unique(clusters)[:, None]
+    means, count = members / members.sum(axis=1)[:, None], len(members)
+    w, p = means.mean(axis=0), x.shape[1]
+    z, centred = standardise(x, w), y - w @ y
+    strength = 1.1 * norm.isf(0.1 / np.log(max(count, p)) / (2 * p)) / np.sqrt(count)
+    selected = np.sort(np.argsort(-np.abs((w * centred) @ z))[:5])
+    for turn in range(15):
+        e = y - with_constant(x[:, selected]) @ least_squares(x[:, selected], y)
+        loadings = np.sqrt(np.mean((means @ (z * (e - w @ e)[:, None])) ** 2, axis=0))
+        before, selected = selected, np.flatnonzero(descend(z, centred, w, strength * loadings))
+        if turn and np.array_equal(before, selected):
+            break
+    return selected

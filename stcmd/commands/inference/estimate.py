@@ -70,7 +70,7 @@ def _fit(
     if not len(model.interest):
         raise StataError(459, "no variable of interest varies in the estimation sample")
     d = np.array([model.column(j)[model.complete] for j in model.interest])
-    if (j := first_spanned(d - d[:, :1] - (d - d[:, :1]).mean(axis=1)[:, None], d)) is not None:
+    if (j := first_spanned(d - d[:, :1], d)) is not None:
         raise SpannedError(j, model.names[j], "because of collinearity")
     total = len(model.settings) * plan.folds * plan.resamples
     with (
