@@ -12,11 +12,12 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
-from stcmd.data.time_series import canonical_name, operated_variable
+from stcmd.data.time_series import operated_variable
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError, did_you_mean, type_mismatch
 from stcmd.language import matrix_algebra
 from stcmd.language.functions import find_function
+from stcmd.language.results import split_coefficient
 from stcmd.language.scope import Scope
 from stcmd.language.syntax_tree import Node, parse_expression, parse_with_constants
 from stcmd.language.values import Value, apply_binary, apply_unary, as_value, is_text, numeric
@@ -198,11 +199,9 @@ def _stored_result(node: Node, scope: Scope) -> Value:
 
 
 def _coefficient(node: Node, scope: Scope) -> Value:
-    """`_b[x]`, `_se[x]`, `[eq]_b[x]` or `[eq]x`."""
-    equation, text = node.value[1:].split("]", 1) if node.value[0] == "[" else ("", node.value)
-    kind, name = text[:-1].split("[", 1) if text.endswith("]") else ("_b", text)
-    estimates, name = scope.workspace.e, canonical_name(name.strip('" '))
-    place = estimates.place_of(f"{equation}:{name}" if equation else name, scope.workspace.data)
+    kind, name = split_coefficient(node.value)
+    estimates = scope.workspace.e
+    place = estimates.place_of(name, scope.workspace.data)
     if kind != "_se":
         return float(estimates.matrices["b"].values[0, place])
     if "V" not in estimates.matrices:

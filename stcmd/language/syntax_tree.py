@@ -77,6 +77,9 @@ class _Builder(Transformer):
         name, _, ends = parts[0][:-1].partition("(")
         return _node("call", name, tuple(Node("typed", end.strip()) for end in ends.split(",")))
 
+    def display(self, parts: list[Node]) -> Node:
+        return Node("display", None, tuple(parts))
+
     def binary(self, parts: list[Any]) -> Node:
         left, symbol, right = parts
         if left.kind != "binary":

@@ -40,13 +40,20 @@ def define(workspace: Workspace, call: Call) -> None:
         store(workspace, target, matrix)
 
 
+def _own_matrix(workspace: Workspace, name: str) -> Matrix:
+    """A matrix that may be changed, which a stored result may not."""
+    if not name.isidentifier():
+        raise StataError(198, "invalid syntax", "name one matrix; copy a stored result first")
+    return find_matrix(workspace, name)
+
+
 def _put(workspace: Workspace, target: str, part: Matrix) -> None:
     tree, constants = parse_with_constants(target)
     kinds = [node.kind for node in tree.children]
     if tree.kind != "subscript" or len(kinds) != 3 or kinds[0] != "name" or "span" in kinds:
         raise StataError(198, "invalid syntax", "give one row and one column, as in A[1, 2]")
     name, scope = tree.children[0].value, Scope(workspace, constants=constants)
-    matrix = find_matrix(workspace, name)
+    matrix = _own_matrix(workspace, name)
     row, column = (as_scalar(evaluate(index, scope)) for index in tree.children[1:])
     top, left = chosen(matrix.rows, row)[0], chosen(matrix.columns, column)[0]
     values = matrix.values.copy()
@@ -92,8 +99,7 @@ def _entry(word: str) -> float:
 @command("MATrix COLEq", "Name the equations of a matrix's columns; _ is none", **_NAMING)
 def set_names(workspace: Workspace, call: Call) -> None:
     name, text = split_assignment(call.rest)
-    (name,) = existing("matrix", name, workspace.matrices)[:1]
-    matrix, subcommand = workspace.matrices[name], call.command.name.split()[1]
+    matrix, subcommand = _own_matrix(workspace, name), call.command.name.split()[1]
     old = matrix.rows if subcommand.startswith("row") else matrix.columns
     typed = _typed_names(text)
     if len(typed) > len(old):
@@ -135,10 +141,11 @@ def rename(workspace: Workspace, call: Call) -> None:
     names = call.arguments.body.split()
     if len(names) != 2:
         raise StataError(198, "invalid syntax", "give the old name and the new")
-    old, new = existing("matrix", names[0], workspace.matrices)[0], names[1]
+    old, new = names
+    matrix = _own_matrix(workspace, old)
     if new in workspace.matrices and not call.options["replace"]:
         raise StataError(110, f"matrix {new} already defined", culprit=new)
-    store(workspace, new, workspace.matrices[old])
+    store(workspace, new, matrix)
     if new != old:
         del workspace.matrices[old]
 
