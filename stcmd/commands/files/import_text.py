@@ -8,6 +8,7 @@ from stcmd.commands.files.sources import CLEAR, named_file, protect_unsaved_data
 from stcmd.data.files.cells import Notation
 from stcmd.data.files.column_types import TypeRules
 from stcmd.data.files.delimited import TextOptions, read_delimited
+from stcmd.data.files.imported import MOST_COLUMNS
 from stcmd.data.files.records import Dialect
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
@@ -123,8 +124,12 @@ def insheet(workspace: Workspace, call: Call) -> None:
 def _type_rules(given: dict[str, Any], workspace: Workspace) -> TypeRules:
     if given["asdouble"] and given["asfloat"]:
         raise StataError(184, "options asfloat and asdouble may not be combined")
-    strings, numerics = given["stringcols"], given["numericcols"]
-    if isinstance(strings, frozenset) and isinstance(numerics, frozenset) and strings & numerics:
+    strings, numerics = frozenset(given["stringcols"]), frozenset(given["numericcols"])
+    if len(strings) == MOST_COLUMNS > len(numerics):  # _all means all the others
+        strings -= numerics
+    elif len(numerics) == MOST_COLUMNS > len(strings):
+        numerics -= strings
+    if strings & numerics:
         message = f"column {min(strings & numerics)} is in both stringcols() and numericcols()"
         raise StataError(198, message)
     decimal, group = given["decimalseparator"], given["groupseparator"]

@@ -1,8 +1,8 @@
 """The arguments of the options that describe a text file."""
 
 import re
-from collections.abc import Container
 
+from stcmd.data.files.imported import MOST_COLUMNS
 from stcmd.language.arguments import split_pieces, unquote
 from stcmd.language.declaration import Argument
 from stcmd.language.numlists import parse_integers
@@ -11,7 +11,6 @@ from stcmd.language.workspace import Workspace
 
 _DELIMITER_WORDS = {"tab": "\t", "comma": ",", "space": " ", "whitespace": " \t"}
 _SPAN = re.compile(r"\s*(\d{1,10}|f)?\s*(?::\s*(\d{1,10}|l)?\s*)?")
-_EVERY_COLUMN = range(1, 2**31)
 
 
 def _characters(text: str) -> str:
@@ -48,9 +47,9 @@ def _span(text: str, workspace: Workspace) -> tuple[int, int | None]:
     raise ValueError("it takes first:last, counted from 1; either may be left out")
 
 
-def _columns(text: str, workspace: Workspace) -> Container[int]:
+def _columns(text: str, workspace: Workspace) -> frozenset[int]:
     if text == "_all":
-        return _EVERY_COLUMN
+        return frozenset(range(1, MOST_COLUMNS + 1))
     numbers = frozenset(parse_integers(text))
     if not numbers or min(numbers) < 1:
         raise ValueError("it takes column numbers, counted from 1, or _all")

@@ -13,6 +13,7 @@ from stcmd.data.files.imported import LARGEST_EXACT_INTEGER, Imported, number_va
 from stcmd.data.files.names import heading_label
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
+from stcmd.errors import StataError
 
 _BLANK_GROUPS = " \u00a0\u202f'’"
 _PLAIN = Notation()
@@ -125,6 +126,8 @@ class Typist:
     def _refuse_to_guess(self, column: Column, mark: str) -> Notation | None:
         example = column.cells.example(column.cells.matches(f"[{mark}]"))
         cure = self._cure(f"groupseparator({mark}) or decimalseparator({mark})", "settles it")
+        if column.number in self.rules.numeric_columns:
+            raise StataError(198, f"in {column.name}, {example} is ambiguous", cure.lstrip("; "))
         self._warn(f"{column.name} is a string because {example} is ambiguous{cure}")
         return None
 
@@ -139,7 +142,9 @@ class Typist:
     def _explain_string(self, column: Column, culprits: Array) -> None:
         cells = column.cells
         if not cells.misfits(_POINT).any() and cells.misfits(_PLAIN).any():
-            cure = self._cure("groupseparator()", "reads such numbers")
+            group = "," if cells.matches(",").any() else ""
+            cure = self._cure(f"groupseparator({group})", "reads such numbers")
+            cure = cure or f'; `destring {column.name}, replace ignore(", ")` reads such numbers'
         elif not cells.misfits(_COMMA).any() and cells.misfits(_PLAIN).any():
             cure = self._cure("decimalseparator(,)", "reads such numbers")
         elif self.rules.has_options:

@@ -15,6 +15,7 @@ _BYTE_ORDER_MARKS = {
 }
 # Python refuses five bytes that Windows reads as the Latin-1 characters with their numbers.
 _WINDOWS_1252 = "".join(bytes([n]).decode("cp1252", "ignore") or chr(n) for n in range(256))
+_STRAY_BYTES = {0xDC00 + n: _WINDOWS_1252[n] for n in range(128, 256)}
 
 
 def decode_text(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
@@ -32,6 +33,10 @@ def decode_text(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
         return _decode_as(raw, encoding), encoding
     with suppress(UnicodeDecodeError):
         return raw.decode(), "UTF-8"
+    text = raw.decode(errors="surrogateescape")
+    stray = len(raw) - len(raw.decode(errors="ignore").encode())
+    if len(text) - len(text.encode("ascii", "ignore")) > 2 * stray:
+        return text.translate(_STRAY_BYTES), "UTF-8"  # with a few bytes pasted in from elsewhere
     return from_windows_1252(raw), "Windows-1252"
 
 

@@ -187,16 +187,21 @@ def _add_variables(
     values: dict[int, list[Any]],
     options: SheetOptions,
 ) -> None:
-    """Cells go through the rules for text files, but dates stay dates and text stays text."""
+    """Cells go through the rules for text files, but dates and codes stored as text stay so."""
     columns, strings, dates = [], set(), {}
     for name, place in named.items():
         kinds = set(map(type, values[place])) - {type(None)}
-        if options.all_strings or (kinds == {str} and not options.lenient):
+        texts = [_text(value, options.number_format) or None for value in values[place]]
+        cells = Cells(pa.chunked_array([texts], pa.large_string()))
+        columns.append(Column(name, "", place, cells))
+        if options.all_strings:
             strings.add(place)
+        elif kinds == {str} and not options.lenient and cells.plain_numbers is not None:
+            strings.add(place)
+            cure = f"`destring {name}, replace` makes it numeric"
+            imported.warnings.append(f"{name} is a string because its cells are text; {cure}")
         elif kinds and kinds <= {datetime.datetime, datetime.date}:
             dates[name] = date_variable(name, np.array(values[place], dtype="datetime64[ms]"))
-        texts = [_text(value, options.number_format) or None for value in values[place]]
-        columns.append(Column(name, "", place, Cells(pa.chunked_array([texts], pa.large_string()))))
     rules = TypeRules(True, options.lenient, string_columns=strings, has_options=False)
     data = imported.data = Typist(columns, rules, imported).dataset()
     for name, place in named.items():

@@ -7,7 +7,9 @@ from itertools import pairwise
 
 Row = Sequence[str]
 MISSING_WORDS = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>")
-_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(
+    r"[-+−]?(?=[.,]?\d)(?:\d*|\d{1,3}(?:[.,]\d{2,3})*[.,]\d{3})(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
+)
 _MISSING_CODE = re.compile(r"\.[a-z]?")
 _YEAR = re.compile(r"(?:1[89]|20)\d\d")
 _MOST_TITLE_ROWS = 30

@@ -95,6 +95,7 @@ def test_files_as_people_have_them_read_like_the_clean_one(stata, read, text, sa
         ("a,b\n01,2\n", "stringcols(1)", {"a": ["01"], "b": [2]}),
         ("a,b\n01,2\n", "stringcols(_all)", {"a": ["01"], "b": ["2"]}),
         ("a,b\nx,2\n3,4\n", "numericcols(1)", {"a": [MISSING, 3], "b": [2, 4]}),
+        ("a,b\n1,2\n", "stringcols(_all) numericcols(2)", {"a": ["1"], "b": [2]}),
         ("a\n0.1\n", "asdouble", {"a": [0.1]}),
         ("a\n0.1\n", "", {"a": [float(np.float32(0.1))]}),
         ("a\n123456789.25\n", "", {"a": [123456789.25]}),
@@ -141,7 +142,7 @@ def test_headings_become_valid_names_and_stay_as_labels(stata, read):
         ("a,b\n1,1\ninf,2\n", ["1", "inf"], '"inf" in observation 2'),
         ("a,b\n1,1\n1e999,2\n", ["1", "1e999"], '"1e999" in observation 2'),
         ('a,b\n"1,234",1\n5,2\n', ["1,234", "5"], "groupseparator(,) or decimalseparator(,)"),
-        ('a,b\n"1,234.5",1\n', ["1,234.5"], "groupseparator()"),
+        ('a,b\n"1,234.5",1\n', ["1,234.5"], "groupseparator(,)"),
         ('a,b\n"1,2",0.5\n', ["1,2"], "decimalseparator(,)"),
         ("a;b\n1.234;1,5\n", ["1.234"], "groupseparator(.) or decimalseparator(.)"),
         ("a;b\n1.250;1\n", [1.25], "read with a decimal point"),
@@ -162,6 +163,10 @@ def test_a_long_row_keeps_its_extra_values_and_is_reported_even_under_quietly(st
     assert stata("quietly import delimited f") == ""
     assert "line 3" in stata.hints
     assert contents(stata)["v3"] == [MISSING, 5]
+
+
+def test_dates_with_points_are_not_taken_for_spoilt_numbers(read):
+    assert "Note" not in read("born,x\n01.02.1980,1\n24.12.1991,2\n")
 
 
 def test_a_fifteen_digit_identifier_is_a_number_with_all_its_digits(stata, read):
@@ -194,11 +199,12 @@ def test_the_use_flag_reads_missing_words_and_full_precision(stata):
         ("a\n1\n", "stringcols(1) numericcols(1)", 198),
         ("a\n1\n", "decimalseparator(,) groupseparator(,)", 198),
         ("a\n1\n", 'delimiters("")', 198),
+        ('a,b\n"1,234",1\n', "numericcols(1)", 198),
         ("a\n1\n", "asfloat asdouble", 184),
         ('a,b\n1,"x\ny\nz"\n', "maxquotedrows(2)", 5101),
         ("a" + "," * 200_000 + "b\n", "varnames(1)", 900),
     ],
-    ids=range(10),
+    ids=lambda value: str(value)[:20].replace("\0", ""),
 )
 def test_refusals(stata, text, options, code):
     Path("f.csv").write_text(text)

@@ -36,6 +36,7 @@ def cells(sheet="Sheet1"):
     "rows",
     [
         TABLE,
+        [TABLE[0], [1, "0,1"], TABLE[2]],
         [["Pay in 2020"], [], *TABLE],
         [[], [], *([None, *row] for row in TABLE)],
         [TABLE[0], [], TABLE[1], [" "], TABLE[2], [""]],
@@ -88,6 +89,7 @@ def test_kinds_of_cell(stata):
     ]
     assert [stata.workspace.data[name].format for name in "dt"] == ["%td", "%tc"]
     assert 'x is a string because of "NA"' in printed
+    assert "zip is a string because its cells are text" in printed
     assert "never calculated" in printed
     load_any(stata.workspace, "f.xlsx")
     assert contents(stata)["x"] == [1, MISSING]

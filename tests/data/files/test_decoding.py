@@ -25,6 +25,10 @@ def test_the_encoding_is_found(raw, name):
     assert decode_text(raw) == (TEXT, name)
 
 
+def test_one_stray_byte_does_not_spoil_the_accents_of_utf8():
+    assert decode_text("Zürich Málaga ".encode() + b"\xe9") == ("Zürich Málaga é", "UTF-8")
+
+
 def test_a_named_encoding_is_used():
     assert decode_text("Łódź".encode("cp1250"), "windows-1250")[0] == "Łódź"
 
