@@ -41,7 +41,7 @@ class Summary:
 
 def combined(first: Summary, second: Summary) -> Summary:
     count, gap = first.count + second.count, second.mean - first.mean
-    squares = first.squares + second.squares + gap**2 * first.count * second.count / count
+    squares = first.squares + second.squares + gap * gap * first.count * second.count / count
     return Summary(count, first.mean + gap * second.count / count, math.sqrt(squares / (count - 1)))
 
 

@@ -100,3 +100,19 @@ def test_no_rows_is_not_an_error(stata, frame, r):
 )
 def test_options_of_another_kind_of_table_are_refused(stata, frame, rest):
     assert stata.error(f"tabulate {rest}").code == 198
+
+
+def test_ordinal_measures_and_their_errors_follow_the_delta_method(stata, frame, r):
+    stata("tabulate b w, gamma taub")
+    table = pd.crosstab(frame.b, frame.w).to_numpy()
+    rows, columns = (np.sign(i - i[:, None]) for i in np.indices(table.shape).reshape(2, -1))
+
+    def measures(n):
+        excess = n @ (rows * columns) @ n
+        untied = np.sqrt((n @ rows**2 @ n) * (n @ columns**2 @ n))
+        return np.array([excess / (n @ (rows * columns) ** 2 @ n), excess / untied])
+
+    n = table.ravel()
+    slopes = np.array([measures(n + d) - measures(n - d) for d in np.eye(len(n)) / 2e3]) * 1e3
+    assert r("gamma taub") == pytest.approx(measures(n))
+    assert r("ase_gam ase_taub") == pytest.approx(np.sqrt(n @ slopes**2))

@@ -39,3 +39,8 @@ def test_immediate_form_and_level(stata, r):
 )
 def test_errors(stata, frame, rest, code):
     assert stata.error(f"ttest {rest}").code == code
+
+
+def test_welch_degrees_of_freedom(stata, r):
+    stata("ttesti 4 0 2 9 1 6, welch")  # squared standard errors of 1 and 4
+    assert r("df_t") == pytest.approx([5**2 / (1 / 5 + 16 / 10) - 2])
