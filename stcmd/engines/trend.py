@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.engines.sandwich import sandwich
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,8 @@ def fit_trend(
     df = count - degree - 1 or np.nan
     error_variance = residuals @ residuals / df
     if robust:
-        scores = basis * residuals[:, None]
-        variances = np.sum(points @ (scores.T @ scores) * points, axis=1) * count / df
+        covariance = sandwich(np.eye(degree + 1), basis.T * residuals) * count / df
+        variances = np.sum(points @ covariance * points, axis=1)
     else:
         variances = error_variance * np.sum(points**2, axis=1)
     return Trend(points @ coefficients, np.maximum(variances, 0), error_variance, df)

@@ -73,13 +73,15 @@ _TICKS = [
 
 
 def edit_ticks(ticks: Ticks, typed: str, workspace: Workspace) -> Ticks:
-    """Read `0(5)20 25 "text"`, `#6`, `minmax` or `none`, and the suboptions."""
+    """Read `0(5)20 25 "text"`, `#6`, `##5`, `minmax` or `none`, and the suboptions."""
     rule, suboptions = split_at_comma(typed)
     options = typed_options(suboptions)
     adding = any(option.name == "add" for option in options)
     values, texts = _labelled_values("" if rule in ("minmax", "none", ".") else rule)
-    if rule.startswith("#"):
-        count = integer(0, 100).read(rule.lstrip("#"), workspace)
+    if rule.startswith("##"):
+        ticks = replace(ticks, parts=integer(1, 100).read(rule[2:], workspace))
+    elif rule.startswith("#"):
+        count = integer(0, 100).read(rule[1:], workspace)
         ticks = replace(ticks, values=None if count else (), count=count, ends=False)
     elif adding:
         ticks = replace(ticks, added=ticks.added + values, texts=ticks.texts + texts)

@@ -8,7 +8,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.graphs.axis_options import axis_rules, edit_ticks
-from stcmd.commands.graphs.categories import OVER, Category, categories
+from stcmd.commands.graphs.categories import OVER, Category, arranged, categories
 from stcmd.commands.graphs.compose import deliver, with_options, with_plots
 from stcmd.commands.graphs.overall_options import OVERALL
 from stcmd.commands.graphs.plot_types import Built, Plot
@@ -52,23 +52,26 @@ def _layout(call: Call) -> Layout:
     if not used.any():
         raise no_observations()
     labels = not options["nolabel"]
-    levels = [categories(workspace, over, used, call.varlist, labels) for over in overs]
+    if len(overs) > 2 + options["asyvars"]:
+        raise StataError(198, "too many over() options", "the most is two, or with asyvars three")
+
+    def level(depth: int, within: Array) -> list[Category]:
+        if depth >= len(overs):
+            return [Category("", within)]
+        return arranged(call, overs[depth], categories(data, overs[depth], used, labels), within)
+
     series = [(y, Category(data[y].title if labels else y, used)) for y in call.varlist]
     if options["asyvars"]:
         if len(series) > 1 or not overs:
             raise StataError(198, "option asyvars not allowed", "it needs over() and one variable")
-        series, overs = [(call.varlist[0], category) for category in levels.pop(0)], overs[1:]
-    if len(levels) > 2:
-        raise StataError(198, "too many over() options", "the most is two, or with asyvars three")
-    inner, outer = (*levels, [Category("", used)], [Category("", used)])[:2]
+        series, overs = [(call.varlist[0], category) for category in level(0, used)], overs[1:]
     step = len(series) + 0.5 * (len(series) > 1)
     cells, texts, groups, at = [], [], [], 0.0
-    for block in outer:
+    for block in level(1, used):
         first = at
-        for category in inner:
-            mask = block.mask & category.mask
-            if mask.any() or not options["nofill"]:
-                cells.append((at, mask))
+        for category in level(0, block.mask):
+            if category.mask.any() or not options["nofill"]:
+                cells.append((at, category.mask))
                 texts.append((at, category.text))
                 at += step
         groups.append(((first + at - step) / 2, block.text))
@@ -78,9 +81,7 @@ def _layout(call: Call) -> Layout:
         ticks = edit_ticks(ticks, "," + overs[0].label_options, workspace)
     reach = max(step, 2.5 - len(cells)) / 2
     ends = (-reach, cells[-1][0] + reach)
-    axis = Axis(
-        plain_text(""), ticks, groups=tuple(groups) if len(levels) > 1 else (), include=ends
-    )
+    axis = Axis(plain_text(""), ticks, groups=tuple(groups) if len(overs) > 1 else (), include=ends)
     return Layout(series, cells, axis)
 
 

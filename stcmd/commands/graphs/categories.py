@@ -1,10 +1,11 @@
 """The option over(): the categories along the axis of a box plot."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.commands.graphs.plot_types import Plot
 from stcmd.commands.graphs.rules import (
     apply,
     is_quoted,
@@ -14,9 +15,12 @@ from stcmd.commands.graphs.rules import (
     typed_options,
     words,
 )
+from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import level_codes
+from stcmd.engines.percentiles import percentiles
 from stcmd.errors import StataError
 from stcmd.language.arguments import TypedOption
+from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.options import VARNAME, integer, raw, read_options
 from stcmd.language.workspace import Workspace
@@ -73,28 +77,32 @@ OVER = Option(
 _MOST_CATEGORIES = 500
 
 
-def categories(
-    workspace: Workspace, over: Over, used: Array, responses: list[str], labels: bool
-) -> list[Category]:
-    """The categories among the `used` rows, in the order in which they are drawn."""
-    data, variable = workspace.data, workspace.data[over.name]
+def categories(data: Dataset, over: Over, used: Array, labels: bool) -> list[Category]:
+    """The categories among the `used` rows, in the order of their values."""
+    variable = data[over.name]
     levels, codes = level_codes(variable)
     present = np.flatnonzero(np.bincount(codes[used]))
     if len(present) > _MOST_CATEGORIES:
         raise StataError(134, "too many values", f"{over.name} has {len(present):,} categories")
-    found = [
-        Category(data.shown_value(variable, levels[code], labels).strip(), used & (codes == code))
-        for code in present
+    texts = (data.shown_value(variable, levels[code], labels).strip() for code in present)
+    return [
+        Category(over.relabel.get(number, text), used & (codes == code))
+        for number, (code, text) in enumerate(zip(present, texts, strict=True), 1)
     ]
-    found = [replace(c, text=over.relabel.get(i, c.text)) for i, c in enumerate(found, 1)]
+
+
+def arranged(call: Call, over: Over, found: list[Category], within: Array) -> list[Category]:
+    """The categories narrowed to the rows `within`, in the order in which they are drawn."""
+    found = [Category(category.text, category.mask & within) for category in found]
     if over.sort:
-        if over.sort > len(responses):
+        if over.sort > len(call.varlist):
             raise StataError(198, "option sort() incorrectly specified", "it counts y variables")
-        key = data[responses[over.sort - 1]]
-        known = ~key.is_missing()
-        found.sort(
-            key=lambda c: (
-                np.median(key.doubles(c.mask & known)) if (c.mask & known).any() else np.inf
-            )
-        )
-    return found[:: -1 if over.reverse else 1] + [Category("Total", used)] * over.total
+        name = call.varlist[over.sort - 1]
+
+        def median(category: Category) -> float:
+            sample = Plot(call, group=category.mask).sample([name])
+            values = call.workspace.data[name].doubles(sample.rows)
+            return percentiles(values, [50], sample.weights)[0] if sample.count else np.inf
+
+        found.sort(key=median)
+    return found[:: -1 if over.reverse else 1] + [Category("Total", within)] * over.total

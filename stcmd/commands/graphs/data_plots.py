@@ -11,7 +11,6 @@ from stcmd.commands.graphs.plot_types import (
     RANGE,
     Built,
     Plot,
-    even_grid,
     plot_type,
 )
 from stcmd.commands.graphs.rules import is_quoted, words
@@ -68,13 +67,13 @@ def _ranges(kind: Kind, plot: Plot) -> Built:
 
 
 def _function(plot: Plot) -> Built:
-    arguments, options = plot.call.arguments, plot.call.options
+    arguments = plot.call.arguments
     name, formula = (
         (arguments.main, arguments.assigned) if arguments.assigned else ("y", arguments.body)
     )
     if not formula:
         raise StataError(198, "invalid syntax", "write twoway function y = f(x)")
-    x = even_grid(options["range"], 0, 1, options["n"])
+    x = plot.grid(0, 1)
     y = _evaluate(plot.workspace, formula, x)
     layers, others = plot.styled(Layer("line", x, y, name, x_is=Quantity("x"), y_is=Quantity(name)))
     return [replace(layers[0], style=replace(layers[0].style, gaps=True))], others
@@ -90,6 +89,8 @@ def _evaluate(workspace: Workspace, formula: str, x: Array) -> Array:
 
 def _typed_points(plot: Plot) -> Built:
     """`y x [(clock)] ["text"]`, any number of times."""
+    if plot.call.arguments.condition or plot.call.arguments.range:
+        raise StataError(101, "if and in not allowed", "scatteri draws no observations")
     numbers: list[float] = []
     texts: dict[int, str] = {}
     hours: dict[int, float] = {}
@@ -97,10 +98,10 @@ def _typed_points(plot: Plot) -> Built:
         point, number = len(numbers) // 2 - 1, parse_number(word.strip("()"))
         if is_quoted(word):
             texts[point] = unquote(word)
-        elif word.startswith("(") and number in range(13):
-            hours[point] = number
-        elif number is None or word.startswith("("):
+        elif number is None or (word.startswith("(") and number not in range(13)):
             raise StataError(198, f"invalid '{word}'", culprit=word)
+        elif word.startswith("("):
+            hours[point] = number
         else:
             numbers.append(number)
     if not numbers or len(numbers) % 2:

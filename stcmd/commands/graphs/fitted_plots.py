@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.plot_types import MOST_POINTS, RANGE, Built, Plot, even_grid, plot_type
+from stcmd.commands.graphs.plot_types import MOST_POINTS, RANGE, Built, Plot, plot_type
 from stcmd.commands.graphs.rules import rule_for
 from stcmd.commands.graphs.styles import STYLE, styled, take_style
 from stcmd.commands.smoothing.smooth import ERROR_OPTIONS, SMOOTH_OPTIONS, smooth_sample
@@ -19,9 +19,9 @@ from stcmd.language.options import LEVEL, integer, raw
 from stcmd.output.graphs.model import BAND_PEN, Layer, Style
 
 _NOTHING = np.empty(0)
-_FOR_THE_BAND = ("fcolor", "fintensity", "color", "acolor", "alcolor", "alwidth", "alpattern")
-_FOR_THE_BAND += ("bcolor", "bfcolor", "blcolor", "blwidth", "blpattern")
-_FOR_BOTH = ("yaxis", "horizontal", "vertical")
+_FOR_THE_BAND = {"fcolor", "fintensity", "color", "acolor", "alcolor", "alwidth", "alpattern"}
+_FOR_THE_BAND |= {"bcolor", "bfcolor", "blcolor", "blwidth", "blpattern"}
+_FOR_BOTH = {"yaxis", "horizontal", "vertical"}
 BAND_OPTIONS = [
     LEVEL,
     Option("nofit", "draw the band alone"),
@@ -39,8 +39,7 @@ def _trend(degree: int, banded: bool, plot: Plot) -> Built:
     if forecast and (robust or options["stdp"]):
         raise StataError(198, "option stdf not allowed", "it excludes stdp and pweights")
     y, x = (plot.column(name, sample.rows) for name in plot.call.varlist)
-    grid = even_grid(options["range"], x.min(), x.max(), options["n"])
-    grid = np.sort(x) if options["atobs"] else grid
+    grid = np.sort(x) if options["atobs"] else plot.grid(x.min(), x.max())
     frequencies = sample.weight_kind == "fweight"
     trend = fit_trend(y, x, sample.normalised_weights(), degree, grid, frequencies, robust)
     band = trend.band(plot.call.level, forecast) if banded else ()
@@ -70,7 +69,7 @@ def _layers(plot: Plot, label: str, grid: Array, fit: Array, band: tuple[Array, 
     for typed in plot.call.other_options:
         rule = rule_for(typed, STYLE)
         name = rule.option.name if rule else ""
-        if name in _FOR_THE_BAND + _FOR_BOTH:
+        if name in _FOR_THE_BAND | _FOR_BOTH:
             for_band.append(typed)
         if name not in _FOR_THE_BAND:
             for_line.append(typed)
@@ -83,7 +82,9 @@ def _layers(plot: Plot, label: str, grid: Array, fit: Array, band: tuple[Array, 
     return [styled(workspace, area, for_band), *([] if options["nofit"] else [line])], others
 
 
+_SORTED = Option("sort", "a fit is always drawn in the order of x")
 _TREND_OPTIONS = [
+    _SORTED,
     RANGE,
     Option("n", "", integer(2, MOST_POINTS), default=100),
     Option("atobs", "fit at the observed values of x"),
@@ -106,7 +107,7 @@ FITTED_PLOTS = [
             partial(_smooth, banded),
             varlist=Varlist(2, 2, numeric=True),
             weights=("aweight", "fweight"),
-            options=[*SMOOTH_OPTIONS] + [*ERROR_OPTIONS, *BAND_OPTIONS] * banded,
+            options=[*SMOOTH_OPTIONS, _SORTED] + [*ERROR_OPTIONS, *BAND_OPTIONS] * banded,
         )
         for banded in (False, True)
     ),

@@ -10,8 +10,8 @@ from stcmd.commands.graphs.kdensity import DENSITY_OPTIONS, NORMAL_OPTIONS, curv
 from stcmd.commands.graphs.panels import has_by
 from stcmd.commands.graphs.plot_types import MOST_POINTS, Built, Plot, plot_type
 from stcmd.commands.graphs.rules import typed_options
-from stcmd.commands.graphs.styles import styled
-from stcmd.data.formats import general
+from stcmd.commands.graphs.styles import LABEL_FORMAT, styled
+from stcmd.data.formats import format_value, general
 from stcmd.engines.density import Bins, bins_needed, default_bin_count, normal_density
 from stcmd.engines.moments import Moments
 from stcmd.errors import StataError, no_observations
@@ -99,15 +99,21 @@ def _overlays(plot: Plot, bars: Layer, moments: Moments, area: float) -> list[La
         layers.append(styled(workspace, layer, typed))
 
     if options["addlabels"] or options["addlabopts"]:
-        texts = tuple(general(height, 9 if height % 1 == 0 else 6) for height in bars.y)
+        looks: list[TypedOption] = []
+        typed = typed_options(options["addlabopts"])
+        format = read_options(typed, [LABEL_FORMAT], workspace, looks)["mlabformat"]
+        texts = tuple(
+            format_value(height, format or ("%12.0g" if height % 1 == 0 else "%9.4g")).strip()
+            for height in bars.y
+        )
         hour = 3 if turned.horizontal else 12
         look = replace(turned, symbol="i", label_position=hour, label_color=Color(BLACK))
         labels = replace(bars, kind="scatter", style=look, texts=texts, keyed=False)
-        layers.append(styled(workspace, labels, options["addlabopts"]))
+        layers.append(styled(workspace, labels, looks))
     if options["normal"] or options["normopts"]:
         add("Normal density", normal_density(moments, grid), options["normopts"])
     if options["kdensity"] or options["kdenopts"]:
-        looks: list[TypedOption] = []
+        looks = []
         own = read_options(typed_options(options["kdenopts"]), DENSITY_OPTIONS, workspace, looks)
         add("Kernel density", estimate(moments, grid, own), looks)
     return layers

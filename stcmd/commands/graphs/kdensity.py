@@ -8,7 +8,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.graphs.compose import ADDPLOT, TWOWAY_OPTIONS_NOTE, show
-from stcmd.commands.graphs.plot_types import MOST_POINTS, RANGE, Built, Plot, even_grid, plot_type
+from stcmd.commands.graphs.plot_types import MOST_POINTS, RANGE, Built, Plot, plot_type
 from stcmd.commands.graphs.styles import styled
 from stcmd.commands.smoothing.smooth import KERNEL
 from stcmd.data.variable import ALL_ROWS, Variable
@@ -60,8 +60,7 @@ def curve(plot: Plot, grid: Array, density: Array, label: str) -> Layer:
 def _density_plot(plot: Plot) -> Built:
     moments, options = _moments(plot), plot.call.options
     beyond = _bandwidth(moments, options) * options["boundary"]
-    low, high = moments.smallest - beyond, moments.largest + beyond
-    grid = even_grid(options["range"], low, high, options["n"])
+    grid = plot.grid(moments.smallest - beyond, moments.largest + beyond)
     density = options["area"] * estimate(moments, grid, options)
     return plot.styled(curve(plot, grid, density, f"kdensity {plot.call.varlist[0]}"))
 

@@ -9,7 +9,7 @@ from stcmd.commands.session.settings import setting
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.declaration import Form, Option, command
 from stcmd.language.options import choice
 from stcmd.language.results import Results
 from stcmd.language.words import quote_if_needed
@@ -101,6 +101,17 @@ def close(workspace: Workspace, call: Call) -> None:
     gallery = workspace.graphs
     for pattern in call.arguments.body.replace("_all", "*").split() or [gallery.current_name]:
         getattr(gallery.viewer, "close", lambda pattern: None)(pattern)
+
+
+@command(
+    "GRaph set",
+    "Accepted so that do-files run; fonts and printer settings stay as they are",
+    usage="setting",
+    form=Form.RAW,
+    examples=['graph set window fontface "Times New Roman"'],
+)
+def graph_set(workspace: Workspace, call: Call) -> None:
+    workspace.out.hint(f"note: stcmd lacks the setting `graph set {call.rest.strip()}`")
 
 
 @command(

@@ -10,7 +10,7 @@ from stcmd.language.declaration import Argument
 from stcmd.language.numlists import parse_number
 from stcmd.language.options import integer, real
 from stcmd.language.workspace import Workspace
-from stcmd.output.graphs.model import Size
+from stcmd.output.graphs.model import SYMBOLS, Size
 
 _SIZE = re.compile(r"(\*?)\s*(\d+\.?\d*|\.\d+)(pt|in|cm|rs|)")
 _POINTS_IN = {"pt": 1.0, "in": 72.0, "cm": 72 / 2.54}
@@ -71,7 +71,7 @@ SYMBOL = _named(
     }
     | {"plus": "+", "lgx": "X", "smx": "x", "point": "p", "none": "i", "pipe": "|"}
     | {"arrowf": "A", "arrow": "a", "smv": "v"},
-    "[ODTSodts]h?|[+XxAaVv|pi]|smplus",
+    SYMBOLS,
 )
 PATTERN = _named(
     "pattern",

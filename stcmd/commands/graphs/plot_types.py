@@ -50,6 +50,17 @@ class Plot:
     def quantity(self, name: str) -> Quantity:
         return Quantity.of(self.workspace.data[name], self.workspace.data)
 
+    def grid(self, low: float, high: float) -> Array:
+        """n() points over range(), with `low` and `high` for the ends that it leaves open."""
+        ends = self.call.options["range"] or (np.nan, np.nan)
+        if isinstance(ends, str):
+            values = self.column(ends, self.sample([ends]).rows)
+            if not len(values):
+                return values
+            ends = values.min(), values.max()
+        first, last = np.where(np.isnan(ends), (low, high), ends)
+        return np.linspace(first, last, self.call.options["n"])
+
     def styled(self, layer: Layer) -> Built:
         layer, others = take_style(self.workspace, layer, self.call.other_options)
         return [layer], others
@@ -73,23 +84,13 @@ def plot_type(spelling: str, build: Builder, **syntax: Any) -> PlotType:
     return PlotType(command, build)
 
 
-def _range(text: str, workspace: Workspace) -> tuple[float, float]:
+def _range(text: str, workspace: Workspace) -> list[float] | str:
     ends = text.replace(",", " ").split()
     if len(ends) == 2:
-        first, last = (np.nan if end == "." else real().read(end, workspace) for end in ends)
-        return first, last
+        return [np.nan if end == "." else real().read(end, workspace) for end in ends]
     if parse_number(text) is not None:
         raise ValueError("it takes two numbers or a variable")
-    values = missing_to_nan(workspace.data[VARNAME.read(text, workspace)].doubles())
-    if np.isnan(values).all():
-        raise ValueError("that variable has no values")
-    return np.nanmin(values), np.nanmax(values)
+    return VARNAME.read(text, workspace)
 
 
 RANGE = Option("RAnge", "the range of x to draw", Argument("# #|varname", _range))
-
-
-def even_grid(ends: tuple[float, float] | None, low: float, high: float, count: int) -> Array:
-    """Points over the range that range() gave, with `low` and `high` for what it left open."""
-    first, last = ends or (np.nan, np.nan)
-    return np.linspace(low if np.isnan(first) else first, high if np.isnan(last) else last, count)

@@ -18,17 +18,14 @@ from stcmd.commands.graphs.named_styles import (
     WIDTH,
 )
 from stcmd.commands.graphs.rules import (
-    Rule,
     Typed,
     UnknownStyle,
     apply,
     edits,
     flag,
     lacks,
-    rule_for,
     sets,
     take,
-    typed_options,
     within,
     words,
 )
@@ -37,7 +34,7 @@ from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Rows
 from stcmd.language.arguments import TypedOption
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.options import FORMAT, VARNAME, choice, integer, read_options, real
+from stcmd.language.options import FORMAT, VARNAME, choice, find_option, integer, read_options, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import BAND_PEN, Layer
 
@@ -71,6 +68,7 @@ FILL = [
     sets("FIntensity", "strength of that colour", Argument("#", _intensity), "fill_intensity"),
 ]
 _BARE_COLOR = re.compile(r"(hsv +)?([\d.]+ +){2,3}[\d.%*]+|\w+ +[%*][\d.]+")
+_NOT_LISTS = ("yaxis", "jitter", "jitterseed", "barwidth", "base")
 _EVERY_COLOR = ("line_color", "fill", "marker_fill", "marker_outline")
 STYLE = [
     sets("Msymbol", "shape of the markers", SYMBOL, "symbol"),
@@ -119,9 +117,10 @@ def _recast(layer: Layer, text: str, workspace: Workspace) -> Layer:
 
 
 LAYER = [*within("style", STYLE), edits("recast", "draw as another type", "plottype", _recast)]
+LABEL_FORMAT = Option("MLABFormat", "the format of the marker labels", FORMAT)
 MARKER_LABELS = [
     Option("MLabel", "label each marker with this variable", VARNAME),
-    Option("MLABFormat", "the format of those labels", FORMAT),
+    LABEL_FORMAT,
     Option("MLABVposition", "a variable with each label's clock position", VARNAME),
 ]
 REGION = [
@@ -165,18 +164,18 @@ def take_style(
 
 def share_of(typed: Sequence[TypedOption], place: int, count: int) -> list[TypedOption]:
     """The options for one of several y variables, from lists such as `lcolor(red blue ..)`."""
-    labels = [Rule(option, lambda target, *_: target) for option in MARKER_LABELS]
+    listed = [
+        *(rule.option for rule in STYLE if rule.option.name not in _NOT_LISTS),
+        *MARKER_LABELS,
+    ]
     own = []
-    for option in typed_options(typed):
-        rule = rule_for(option, [*STYLE, *labels])
-        whole = ("yaxis", "jitter", "jitterseed", "barwidth", "base")
-        if (
-            not (rule and option.argument)
-            or rule.option.name in whole
-            or (count == 1 and _BARE_COLOR.fullmatch(option.argument))
+    for option in typed:
+        text = option.argument
+        if not (text and find_option(option, listed)) or (
+            count == 1 and _BARE_COLOR.fullmatch(text)
         ):
             own.append(option)
-        elif (item := _item(option.argument, place)) != ".":
+        elif (item := _item(text, place)) != ".":
             own.append(TypedOption(option.name, item))
     return own
 

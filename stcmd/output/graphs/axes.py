@@ -24,6 +24,7 @@ class Ruler:
     name: str
     labelled: bool = True
     from_edge: bool = False  # bars stand on the other axis
+    spare: tuple[float, float] = (0, 0)  # more room at each end, for marker labels
 
     @cached_property
     def labels(self) -> list[tuple[float, Label]]:
@@ -56,12 +57,13 @@ class Ruler:
     def title_depth(self) -> float:
         return self._thickness(self.title) + _TITLE_GAP * self._unit * (not self.title.is_empty)
 
-    def overhang(self, length: float) -> float:
-        """How far the labels of an x axis of this length stick out to the right."""
-        plot = Box(0, 0, length, length)
-        ends = (self.place(plot, at) + label.width / 2 for at, label in self.labels)
-        upright = not self.scale.axis.ticks.look.angle
-        return max(0, max(ends, default=0) - length) if self.scale.axis.shown and upright else 0
+    def overhang(self, length: float) -> tuple[float, float]:
+        """How far the labels of an x axis of this length stick out on the left and the right."""
+        plot, left, right = Box(0, 0, length, length), 0.0, 0.0
+        for value, label in self.labels if self.scale.axis.shown else ():
+            start = float(self.place(plot, value)) - self._anchor(label)[0] * label.width
+            left, right = max(left, -start), max(right, start + label.width - length)
+        return left, right
 
     def fits(self, length: float) -> bool:
         """Whether the labels stay clear of each other on an axis of this length."""
@@ -78,7 +80,8 @@ class Ruler:
     def place(self, plot: Box, values: Array | float) -> Array:
         start, end = (plot.left, plot.right) if self.name == "x" else (plot.bottom, plot.top)
         inset = min(_INSET * self._unit, (end - start) / 8)
-        start, end = start + inset * (not self.from_edge), end - inset
+        before, after = (min(room, (end - start) / 4) for room in self.spare)
+        start, end = start + max(inset, before) * (not self.from_edge), end - max(inset, after)
         return start + self.scale.share(values) * (end - start)
 
     def draw_grid(self, plot: Box) -> None:
@@ -120,7 +123,9 @@ class Ruler:
 
     def draw_title(self, plot: Box, depth: float) -> None:
         along = plot.at(0.5, 0.5)[self.name != "x"]
-        self._text(self.title, plot, along, depth + _TITLE_GAP * self._unit)
+        length = plot.width if self.name == "x" else plot.height
+        title = self.title.within(length + 8 * self._unit)
+        self._text(title, plot, along, depth + _TITLE_GAP * self._unit)
 
     @property
     def _unit(self) -> float:
@@ -131,7 +136,9 @@ class Ruler:
 
     def _depth_of(self, labels: list[tuple[float, Label]]) -> float:
         deepest = max((self._thickness(label) for _, label in labels), default=0)
-        return deepest and deepest + _LABEL_GAP * self._unit * (1 + bool(self.groups))
+        return deepest and deepest + _LABEL_GAP * self._unit * (
+            1 + bool(self.groups) * (1 if self.name == "x" else 3)
+        )
 
     def _point(self, plot: Box, along: Array | float, outwards: float) -> tuple[float, float]:
         if self.name == "x":
@@ -144,10 +151,12 @@ class Ruler:
             return [(at, plot.bottom), (at, plot.top)]
         return [(plot.left, at), (plot.right, at)]
 
-    def _text(self, label: Label, plot: Box, along: Array | float, outwards: float) -> None:
-        across, up = {"x": (0.5, 1), "y": (1, 0.5), "y2": (0, 0.5)}[self.name]
+    def _anchor(self, label: Label) -> tuple[float, float]:
         if self.name == "x" and label.angle % 90:
             # A slanted label ends at its tick.
             share = min(label.size / 2 / (label.width or 1), 0.5)
-            across = 1 - share if label.angle % 180 < 90 else share
-        self.painter.canvas.text(label, *self._point(plot, along, outwards), across, up)
+            return 1 - share if label.angle % 180 < 90 else share, 1
+        return {"x": (0.5, 1), "y": (1, 0.5), "y2": (0, 0.5)}[self.name]
+
+    def _text(self, label: Label, plot: Box, along: Array | float, outwards: float) -> None:
+        self.painter.canvas.text(label, *self._point(plot, along, outwards), *self._anchor(label))

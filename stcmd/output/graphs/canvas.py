@@ -24,7 +24,14 @@ from stcmd.output.graphs.looks import Look, Rgba, Stroke
 from stcmd.output.graphs.smcl import Run, runs
 
 _FONTS = ("Arial", "Liberation Sans", "Helvetica", "Arimo", "FreeSans")
-_FALLBACKS = ("DejaVu Sans", "Noto Sans CJK JP", "Droid Sans Fallback", "Arial Unicode MS")
+_EAST_ASIAN_FONTS = (
+    "Noto Sans CJK JP",
+    "Arial Unicode MS",
+    "Microsoft YaHei",
+    "Droid Sans Fallback",
+)
+_FIRST_EAST_ASIAN = "\u2e80"
+_ALIGNMENTS: dict[float, Any] = {0: "left", 0.5: "center", 1: "right"}
 _LEADING, _DESCENT, _SCRIPT = 1.2, 0.27, 0.7  # as shares of the font size
 # matplotlib's marker and its relative size, by the first letter of Stata's symbol.
 _MARKERS = {
@@ -84,6 +91,10 @@ class Label:
             return 0, 0
         widest = max(sum(map(_width, runs(line))) for line in self.lines)
         return widest * self.size, len(self.lines) * _LEADING * self.size
+
+    def within(self, length: float) -> Label:
+        """The label, made smaller if its lines are longer than this."""
+        return replace(self, size=self.size * min(1, length / (self.upright_size()[0] or 1)))
 
     @property
     def width(self) -> float:
@@ -164,12 +175,14 @@ class Canvas:
             for run in parts:
                 advance = _width(run) * label.size
                 rise = {0: 0, 1: 0.35, -1: -0.15}[run.shift] * label.size
+                at = turn.transform((start + anchor * advance, baseline + rise))
                 text = Text(
-                    *turn.transform((start + anchor * advance, baseline + rise)),
+                    at[0],
+                    at[1],
                     run.text,
                     color=label.color,
                     fontproperties=_font(run, label.size),
-                    horizontalalignment={0: "left", 0.5: "center", 1: "right"}[anchor],
+                    horizontalalignment=_ALIGNMENTS[anchor],
                     rotation=label.angle,
                     rotation_mode="anchor",
                     parse_math=False,
@@ -202,15 +215,17 @@ def _edge(stroke: Stroke) -> dict[str, Any]:
 
 
 @cache
-def _families() -> list[str]:
+def _families(east_asian: bool) -> list[str]:
+    """A font like Stata's, then those that supply the characters it lacks."""
     installed = {font.name for font in fontManager.ttflist}
     first = [name for name in _FONTS if name in installed][:1]
-    return first + [name for name in _FALLBACKS if name in installed]
+    last = [name for name in _EAST_ASIAN_FONTS if east_asian and name in installed]
+    return [*first, "DejaVu Sans", *last]
 
 
 def _font(run: Run, size: float) -> FontProperties:
     return FontProperties(
-        _families(),
+        _families(max(run.text, default="") >= _FIRST_EAST_ASIAN),
         style="italic" if run.italic else "normal",
         weight="bold" if run.bold else "normal",
         size=size * (_SCRIPT if run.shift else 1),

@@ -8,7 +8,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.output.graphs.looks import FILLED_KINDS, Look, Theme
-from stcmd.output.graphs.model import BAND_PEN, Combined, Drawing, Graph, Layer, Panel, Titles
+from stcmd.output.graphs.model import AXES, BAND_PEN, Combined, Drawing, Graph, Layer, Panel
 from stcmd.output.graphs.scales import Scale, extent_of, scale_of
 from stcmd.output.graphs.schemes import scheme_named
 from stcmd.output.graphs.shapes import shapes_of
@@ -79,7 +79,7 @@ def as_text(drawing: Drawing, columns: int, rows: int, coloured: bool) -> str:
 
 def _drawing(drawing: Drawing, screen: Screen) -> Iterator[str]:
     """Panels and combined graphs stand one under another."""
-    titles: Titles = drawing.grid.titles if drawing.grid else drawing.titles  # type: ignore[union-attr]
+    titles = drawing.page_titles
     for text in (titles.title, titles.subtitle):
         yield from (_plain([line]).center(screen.columns) for line in text.lines or ())
     count = len(drawing.parts if isinstance(drawing, Combined) else drawing.panels)
@@ -143,8 +143,8 @@ def _scales(graph: Graph, panel: Panel, screen: Screen) -> dict[str, Scale]:
         return all(abs(b - a) > (size + other) / 2 + 1 for (a, size), (b, other) in pairwise(spans))
 
     scales = {}
-    for name in ("x", "y", "y2"):
-        common = graph.grid and (graph.grid.common_x if name == "x" else graph.grid.common_y)
+    for name in AXES:
+        common = graph.grid and graph.grid.shares(name)
         if extent := extent_of(graph, graph.layers if common else panel.layers, name):
             scales[name] = scale_of(getattr(graph, name), extent, *[fits] * (name == "x"))
     return scales

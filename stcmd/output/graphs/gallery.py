@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from stcmd.data.files.atomic import writing
 from stcmd.errors import StataError, did_you_mean
-from stcmd.output.graphs.model import Drawing, Graph
+from stcmd.output.graphs.model import Drawing
 
 FORMATS = ("png", "svg", "pdf", "eps")
 DEFAULT_NAME = "Graph"
@@ -29,10 +28,6 @@ class Gallery:
     @property
     def current(self) -> Drawing | None:
         return self.named.get(self.current_name)
-
-    @current.setter
-    def current(self, old: Any) -> None:
-        self.add(Graph.of(old.panels, old.titles, old.y2, old.x, old.y, old.legend))
 
     def add(self, drawing: Drawing, name: str = DEFAULT_NAME, draw: bool = True) -> None:
         """Keep a graph, make it the current one, and show it."""

@@ -7,6 +7,7 @@ from stcmd.output.graphs.model import BAND_PEN, Color, Layer, Size, Style
 from stcmd.output.graphs.schemes import Rgb, Scheme, grey
 
 Rgba = tuple[float, float, float, float]
+_CLEAR: Rgba = (1, 1, 1, 0)
 FILLED_KINDS = ("area", "rarea", "bar", "rbar")
 # Ink and gap for each character of a pattern, in percent of the graph's shorter side.
 _DASHES = {"_": (4, 1.2), "-": (2, 1.1), "s": (0.9, 0.8), ".": (0.3, 0.8), "#": (0, 1.2)}
@@ -90,7 +91,7 @@ class Theme:
             rgba(style.fill, color, intensity=intensity),
             symbol,
             self.points(style.marker_size, 1.3),
-            rgba(style.marker_fill, color, opacity=0.0 if symbol.endswith("h") else 1.0),
+            _CLEAR if symbol.endswith("h") else rgba(style.marker_fill, color),
             Stroke(rgba(style.marker_outline, color), outline),
             rgba(style.label_color, color),
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -15,6 +16,8 @@ Kind = Literal[
     "rarea", "rbar", "rcap", "rspike", "rline",
 ]  # fmt: skip
 Lines = tuple[str, ...]
+AXES = ("x", "y", "y2")
+SYMBOLS = "[ODTSodts]h?|[+XxAaVv|pi]|smplus"
 BAND_PEN = 0  # the grey of confidence bands, which uses up none of the scheme's colours
 
 
@@ -59,6 +62,12 @@ class Style:
     base: float = 0.0  # where bars, spikes and areas start
     horizontal: bool = False
     y_axis: Literal[1, 2] = 1
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(SYMBOLS, self.symbol or "O") or (self.line_pattern or "").strip(
+            "l_-s.#"
+        ):
+            raise ValueError("unknown symbol or pattern")
 
 
 @dataclass(frozen=True)
@@ -120,6 +129,7 @@ class Titles:
 class Ticks:
     values: tuple[float, ...] | None = None
     count: int | None = None  # about how many, if there are no `values`
+    parts: int = 1  # into which these ticks divide each step between the axis's labels
     ends: bool = False  # at the least and the greatest value
     added: tuple[float, ...] = ()
     texts: tuple[tuple[float, str], ...] = ()
@@ -198,6 +208,9 @@ class Grid:
     common_y: bool = True
     scale: float | None = None
 
+    def shares(self, axis: str) -> bool:
+        return self.common_x if axis == "x" else self.common_y
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -218,6 +231,10 @@ class Graph:
     plot_region: Style = Style()
     aspect: float | None = None
     page: Page = Page()
+
+    def __post_init__(self) -> None:
+        if len({len(panel.layers) for panel in self.panels}) != 1:
+            raise ValueError("a graph needs panels with the same plots")
 
     @staticmethod
     def of(
@@ -241,6 +258,11 @@ class Graph:
     def layers(self) -> tuple[Layer, ...]:
         return tuple(layer for panel in self.panels for layer in panel.layers)
 
+    @property
+    def page_titles(self) -> Titles:
+        """Under by(), `titles` belong to each panel."""
+        return self.grid.titles if self.grid else self.titles
+
     def legend_keys(self) -> list[tuple[int, Lines]]:
         """The number and text of each key that the legend shows."""
         legend = self.legend
@@ -258,6 +280,10 @@ class Combined:
     parts: tuple[Graph | Combined, ...]
     grid: Grid = Grid(common_x=False, common_y=False)
     page: Page = Page()
+
+    @property
+    def page_titles(self) -> Titles:
+        return self.grid.titles
 
 
 Drawing = Graph | Combined

@@ -44,13 +44,13 @@ class Painter:
     def room_for_titles(self, titles: Titles, box: Box) -> Box:
         above, below = (
             sum(label.height + self.theme.unit for label, _ in stack)
-            for stack in self._stacks(titles)
+            for stack in self._stacks(titles, box)
         )
         return box.shrunk(bottom=below, top=above)
 
     def titles(self, titles: Titles, box: Box, plot: Box) -> None:
         """Draw titles at the top and the foot of `box`, aligned with the plot where they fit."""
-        for stack, up in zip(self._stacks(titles), (1, 0), strict=True):
+        for stack, up in zip(self._stacks(titles, box), (1, 0), strict=True):
             y = box.at(0, up)[1]
             for label, across in stack:
                 start = plot.at(across, 0)[0] - across * label.width
@@ -58,7 +58,7 @@ class Painter:
                 self.canvas.text(label, start + across * label.width, y, across, up)
                 y += (label.height + self.theme.unit) * (-1 if up else 1)
 
-    def _stacks(self, titles: Titles) -> tuple[list[tuple[Label, float]], ...]:
+    def _stacks(self, titles: Titles, box: Box) -> tuple[list[tuple[Label, float]], ...]:
         """The titles above and those below, each from the edge inwards."""
         above: list[tuple[Label, float]] = []
         below: list[tuple[Label, float]] = []
@@ -68,7 +68,7 @@ class Painter:
             (titles.note, NOTE, 7, BLACK),
             (titles.caption, BODY, 7, BLACK),
         ):
-            label = self.label(text, size, color=color)
+            label = self.label(text, size, color=color).within(box.width)
             across, up = clock_point(hour if text.position is None else text.position)
             if not label.is_empty:
                 (above if up else below).append((label, across))

@@ -1,6 +1,6 @@
 """Drawing the layers of one panel."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -77,13 +77,38 @@ def _draw_layer(
         canvas.markers(
             points[shown], look, sizes * min(1.5, _LARGEST_WEIGHTED_MARKER / sizes.max())
         )
+    for i, label, offset, anchor in _marker_labels(painter, layer, look):
+        canvas.text(label, *(points[i] + offset), *anchor)
+
+
+def _marker_labels(
+    painter: Painter, layer: Layer, look: Look
+) -> Iterator[tuple[int, Label, Array, Array]]:
+    """Each label's row, its distance from the point, and the part of it that stands there."""
+    style = layer.style
     size = painter.theme.points(style.label_size, MARKER_LABEL)
     gap = look.marker_size / 2 + painter.theme.points(style.label_gap, 0.6)
-    for i in shown if layer.texts else ():
-        hour = style.label_position if layer.text_positions is None else layer.text_positions[i]
-        side = np.array(clock_point(int(hour)))
-        label = Label([layer.texts[i]], size, look.label_color, style.label_angle)
-        canvas.text(label, *(points[i] + (2 * side - 1) * gap * [1, 0.6]), *(1 - side))
+    for i, text in enumerate(layer.texts):
+        if text and not np.isnan(layer.x[i] + layer.y[i]):
+            hour = style.label_position if layer.text_positions is None else layer.text_positions[i]
+            side = np.array(clock_point(int(hour)))
+            label = Label([text], size, look.label_color, style.label_angle)
+            yield i, label, (2 * side - 1) * gap * [1, 0.6], 1 - side
+
+
+def room_for_marker_labels(ruler: Ruler, graph: Graph, length: float) -> tuple[float, float]:
+    """The room that labels need beyond the start and the end of an axis of about this length."""
+    upright, before, after = int(ruler.name != "x"), 0.0, 0.0
+    for layer in graph.layers:
+        if not layer.texts or (upright and (ruler.name == "y2") != (layer.style.y_axis == 2)):
+            continue
+        at = length * ruler.scale.share(layer.y if upright != layer.style.horizontal else layer.x)
+        (look,) = ruler.painter.theme.looks([layer])
+        for i, label, offset, anchor in _marker_labels(ruler.painter, layer, look):
+            size = label.height if upright else label.width
+            start = at[i] + offset[upright] - anchor[upright] * size
+            before, after = max(before, -start), max(after, start + size - length)
+    return before, after
 
 
 def _visible(points: Array, look: Look) -> Array:

@@ -7,9 +7,19 @@ from stcmd.output.graphs.axes import Ruler
 from stcmd.output.graphs.canvas import Box, Canvas
 from stcmd.output.graphs.legends import LegendBox, cell_of, table_shape
 from stcmd.output.graphs.looks import Theme
-from stcmd.output.graphs.model import Combined, Drawing, Graph, Grid, Panel, Style, Text, Titles
+from stcmd.output.graphs.model import (
+    AXES,
+    Combined,
+    Drawing,
+    Graph,
+    Grid,
+    Panel,
+    Style,
+    Text,
+    Titles,
+)
 from stcmd.output.graphs.painter import Painter
-from stcmd.output.graphs.plot_area import draw_plot_area
+from stcmd.output.graphs.plot_area import draw_plot_area, room_for_marker_labels
 from stcmd.output.graphs.scales import Extent, Scale, extent_of, scale_of
 from stcmd.output.graphs.schemes import scheme_named
 
@@ -37,7 +47,7 @@ def _draw_in(painter: Painter, drawing: Drawing, box: Box) -> None:
         _draw_combined(painter, drawing, box.shrunk(*[theme.unit] * 4))
         return
     box = box.shrunk(*[_MARGIN * theme.unit] * 4)
-    titles = drawing.grid.titles if drawing.grid else drawing.titles
+    titles = drawing.page_titles
     inner = painter.room_for_titles(titles, box)
     legend = LegendBox(painter, drawing)
     plot = _draw_panels(painter, drawing, legend.room(inner))
@@ -74,41 +84,44 @@ def _draw_panels(painter: Painter, graph: Graph, box: Box) -> Box:
     grid, count = graph.grid or Grid(), len(graph.panels)
     shape = table_shape(count, grid.rows, grid.columns)
     small = _smaller(painter, shape, grid)
-    places = [cell_of(place, shape, grid.down_first) for place in range(count)]
-    common = {"x": grid.common_x, "y": grid.common_y, "y2": grid.common_y}
-    extents = {name: extent_of(graph, graph.layers, name) for name in common}
-    room = {"x": 0.85 * box.width / shape[1], "y": 0.8 * box.height / shape[0]}
-    rulers: list[dict[str, Ruler]] = []
-    for panel, (row, column) in zip(graph.panels, places, strict=True):
-        neighbours = {"x": (row + 1, column), "y": (row, column - 1), "y2": (row, column + 1)}
-        rulers.append({})
-        for name, shared in extents.items():
-            extent = shared if common[name] else extent_of(graph, panel.layers, name)
-            if extent:
-                ruler = _ruler(small, graph, name, extent, room[name[0]])
-                hidden = common[name] and neighbours[name] in places
-                rulers[-1][name] = replace(ruler, labelled=not hidden)
-
+    lengths = {"x": 0.85 * box.width / shape[1], "y": 0.8 * box.height / shape[0]}
+    rulers = _panel_rulers(small, graph, shape, lengths)
     depth = {name: max(own[name].depth for own in rulers) for name in rulers[0]}
     titled = {name: replace(ruler, painter=painter) for name, ruler in rulers[0].items()}
     margin = {name: depth[name] + ruler.title_depth for name, ruler in titled.items()}
-    overhang = max(own["x"].overhang(room["x"]) for own in rulers) - painter.theme.unit
-    area = box.shrunk(margin.get("y", 0), margin["x"], max(margin.get("y2", 0), overhang, 0))
+    left, right = map(max, zip(*(own["x"].overhang(lengths["x"]) for own in rulers), strict=True))
+    area = box.shrunk(max(margin.get("y", 0), left), margin["x"], max(margin.get("y2", 0), right))
     if graph.aspect and not graph.grid:
         area = _with_aspect(area, graph.aspect)
-    # Axes of their own stand between the panels.
-    between = {name: 0 if common[name] else depth.get(name, 0) for name in common}
-    padded = Box(
-        area.left - between["y"], area.bottom - between["x"], area.right + between["y2"], area.top
-    )
-    gap = _PANEL_GAP * small.theme.unit + max(overhang, 0) * (shape[1] > 1)
-    cells = _cells(padded, count, shape, grid, gap)
+    # Axes that are not shared stand between the panels.
+    x, y, y2 = (0 if grid.shares(name) else depth.get(name, 0) for name in AXES)
+    padded = Box(area.left - y, area.bottom - x, area.right + y2, area.top)
+    cells = _cells(padded, count, shape, grid, _PANEL_GAP * small.theme.unit + left + right)
     for panel, cell, own in zip(graph.panels, cells, rulers, strict=True):
-        cell = cell.shrunk(between["y"], between["x"], between["y2"])
-        _draw_panel(small, graph, panel, cell, own)
+        _draw_panel(small, graph, panel, cell.shrunk(y, x, y2), own)
     for name, ruler in titled.items():
         ruler.draw_title(area, depth[name])
     return area
+
+
+def _panel_rulers(
+    painter: Painter, graph: Graph, shape: tuple[int, int], lengths: Mapping[str, float]
+) -> list[dict[str, Ruler]]:
+    """Each panel's axes. One that is shared is labelled only where no panel lies beyond it."""
+    grid = graph.grid or Grid()
+    places = [cell_of(place, shape, grid.down_first) for place in range(len(graph.panels))]
+    rulers: list[dict[str, Ruler]] = [{} for _ in places]
+    for name, (down, across) in zip(AXES, ((1, 0), (0, -1), (0, 1)), strict=True):
+        if (extent := extent_of(graph, graph.layers, name)) is None:
+            continue
+        shared = _ruler(painter, graph, name, extent, lengths[name[0]])
+        for own, panel, (row, column) in zip(rulers, graph.panels, places, strict=True):
+            if grid.shares(name):
+                own[name] = replace(shared, labelled=(row + down, column + across) not in places)
+            else:
+                narrower = extent_of(graph, panel.layers, name) or extent
+                own[name] = _ruler(painter, graph, name, narrower, lengths[name[0]])
+    return rulers
 
 
 def _ruler(painter: Painter, graph: Graph, name: str, extent: Extent, length: float) -> Ruler:
@@ -119,6 +132,7 @@ def _ruler(painter: Painter, graph: Graph, name: str, extent: Extent, length: fl
     bars = [layer.style for layer in graph.layers if layer.kind == "bar"]
     standing = any(bar.horizontal == (name == "x") and bar.base == scale.low for bar in bars)
     ruler = Ruler(painter, scale, name, from_edge=standing and not scale.axis.reverse)
+    ruler = replace(ruler, spare=room_for_marker_labels(ruler, graph, 0.8 * length))
     ticks = scale.axis.ticks
     if name == "x" and ticks.look.angle is None and not ruler.fits(1.1 * length):
         slanted = replace(scale.axis, ticks=replace(ticks, look=replace(ticks.look, angle=45)))
@@ -138,10 +152,11 @@ def _draw_panel(
         painter.titles(titles, box, box)
         lines = (panel.heading,) if own.subtitle.lines is None else None
         heading = painter.label(own.subtitle, 3.82, lines)
-        plot = under_titles.shrunk(top=1.2 * heading.height)
+        above_note = rulers["x"].depth if under_titles.bottom > box.bottom else 0
+        plot = under_titles.shrunk(bottom=above_note, top=1.2 * heading.height)
         strip = replace(under_titles, bottom=plot.top)
         painter.region(strip, Style(), painter.theme.scheme.heading_fill)
-        painter.canvas.text(heading, *strip.at(0.5, 0.5))
+        painter.canvas.text(heading.within(strip.width), *strip.at(0.5, 0.5))
         if graph.aspect:
             plot = _with_aspect(plot, graph.aspect)
     draw_plot_area(painter, graph, panel.layers, plot, rulers)

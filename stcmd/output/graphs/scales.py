@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -43,6 +44,7 @@ class Extent:
     high: float
     quantities: tuple[Quantity, ...]
     categories: tuple[float, ...]  # the distinct values, if each has a value label
+    whole: bool  # all values are whole numbers
 
 
 def extent_of(graph: Graph, layers: Sequence[Layer], name: str) -> Extent | None:
@@ -65,7 +67,9 @@ def extent_of(graph: Graph, layers: Sequence[Layer], name: str) -> Extent | None
     known = _value_labels(quantities)
     few = len(distinct) <= _MOST_CATEGORIES and all(value in known for value in distinct)
     low, high = (values.min(), values.max()) if values.size else (np.inf, -np.inf)
-    return Extent(float(low), float(high), quantities, tuple(distinct.tolist()) if few else ())
+    categories = tuple(distinct.tolist()) if few else ()
+    whole = not any((column > np.floor(column)).any() for column, _ in measured)
+    return Extent(float(low), float(high), quantities, categories, whole)
 
 
 def scale_of(
@@ -102,7 +106,7 @@ def _scale(axis: Axis, extent: Extent, wanted: int) -> Scale:
         elif parse_format(format).is_date:
             chosen = calendar_ticks(low, high, ticks.count or wanted, parse_format(format).kind)
         else:
-            chosen = round_ticks(low, high, ticks.count or wanted)
+            chosen = round_ticks(low, high, ticks.count or wanted, extent.whole and not ticks.count)
         return allowed(sorted({*chosen, *ticks.added}))
 
     ticks = axis.ticks
@@ -111,7 +115,16 @@ def _scale(axis: Axis, extent: Extent, wanted: int) -> Scale:
     major = values_of(ticks, extent.categories if named else ())
     texts = dict(zip(major, _number_texts(major, format, ticks.format is not None), strict=True))
     texts |= (_value_labels(extent.quantities) if named else {}) | dict(ticks.texts)
-    extra, minor = values_of(axis.extra_ticks), values_of(axis.minor_ticks)
+    extra, minor = (
+        values_of(own) + _between(major, own.parts) for own in (axis.extra_ticks, axis.minor_ticks)
+    )
+    if named and len(extent.categories) > 1 and not axis.log:
+        # Categories look better away from the edges.
+        margin = min(np.diff(extent.categories)) / 4
+        low, high = (
+            min(low, extent.categories[0] - margin),
+            max(high, extent.categories[-1] + margin),
+        )
     titles = {quantity.title for quantity in extent.quantities} - {""}
     default_title = tuple(titles) if len(titles) == 1 else ()
     scale = Scale(
@@ -124,6 +137,10 @@ def _scale(axis: Axis, extent: Extent, wanted: int) -> Scale:
         default_title,
     )
     return scale if axis.title.lines is None else replace(scale, title=axis.title.lines)
+
+
+def _between(major: Sequence[float], parts: int) -> tuple[float, ...]:
+    return tuple(a + (b - a) * i / parts for a, b in pairwise(major) for i in range(1, parts))
 
 
 def _widened(low: float, high: float, log: bool) -> tuple[float, float]:
@@ -155,7 +172,8 @@ def _number_texts(values: Sequence[float], format: str, insisted: bool) -> list[
     )
     if exact:
         return texts
-    return [_full_text(value, spec.commas) for value in values]
+    commas = spec.commas or max(map(abs, values)) >= 1e6
+    return [_full_text(value, commas) for value in values]
 
 
 def _full_text(value: float, commas: bool) -> str:
@@ -163,7 +181,7 @@ def _full_text(value: float, commas: bool) -> str:
         return f"{value:.13g}"
     # Values such as the least of a float variable would otherwise show their rounding error.
     short = float(f"{value:.7g}")
-    value = short if np.float32(short) == value else value
+    value = short if float(np.float32(short)) == value else value
     return (
         format_value(value, "%21.0gc").strip() if commas and value % 1 == 0 else general(value, 16)
     )

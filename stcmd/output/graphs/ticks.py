@@ -38,7 +38,7 @@ def calendar_ticks(low: float, high: float, wanted: int, unit: str) -> list[floa
         parts = [part for part in (1, 2, 3, 6, 13, 26) if periods % part == 0]
         step = _first_fit(parts, ideal) or periods * _step(max(ideal / periods, 1))
         return _multiples(low, high, step, 0.3, origin=-1960 * periods)
-    if unit in ("tc", "tC"):
+    if unit in ("tc", "tC") and ideal >= 500:
         if step := _first_fit((1000 * seconds for seconds in _SECONDS), ideal):
             return _multiples(low, high, step, 0.3)
         return [day * _DAY for day in calendar_ticks(low / _DAY, high / _DAY, wanted, "td")]
