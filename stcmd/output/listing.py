@@ -15,6 +15,7 @@ class ListColumn:
     cells: Sequence[str]
     width: int
     left: bool = False
+    operator: str = ""  # the L of L.x, which stands above the heading
 
     def padded(self, text: str) -> str:
         return text.ljust(self.width) if self.left else text.rjust(self.width)
@@ -59,6 +60,11 @@ def as_table(
         if row and (headed or row in breaks):
             rule("|")
         if headed:
+            if any(column.operator for column in columns):
+                above = ("|" if style.divider else " ").join(
+                    _operator_cell(column, column.width + 2) for column in columns
+                )
+                table.add(margin, *(["  ", above] if style.clean else [" ", BAR, above, BAR]))
             add(margin, [column.heading for column in columns])
             rule("|")
         add(stub, [column.cells[row] for column in columns])
@@ -87,10 +93,19 @@ def as_boxes(columns: Sequence[ListColumn], stubs: Sequence[str], linesize: int)
                 shared = joints[i - 1] & joints[i]
                 dashes = "".join("+" if place in shared else "-" for place in range(inner))
                 table.add(margin, frame(f"|{dashes}|"))
+            if any(column.operator for column in band):
+                cells = map(_operator_cell, band, widths)
+                table.add(margin, BAR, *(part for cell in cells for part in (cell, BAR)))
             table.add(margin if i else stub + " ", *_band_line(band, widths, None))
             table.add(margin, *_band_line(band, widths, row))
         table.add(margin, edge)
     return table
+
+
+def _operator_cell(column: ListColumn, width: int) -> str:
+    """The operator, with its dot just past the right edge of the values."""
+    text = f"{column.operator}." if column.operator else ""
+    return text.rjust((width + column.width) // 2 + 1).ljust(width)
 
 
 def _cell_widths(band: Sequence[ListColumn], inner: int) -> list[int]:

@@ -21,7 +21,9 @@ from stcmd.output.listing import ListColumn, ListStyle, as_boxes, as_table, tabl
 _EVERY_VARIABLE = ["_all"]
 _TOTALS = {"mean": "Mean", "sum": "Sum", "n": "N"}
 _OPTIONS = [
-    Option("Compress", "abbreviate names to the width of their values", negatable=True),
+    Option(
+        "Compress", "narrower columns; nocompress gives each its format's width", negatable=True
+    ),
     Option("ABbreviate", "abbreviate names to # characters; the default is 8", integer(1)),
     Option("STRing", "cut strings off after # characters", integer(1)),
     Option("NOObs", "leave out the observation numbers"),
@@ -51,7 +53,7 @@ _OPTIONS = [
 @command(
     "List",
     "Show the values of variables",
-    varlist=Varlist(all_by_default=True),
+    varlist=Varlist(all_by_default=True, time_series=True),
     qualifiers="if in",
     by=By.EACH_GROUP,
     options=_OPTIONS,
@@ -106,14 +108,16 @@ def _column(
     levels, codes = level_codes(variable, rows)
     texts = [_cell(data, variable, value, options) for value in levels.tolist()]
     total_texts = [_total(variable, rows, name, options) for name in totals]
-    name = variable.name
+    operator, _, name = variable.name.rpartition(".")
+    spec = parse_format(variable.format)
     if options["subvarname"]:
         name = data.characteristics.get(name, {}).get("varname", name)
-    room = max(options["abbreviate"] or (3 if options["compress"] else 8), 3)
-    width = max(*map(len, texts + total_texts), min(len(name), room))
+    room = max(options["abbreviate"] or (5 if options["compress"] else 8), 3)
+    width = max(*map(len, texts + total_texts), min(len(name), room), len(operator))
+    if options["fast"] or options["compress"] is False:
+        width = max(width, spec.width)
     cells = [texts[code] for code in codes.tolist()] + total_texts
-    left = parse_format(variable.format).align == "-"
-    return ListColumn(abbreviate(name, width), cells, width, left)
+    return ListColumn(abbreviate(name, width), cells, width, spec.align == "-", operator)
 
 
 def _cell(data: Dataset, variable: Variable, value: float | str, options: dict[str, Any]) -> str:

@@ -23,7 +23,7 @@ from stcmd.output.text import result
 
 
 @command(
-    "LAbel DEFine",
+    "LAbel DEfine",
     "Define a value label: a text for each of some whole numbers",
     usage='lblname # "label" [# "label" ...]',
     options=[
