@@ -30,7 +30,7 @@ class Plan:
         if not call.arguments.body or not options["i"]:
             missing = "option i() required" if call.arguments.body else "invalid syntax"
             raise StataError(198, missing, "give stubs, i(varlist) and j(varname)")
-        j, _, values = (options["j"] or "_j").partition(" ")
+        j, _, values = (options["j"] or "_j").replace(",", " ,").expandtabs(1).partition(" ")
         values, _, suboption = values.partition(",")
         if suboption.strip() not in ("", "string"):
             raise StataError(198, f"option {suboption.strip()} not allowed")
@@ -41,7 +41,7 @@ class Plan:
         ]
         string = options["string"] or bool(suboption)
         keys, at = list(dict.fromkeys(options["i"])), options["atwl"] or ""
-        return Plan(list(dict.fromkeys(stubs)), keys, j.rstrip(","), values.strip(), string, at)
+        return Plan(list(dict.fromkeys(stubs)), keys, j, values.strip(), string, at)
 
     @staticmethod
     def _remembered(data: Dataset) -> Plan:

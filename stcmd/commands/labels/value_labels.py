@@ -11,13 +11,12 @@ from stcmd.data.missing import MISSING
 from stcmd.data.value_labels import define_labels
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.arguments import unquote
+from stcmd.language.arguments import split_pieces, unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
 from stcmd.language.numlists import parse_number
 from stcmd.language.options import TEXT
 from stcmd.language.results import Results
-from stcmd.language.words import typed_words
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
@@ -36,7 +35,7 @@ from stcmd.output.text import result
 )
 def label_define(workspace: Workspace, call: Call) -> None:
     data, options = workspace.data, call.options
-    name, *words = typed_words(call.arguments.body) or [""]
+    name, *words = [piece.text for piece in split_pieces(call.arguments.body)] or [""]
     changing = options["add"] or options["modify"]
     if not name or len(words) % 2 or not (words or changing or options["replace"]):
         raise StataError(198, "invalid syntax", 'give a name and pairs of # "label"')

@@ -50,7 +50,7 @@ def split_varlist_and_rules(text: str) -> tuple[str, list[Rule]]:
     if first is not None and "=" not in text[: first.start]:
         typed = [p.text if p.inside is None else p.inside for p in pieces[pieces.index(first) :]]
         return text[: first.start], [rule for part in typed for rule in _read_rules(part)]
-    name, _, rest = text.partition(" ")
+    name, _, rest = text.expandtabs(1).partition(" ")
     if not rest:
         raise StataError(198, "rules expected", "give rules such as (1 2 = 3) (else = .)")
     return name, _read_rules(rest)

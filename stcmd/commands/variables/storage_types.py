@@ -33,12 +33,12 @@ _STRL_OVERHEAD = 80  # bytes that Stata spends on each distinct strL besides its
     examples=["sysuse auto\nrecast double price\nrecast int headroom, force"],
 )
 def recast(workspace: Workspace, call: Call) -> None:
-    data, (storage, _, typed) = workspace.data, call.arguments.body.partition(" ")
+    data, (storage, *typed) = workspace.data, call.arguments.body.split() or [""]
     if not is_storage_type(storage):
         raise StataError(198, f"{storage} invalid type", "give a type such as long or str20")
     if not typed:
         raise StataError(100, "varlist required")
-    for name in parse_varlist(typed, data):
+    for name in parse_varlist(" ".join(typed), data):
         old = data[name]
         if old.is_string == (storage in NUMERIC_TYPES):
             raise StataError(109, f"{name}:  {storage} invalid", "use destring or tostring")

@@ -8,7 +8,7 @@ def auto(stata):
 
 
 def test_changing_a_value_label(auto):
-    auto('label define origin 0 "" 2 "Made somewhere else" .a `"a "b""\', modify')
+    auto('label define origin 0 "" 2"Made somewhere else" .a `"a "b""\', modify')
     shown = 'origin:\n           1 Foreign\n           2 Made somewhere else\n          .a a "b"\n'
     assert auto("label list origin") == shown
     assert auto.value("r(k) == 3 & r(min) == 1 & r(max) == 2 & r(hasemiss)") == 1
