@@ -1,19 +1,49 @@
 """lpoly."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from stcmd.commands.smoothing.smooth import ERROR_OPTIONS, SMOOTH_OPTIONS, Smooth, smooth_sample
 from stcmd.data.dataset import Dataset
+from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
+from stcmd.language.arguments import parse_arguments
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import LEVEL, NEWVAR, NEWVARS, VARNAME, raw
+from stcmd.language.options import LEVEL, NEWVAR, NEWVARS, VARNAME, find_option, raw
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
+
+_OPTIONS = [
+    *SMOOTH_OPTIONS,
+    Option(
+        "at",
+        "smooth at every nonmissing value of this variable, whatever if and in say",
+        VARNAME,
+    ),
+    Option("GENerate", "save the grid and the smooth; with at(), one name will do", NEWVARS),
+    Option("se", "save the standard errors; needs generate() or at()", NEWVAR),
+    Option("ci", "draw a confidence band"),
+    LEVEL,
+    *ERROR_OPTIONS,
+    Option("noGRaph", "draw nothing"),
+    Option("noSCatter", "leave the data out of the graph"),
+    Option("LINEOPts", "the look of the smooth", raw("line_options"), repeatable=True),
+    Option("CIOPts", "the look of the band", raw("area_options"), repeatable=True),
+    Option("addplot", "more twoway plots to draw on the graph", raw("plots")),
+]
+
+
+def _check_options(rest: str) -> None:
+    for typed in parse_arguments(rest).options:
+        if find_option(typed, _OPTIONS) is None:
+            from stcmd.commands.smoothing.picture import check_graph_option
+
+            check_graph_option(typed, _OPTIONS)
 
 
 @command(
@@ -23,24 +53,8 @@ from stcmd.language.workspace import Workspace
     varlist=Varlist(2, 2, numeric=True),
     qualifiers="if in",
     weights=["fweight", "aweight"],
-    options=[
-        *SMOOTH_OPTIONS,
-        Option(
-            "at",
-            "smooth at every nonmissing value of this variable, whatever if and in say",
-            VARNAME,
-        ),
-        Option("GENerate", "save the grid and the smooth; with at(), one name will do", NEWVARS),
-        Option("se", "save the standard errors; needs generate() or at()", NEWVAR),
-        Option("ci", "draw a confidence band"),
-        LEVEL,
-        *ERROR_OPTIONS,
-        Option("noGRaph", "draw nothing"),
-        Option("noSCatter", "leave the data out of the graph"),
-        Option("LINEOPts", "the look of the smooth", raw("line_options"), repeatable=True),
-        Option("CIOPts", "the look of the band", raw("area_options"), repeatable=True),
-        Option("addplot", "more twoway plots to draw on the graph", raw("plots")),
-    ],
+    options=_OPTIONS,
+    check=_check_options,
     other_options=True,
     notes="""Marker and marker-label options change the scatter, and twoway's options, except by(),
 the whole graph. Without se(), any of pwidth(), var(), level() and ciopts() implies ci.
@@ -67,6 +81,7 @@ The smooth is missing where the kernel covers fewer than two observations.""",
 )
 def lpoly(workspace: Workspace, call: Call) -> None:
     data, options = workspace.data, call.options
+    _check_options(call.rest)
     _check_new_names(options)
     implied = any(options[name] not in (None, []) for name in ("pwidth", "var", "level", "ciopts"))
     band = options["ci"] or bool(options["ciopts"]) or (implied and not options["se"])
@@ -84,13 +99,12 @@ def lpoly(workspace: Workspace, call: Call) -> None:
             "kernel": smooth.kernel,
         }
     )
-    drawing_options = call.other_options or any(map(options.get, ("lineopts", "ciopts", "addplot")))
-    if options["nograph"] and drawing_options:
-        workspace.out.hint("note: with nograph, the options of the graph have no effect")
-    if drawing_options or not options["nograph"]:
+    if not options["nograph"]:
         from stcmd.commands.smoothing.picture import draw_smooth
 
         draw_smooth(workspace, call, sample, smooth, band)
+    elif call.other_options or any(map(options.get, ("lineopts", "ciopts", "addplot"))):
+        workspace.out.hint("note: with nograph, the options of the graph have no effect")
 
 
 def _check_new_names(options: Mapping[str, Any]) -> None:
@@ -110,5 +124,6 @@ def _save(data: Dataset, smooth: Smooth, options: Mapping[str, Any], response: V
         (options["se"], smooth.errors, "lpoly SEs"),
     ):
         if name and values is not None:
-            column = np.pad(values, (0, data.nobs - len(values)), constant_values=np.nan)
-            data.add(Variable.of(name, column, "double", label))
+            new = Variable.of(name, values, "double", label)
+            column = np.pad(new.values, (0, data.nobs - len(values)), constant_values=MISSING)
+            data.add(replace(new, values=column))

@@ -1,12 +1,17 @@
 """lpoly's graph."""
 
+from collections.abc import Sequence
+
 from stcmd.commands.graphs.compose import show
-from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL, Destination
-from stcmd.commands.graphs.rules import apply, take
-from stcmd.commands.graphs.styles import styled, take_style
+from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
+from stcmd.commands.graphs.rules import documented, rule_for
+from stcmd.commands.graphs.styles import LAYER, MARKER_LABELS, styled, take_style
 from stcmd.commands.smoothing.smooth import Smooth
 from stcmd.data.formats import general
+from stcmd.language.arguments import TypedOption
 from stcmd.language.binding import Call
+from stcmd.language.declaration import Option
+from stcmd.language.options import find_option, not_allowed
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import BAND_PEN, Graph, Layer, Quantity, Style
@@ -15,7 +20,6 @@ from stcmd.output.graphs.model import BAND_PEN, Graph, Layer, Quantity, Style
 def draw_smooth(
     workspace: Workspace, call: Call, sample: Sample, smooth: Smooth, band: bool
 ) -> None:
-    """Under nograph, only check the graph's options."""
     data, options = workspace.data, call.options
     response, regressor = (data[name] for name in call.varlist)
     x_is, y_is = Quantity.of(regressor, data), Quantity.of(response, data)
@@ -36,11 +40,14 @@ def draw_smooth(
 
     legend = bool(band or options["addplot"])
     titles = "Local polynomial smooth", _note(call, smooth), regressor.title, response.title
-    graph = Graph.of(layers, *titles, legend)
-    if options["nograph"]:
-        apply(workspace, graph, take(workspace, Destination(), others, DESTINATION)[1], OVERALL)
-    else:
-        show(workspace, graph, others, options["addplot"])
+    show(workspace, Graph.of(layers, *titles, legend), others, options["addplot"])
+
+
+def check_graph_option(typed: TypedOption, own: Sequence[Option]) -> None:
+    """Refuse an option that is neither one of lpoly's own nor one of its graph's."""
+    rules = [*LAYER, *OVERALL, *DESTINATION]
+    if not (find_option(typed, MARKER_LABELS) or rule_for(typed, rules)):
+        raise not_allowed(typed, [*own, *MARKER_LABELS, *documented(rules)])
 
 
 def _note(call: Call, smooth: Smooth) -> str:

@@ -11,7 +11,7 @@ from stcmd.arrays import Array
 from stcmd.data.missing import MISSING, missing_to_nan
 from stcmd.engines.smoothing.bandwidth import rule_of_thumb
 from stcmd.engines.smoothing.kernels import KERNELS
-from stcmd.engines.smoothing.local_polynomial import fit_locally
+from stcmd.engines.smoothing.local_polynomial import smooth_with_errors
 from stcmd.engines.smoothing.windows import Scatter
 from stcmd.errors import StataError, no_observations
 from stcmd.language.declaration import Argument, Option
@@ -21,6 +21,7 @@ from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 
 _GRID_POINTS = 50
+_SLOW_PAIRS = 1e10  # of a row and a point
 _POSITIVE = real(0, exclusive=True)
 
 
@@ -115,18 +116,15 @@ def smooth_sample(
     kernel, degree = KERNELS[options["kernel"]], options["degree"]
     grid = _grid(workspace, options, scatter.x)
 
+    if not kernel.pieces and sample.count * np.count_nonzero(~np.isnan(grid)) > _SLOW_PAIRS:
+        out.hint("note: this may take long; every kernel but gaussian is quick at so many points")
+
     pilot = options.get("pwidth") if with_errors else None
     if bandwidth is None or (with_errors and pilot is None):
         default = rule_of_thumb(scatter.y, scatter.x, scatter.weights, kernel, degree)
         bandwidth = default if bandwidth is None else bandwidth
         pilot = (pilot or 1.5 * default) if with_errors else None
-    fits = fit_locally(scatter, grid, bandwidth, kernel, degree, with_errors)
-    values, errors = fits.values, None
-    if with_errors:
-        if variance is None:
-            assert pilot is not None
-            variance = fit_locally(scatter, grid, pilot, kernel, degree + 2, True).error_variances
-        errors = np.sqrt(fits.variance_factors * variance)
+    values, errors = smooth_with_errors(scatter, grid, bandwidth, kernel, degree, pilot, variance)
 
     constant = math.nan if isinstance(bandwidth, np.ndarray) else bandwidth
     if options["bwidth"] is None and math.isnan(constant):
@@ -148,6 +146,7 @@ def _per_point(workspace: Workspace, options: Mapping[str, Any], name: str) -> A
     if not options.get("at"):
         raise StataError(198, f"option {name}(varname) requires at()", culprit=given)
     values = missing_to_nan(workspace.data[given].doubles())
+    values[workspace.data[options["at"]].is_missing()] = np.nan
     if (values <= 0 if name == "bwidth" else values < 0).any():
         needed = "positive" if name == "bwidth" else "nonnegative"
         raise StataError(198, f"{name}() must be {needed}", f"{given} is not", given)

@@ -27,7 +27,8 @@ def rule_of_thumb(y: Array, x: Array, weights: Array, kernel: Kernel, degree: in
     sizes = np.sqrt(np.diag(cross_products)[kept])
     coefficients = np.zeros(order + 4)
     coefficients[kept] = np.linalg.lstsq(powers[:, kept] / sizes, target)[0] / sizes
-    variance = np.sum((target - powers @ coefficients) ** 2) / weights.sum()
+    residuals = target - powers @ coefficients
+    variance = residuals @ residuals / weights.sum()
 
     centre, reach = (x.min() + x.max()) / 2, 0.45 * np.ptp(x)
     nodes, node_weights = legendre.leggauss(3)

@@ -36,7 +36,7 @@ def fit_locally(
     if np.ndim(bandwidth):  # points of like bandwidth share their sums
         order = usable[np.lexsort((at[usable], np.frexp(widths[usable])[1]))]
     else:
-        order = usable[np.argsort(at[usable])]
+        order = usable[np.argsort(at[usable], kind="stable")]  # quick if already in order
     points, widths = at[order], widths[order]
     new = np.ones(len(order), dtype=bool)
     new[1:] = (points[1:] != points[:-1]) | (widths[1:] != widths[:-1])
@@ -54,3 +54,28 @@ def fit_locally(
     places = np.full(len(at), -1)
     places[order] = np.cumsum(new) - 1
     return LocalFits(*np.column_stack([fits, np.full(3, np.nan)]).take(places, axis=1))
+
+
+def smooth_with_errors(
+    data: Scatter,
+    at: Array,
+    bandwidth: Array | float,
+    kernel: Kernel,
+    degree: int,
+    pilot: float | None,
+    variance: Array | float | None = None,
+) -> tuple[Array, Array | None]:
+    """The smooth at each point and, given a pilot bandwidth, its standard error.
+
+    The error variance is `variance`, or else that of a fit two degrees higher at the pilot.
+    """
+    order = np.argsort(at)  # once for both fits
+    points, back = at[order], np.empty_like(order)
+    back[order] = np.arange(len(at))
+    widths = bandwidth[order] if isinstance(bandwidth, np.ndarray) else bandwidth
+    fits = fit_locally(data, points, widths, kernel, degree, pilot is not None)
+    if pilot is None:
+        return fits.values[back], None
+    if variance is None:
+        variance = fit_locally(data, points, pilot, kernel, degree + 2, True).error_variances[back]
+    return fits.values[back], np.sqrt(fits.variance_factors[back] * variance)

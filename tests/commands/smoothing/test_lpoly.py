@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from stcmd.commands.registry import load
 from stcmd.engines.smoothing.kernels import KERNELS
+from stcmd.errors import StataError
 
 
 @pytest.fixture
@@ -151,3 +153,10 @@ def test_line_runs_in_order_of_at(stata, wave):
 def test_errors_leave_the_data_alone(stata, wave, rest, code):
     assert stata.error(f"lpoly {rest}").code == code
     assert stata.workspace.data.names == ["y", "x", "w"]
+
+
+def test_options_can_be_checked_without_data():
+    check = load("lpoly").check
+    check("y x, deg(1) msymbol(Oh) mlabel(x) title(A) name(a) lineopts(lcolor(red))")
+    with pytest.raises(StataError, match="option bandwith"):
+        check("y x, bandwith(2)")
