@@ -5,8 +5,6 @@ from importlib import import_module
 from stcmd.commands.registry import load, modules_by_spelling
 from stcmd.language.declaration import By, Command, Form, Option
 
-_QUALIFIERS = {"if": "[if]", "in": "[in]"}
-
 
 def subjects() -> dict[str, list[Command]]:
     """The commands by subject. A folder of commands is a subject, and its docstring the title."""
@@ -34,27 +32,28 @@ def shortest(spelling: str) -> str:
 
 
 def syntax_of(command: Command) -> str:
-    usage, qualifiers = command.usage or _usual_usage(command), command.qualifiers.split()
-    before, colon, inner = usage.partition(": ") if command.form is Form.PREFIX else (usage, "", "")
-    parts = [command.name, before]
-    if command.assignment and "=" not in usage:
-        parts.append("= exp")
-    parts += [
-        text for word, text in _QUALIFIERS.items() if word in qualifiers and text not in usage
-    ]
-    if command.weights and "weight]" not in usage:
-        parts.append("[weight]")
-    if "using" in qualifiers and "using" not in usage and "filename" not in usage:
-        parts.append("[using filename]")
-    text = " ".join(filter(None, parts))
-    if "options]" not in usage:
-        if required := [option_syntax(option) for option in command.options if option.required]:
-            text += (
-                ", " + " ".join(required) + " [options]" * (len(required) < len(command.options))
-            )
-        elif command.options or command.other_options:
-            text += " [, options]"
-    return text + colon + inner
+    """The declared usage, with the qualifiers and options that it does not spell out."""
+    usage, colon, inner = command.usage or _usual_usage(command), "", ""
+    if command.form is Form.PREFIX:
+        usage, colon, inner = usage.partition(": ")
+    shown = {"= exp": command.assignment and "=" not in usage}
+    shown |= {f"[{word}]": word in command.qualifiers.split() for word in ("if", "in")}
+    shown["[weight]"] = bool(command.weights)
+    qualifiers = [text for text, wanted in shown.items() if wanted and text not in usage]
+    main, optional_file, _ = usage.partition("[using filename]")
+    names_a_file = "using" in usage or usage.strip("[]") == "filename"
+    file = "using filename" if "using" in command.qualifiers and not names_a_file else optional_file
+    text = " ".join(filter(None, [command.name, main.strip(), *qualifiers, file]))
+    return text + ("" if "options]" in usage else _options_syntax(command)) + colon + inner
+
+
+def _options_syntax(command: Command) -> str:
+    # An option that only a replay may leave out is not declared required; its help says so.
+    needed = [o for o in command.options if o.required or o.help.endswith("; required")]
+    has_others = command.other_options or len(needed) < len(command.options)
+    if needed:
+        return ", " + " ".join(map(option_syntax, needed)) + " [options]" * has_others
+    return " [, options]" * has_others
 
 
 def _usual_usage(command: Command) -> str:

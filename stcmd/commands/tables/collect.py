@@ -26,7 +26,7 @@ EXPORT_OPTIONS = [
 ]
 _EXAMPLE = (
     "sysuse apple\ncollect: oneway weight treatment\ncollect: regress weight i.treatment\n"
-    "collect preview\ncollect export apples.md, replace"
+    "collect preview"
 )
 
 
@@ -161,7 +161,7 @@ def collect_preview(workspace: Workspace, call: Call) -> None:
     usage="filename",
     options=EXPORT_OPTIONS,
     notes="The suffix picks the format: .txt, .csv, .tsv, .md, .tex, .html, .rtf or .xlsx.",
-    examples=[_EXAMPLE],
+    examples=[_EXAMPLE + "\ncollect export apples.md, replace\ncollect clear"],
 )
 def collect_export(workspace: Workspace, call: Call) -> None:
     export(workspace, _filled(workspace), call.arguments.body, call.options)

@@ -20,6 +20,7 @@ _OPTIONS = [
     Option("ADDscalars", "add scalars to e(), as pairs of a name and an expression", PAIRS, []),
     Option("noEsample", "do not keep e(sample) with the stored results"),
 ]
+_TWO = "sysuse auto\neststo: regress price weight\neststo full: regress price weight mpg\n"
 
 
 @dataclass
@@ -45,9 +46,7 @@ def listed_names(workspace: Workspace) -> list[str]:
     check=command_after_colon,
     notes="Without a name the results become est1, est2, and so on. They are ordinary stored "
     "estimates, which estimates restore and etable can use too.",
-    examples=[
-        "sysuse auto\neststo: regress price weight\neststo full: regress price weight mpg\nesttab"
-    ],
+    examples=[_TWO + "esttab"],
 )
 def eststo(workspace: Workspace, call: Call) -> None:
     own, estimation = cut_at(call.rest, ":")
@@ -81,14 +80,19 @@ def eststo(workspace: Workspace, call: Call) -> None:
         workspace.out.line(f"({name} stored)")
 
 
-@command("eststo clear", "Forget all results that eststo stored")
+@command("eststo clear", "Forget all results that eststo stored", examples=[_TWO + "eststo clear"])
 def eststo_clear(workspace: Workspace, call: Call) -> None:
     for name in listed_names(workspace):
         del workspace.state(StoredEstimates).by_name[name]
     workspace.state(_Listed).names = []
 
 
-@command("eststo drop", "Forget some results that eststo stored", usage="{#|name} ...")
+@command(
+    "eststo drop",
+    "Forget some results that eststo stored",
+    usage="{#|name} ...",
+    examples=[_TWO + "eststo drop 1"],
+)
 def eststo_drop(workspace: Workspace, call: Call) -> None:
     listed = listed_names(workspace)
     dropped: dict[str, None] = {}
@@ -103,7 +107,7 @@ def eststo_drop(workspace: Workspace, call: Call) -> None:
     listed_names(workspace)
 
 
-@command("eststo dir", "List the results that eststo stored")
+@command("eststo dir", "List the results that eststo stored", examples=[_TWO + "eststo dir"])
 def eststo_dir(workspace: Workspace, call: Call) -> None:
     if names := listed_names(workspace):
         workspace.interpreter.execute("estimates dir " + " ".join(names))

@@ -32,7 +32,7 @@ _NEEDS_FORMAT = {
 @command(
     "esttab",
     "Put estimation results side by side in a table for a paper",
-    usage="[names]",
+    usage="[names] [using filename]",
     qualifiers="using",
     options=OPTIONS,
     notes="Without names, the table holds the results that eststo stored, or else the current "

@@ -1,6 +1,7 @@
 import pytest
 
 from stcmd.commands.registry import all_commands
+from stcmd.commands.session.manual import syntax_of
 
 
 def test_the_contents_name_every_command_under_a_subject(stata):
@@ -52,3 +53,17 @@ def test_search(stata):
 def test_functions(stata):
     assert "substr()" in stata("help functions").split()
     assert "substr(string, number, number)" in stata("help substr()")
+
+
+@pytest.mark.parametrize(
+    ("name", "ending"),
+    [
+        ("oneway", "factor_var [if] [in] [weight] [, options]"),
+        ("xpologit", "[if] [in], controls([(alwaysvars)] othervars) [options]"),
+        ("merge", "varlist using filename [, options]"),
+        ("esttab", "[names] [using filename] [, options]"),
+        ("by", "[, options]: command"),
+    ],
+)
+def test_the_syntax_line(stata, name, ending):
+    assert syntax_of(stata.workspace.interpreter.find(name)[0]).endswith(ending)
