@@ -41,6 +41,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    _open_closed_streams()
     parser = _parser()
     flags = parser.parse_intermixed_args(argv)
     if flags.words[:1] == ["do"]:
@@ -72,7 +73,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"stcmd: cannot write the output: {error.strerror}", file=sys.stderr)
         _discard_output()
         return 1
+    except Exception as cause:
+        from stcmd.ui.bugs import as_bug
+
+        bug = as_bug(cause)
+        print(bug, bug.hint, sep="\n", file=sys.stderr)
+        return 1
     return status
+
+
+def _open_closed_streams() -> None:
+    """A service may start us with a standard stream closed, which Python gives as None."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
 
 
 def _collect_less_garbage() -> None:

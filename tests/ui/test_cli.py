@@ -128,3 +128,10 @@ def test_cluster_is_set_before_anything_runs(monkeypatch):
     monkeypatch.setattr(Interpreter, "execute", lambda self, text, *rest: ran.append(text))
     assert main(["--cluster", "ADDRESS", "-c", "count"]) == 0
     assert ran == ["set cluster ADDRESS", "count"]
+
+
+@pytest.mark.parametrize("stream", ["stdin", "stdout"])
+def test_a_closed_standard_stream_does_no_harm(monkeypatch, stream):
+    monkeypatch.setattr(sys, stream, None)
+    assert main(["-c", "display 1"] if stream == "stdout" else []) == 0
+    getattr(sys, stream).close()
