@@ -10,10 +10,10 @@ from stcmd.commands.variables.generate import add_variable, read_new_variable
 from stcmd.data.value_labels import widened
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.arguments import split_pieces
+from stcmd.language.arguments import parse_arguments, split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.options import VARLIST, read_options
+from stcmd.language.options import VARLIST, find_option, not_allowed, read_options
 from stcmd.language.workspace import Workspace
 
 _BY = Option("by", "compute within the groups of these variables, without sorting", VARLIST)
@@ -32,6 +32,17 @@ def _help_line(name: str, entry: Function) -> str:
     return f"{name}({entry.argument}): {entry.help}" + (f" [{options}]" if options else "")
 
 
+def _check(rest: str) -> None:
+    """Refuse an unknown function, or an option that is not the function's, without data."""
+    arguments = parse_arguments(rest)
+    if arguments.assigned:
+        entry = FUNCTIONS[_read_call(arguments.assigned)[0]]
+        known = [*entry.options, *[_BY] * entry.takes_by]
+        for typed in arguments.options:
+            if find_option(typed, known) is None:
+                raise not_allowed(typed, known)
+
+
 @command(
     "egen",
     "Create a variable from a statistic of groups, of rows, or from categories",
@@ -41,7 +52,8 @@ def _help_line(name: str, entry: Function) -> str:
     by=By.OWN,
     options=[_BY],
     other_options=True,
-    notes="\n".join(_help_line(name, FUNCTIONS[name]) for name in sorted(FUNCTIONS)),
+    check=_check,
+    notes="\n\n".join(_help_line(name, FUNCTIONS[name]) for name in sorted(FUNCTIONS)),
     examples=[
         "sysuse auto\nbysort foreign: egen mean_price = mean(price)\n"
         "egen cell = group(foreign rep78), label\negen size = rowmean(length turn)"
@@ -49,13 +61,12 @@ def _help_line(name: str, entry: Function) -> str:
 )
 def egen(workspace: Workspace, call: Call) -> None:
     storage, name = read_new_variable(call.arguments.main, workspace)
+    _check(call.rest)
     function_name, argument = _read_call(call.arguments.assigned or "")
     entry = FUNCTIONS[function_name]
     if call.by and (call.options["by"] or not entry.takes_by):
         what = "by() option" if entry.takes_by else f"egen ... {function_name}()"
         raise StataError(190, f"{what} may not be combined with by")
-    if call.options["by"] and not entry.takes_by:
-        raise StataError(198, "option by() not allowed", culprit="by")
     options = read_options(call.other_options, entry.options, workspace) | call.options
     sample = call.sample()
     with np.errstate(over="ignore", invalid="ignore"):  # what overflows becomes missing

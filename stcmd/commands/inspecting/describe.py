@@ -17,7 +17,7 @@ from stcmd.output.transcript import Transcript
 @command(
     "Describe",
     "Describe the data in memory or in a file",
-    usage="[varlist]",
+    usage="[varlist] [using filename]",
     qualifiers="using",
     options=[
         Option("SImple", "show only the names"),

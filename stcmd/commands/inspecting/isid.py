@@ -12,7 +12,7 @@ from stcmd.language.workspace import Workspace
 @command(
     "isid",
     "Check that variables identify the observations",
-    usage="varlist",
+    usage="varlist [using filename]",
     qualifiers="using",
     options=[Option("Sort", "sort by them too"), Option("Missok", "allow missing values")],
     examples=["sysuse auto\nisid make"],

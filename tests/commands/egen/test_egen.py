@@ -1,9 +1,12 @@
+from pathlib import Path
+
 import pytest
 from numpy import nan
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from stcmd.commands.egen.egen import FUNCTIONS
+from stcmd.ui.cli import main
 
 
 @pytest.fixture
@@ -80,3 +83,19 @@ def test_no_selected_rows(small, name, setup):
 )
 def test_refusals(small, text, code):
     assert small.error(text).code == code
+
+
+def test_check_finds_unknown_functions_and_options(stata, capsys):
+    lines = [
+        "egen a = meen(x)",
+        "egen b = mean(x), field",
+        "egen c = rank(x), f",
+        "egen d = `f'(x)",
+    ]
+    Path("a.do").write_text("\n".join(lines))
+    assert main(["--check", "a.do"]) == 1
+    shown = capsys.readouterr().out
+    assert "unknown egen function meen()" in shown
+    assert "option field not allowed" in shown
+    assert "a.do:3" not in shown
+    assert "a.do:4" not in shown
