@@ -13,7 +13,7 @@ _BY_REASON = {
         stsplit stsum stvary ltable""",
     "margins is out of scope; lincom and predict cover simple cases": """
         margins marginsplot mfx contrast pwcompare""",
-    "stcmd installs no packages": "ssc net ado adopath adoupdate sysdir update findit search",
+    "stcmd installs no packages": "ssc net ado adopath adoupdate sysdir update findit",
     "community-contributed commands are out of scope": """
         asdoc avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar
         cmogram coefplot csdid ddml did_imputation did_multiplegt distinct egenmore erepost
@@ -28,21 +28,20 @@ _BY_REASON = {
     "": """
         about alpha ameans ANova arch areg arima betareg binreg biprobit bitest bootstrap boxcox
         bsample bsqreg bstat canon cc cci centile cf ci cii clogit cloglog cluster cmdlog cnsreg
-        compare constraint contract corr2data corrgram cross cs csi cumul dfbeta dfuller
-        didregress dotplot drawnorm dtable dyndoc eivreg elasticnet estat etregress FACtor
-        fillin fmm fp fracreg fvexpand fvrevar fvset glm gmm gsem hausman heckman heckprobit
-        hetprobit hetregress icc infile infix inspect intreg ipolate ir iri ivprobit ivreg
-        ivtobit jackknife joinby kap ksmirnov ktau kwallis ladder linktest lnskew0 loneway
-        lowess lroc lrtest lvr2plot manova mcc mds median meglm melogit menbreg meologit
-        mepoisson meprobit meta mhodds mixed mkspline ml mlogit mprobit mvencode mvreg nbreg
-        nestreg newey nl nlcom nlogit nnmatch npregress nptrend odbc ologit oprobit outfile pca
-        pcorr pctile permute pnorm power prais predictnl PROBit proportion prtest prtesti
-        putdocx putexcel putpdf pwmean qnorm qreg range ranksum ratio reg3 robvar roccomp roctab
-        rolling rotate rreg rvfplot rvpplot avplot avplots sampsi sdtest sem separate sfrancia
-        signrank signtest simulate sktest snapshot spearman sqreg stack statsby stem stepwise
-        suest sureg swilk tab2 tabi table tabodds tebalance teffects telasso testnl tobit total
-        translate truncreg tsappend tsfill tsline tsrevar tssmooth ttesti unicode unzipfile var
-        varsoc vec vif winexec xi xpose zinb zip zipfile ztest""",
+        compare constraint corr2data corrgram cs csi cumul dfbeta dfuller didregress dotplot
+        drawnorm dtable dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg fvexpand
+        fvrevar fvset glm gmm gsem hausman heckman heckprobit hetprobit hetregress icc infile
+        infix inspect intreg ipolate ir iri ivprobit ivreg ivtobit jackknife kap ksmirnov ktau
+        kwallis ladder linktest lnskew0 loneway lowess lroc lrtest lvr2plot manova mcc mds
+        median meglm melogit menbreg meologit mepoisson meprobit meta mhodds mixed mkspline ml
+        mlogit mprobit mvreg nbreg nestreg newey nl nlcom nlogit nnmatch npregress nptrend odbc
+        ologit oprobit outfile pca pcorr permute pnorm power prais predictnl PROBit proportion
+        prtest prtesti putdocx putexcel putpdf pwmean qnorm qreg range ranksum ratio reg3 robvar
+        roccomp roctab rolling rotate rreg rvfplot rvpplot avplot avplots sampsi sdtest sem
+        separate sfrancia signrank signtest simulate sktest snapshot spearman sqreg stack
+        statsby stem stepwise suest sureg swilk table tabodds tebalance teffects telasso testnl
+        tobit total translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode unzipfile
+        var varsoc vec vif winexec xi xpose zinb zip zipfile ztest""",
 }
 
 

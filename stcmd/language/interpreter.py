@@ -155,6 +155,8 @@ class Interpreter:
             if error.location is None and statement.source:
                 error.location = f"{statement.source}:{statement.line}"
             error.command = error.command or statement.text
+            if error.code in (170, 601, 603) and re.search(r"(?<!\\)\\[`$]", statement.text):
+                error.hint = "a backslash just before a macro keeps it from expanding; use /"
             error.hint = error.hint or suspect_character(error.command)
             raise
 

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from stcmd.data.files.decoding import decode_text
+from stcmd.data.files.decoding import decode_text, from_windows_1252
 from stcmd.errors import StataError
 from stcmd.language.blocks import nest
 from stcmd.language.statements import Splitter, Statement
+
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 
 def read_do_file(path: Path) -> list[str]:
@@ -20,7 +22,13 @@ def read_do_file(path: Path) -> list[str]:
 
 def do_file_lines(raw: bytes, name: str) -> list[str]:
     """The lines of a do-file in any usual encoding, with any line end."""
-    text, _ = decode_text(raw)
+    text, encoding = decode_text(raw)
+    if encoding == "Windows-1252":
+        # A file that went through two editors holds both encodings, so keep what is valid UTF-8.
+        text = _STRAY_BYTES.sub(
+            lambda stray: from_windows_1252(stray[0].encode(errors="surrogateescape")),
+            raw.decode(errors="surrogateescape"),
+        )
     if "\0" in text:
         raise StataError(610, f"file {name} is not a do-file", "it holds binary data")
     lines = re.split(r"\r*\n|\r", text.rstrip("\x1a"))

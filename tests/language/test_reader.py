@@ -87,3 +87,12 @@ def test_with_semicolons_a_string_may_span_lines(stata):
 
 def test_a_note_opens_no_block():
     assert is_complete(["note: program effects"])
+
+
+def test_a_file_in_two_encodings(stata):
+    Path("a.do").write_bytes("global a José".encode() + " Müller".encode("cp1252"))
+    assert stata('run a\ndisplay "$a"') == "José Müller\n"
+
+
+def test_a_backslash_that_hides_a_macro_is_named(stata):
+    assert "backslash" in stata.error('local f a\nuse "data\\`f\'"').hint

@@ -1,6 +1,7 @@
 """Folders and files: cd, pwd, mkdir, rmdir, dir, type, erase and copy."""
 
 import os
+import re
 import shutil
 import time
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from glob import glob
 from pathlib import Path
 
 from stcmd.commands.files.paths import existing_file, file_path
+from stcmd.commands.files.sources import named_file
 from stcmd.data.files.atomic import writing
 from stcmd.errors import StataError
 from stcmd.language.arguments import unquote
@@ -74,7 +76,7 @@ def erase(workspace: Workspace, call: Call) -> None:
 
 @command(
     "copy",
-    "Copy a file",
+    "Copy a file, or download one from an http(s) address",
     usage="from to",
     options=[
         Option("replace", "overwrite the copy if it exists"),
@@ -87,17 +89,16 @@ def copy(workspace: Workspace, call: Call) -> None:
     names = typed_words(call.arguments.body)
     if len(names) != 2:
         raise StataError(198, "invalid syntax", "give two file names; quote one that has spaces")
-    source, target = existing_file(names[0]), file_path(names[1])
-    if target.is_dir():
-        target /= source.name
-    is_new = not target.exists()
-    with writing(target, call.options["replace"]) as draft:
-        if call.options["text"]:
-            draft.write_bytes(
-                source.read_bytes().replace(b"\r\n", b"\n").replace(b"\n", os.linesep.encode())
-            )
-        else:
-            shutil.copyfile(source, draft)
+    target = file_path(names[1])
+    with named_file(names[0], "") as (source, name):
+        if target.is_dir():
+            target /= Path(name).name
+        is_new = not target.exists()
+        with writing(target, call.options["replace"]) as draft:
+            if call.options["text"]:
+                draft.write_bytes(re.sub(rb"\r?\n", os.linesep.encode(), source.read_bytes()))
+            else:
+                shutil.copyfile(source, draft)
     if call.options["public"]:
         target.chmod(target.stat().st_mode | 0o444)
     if is_new and call.options["replace"]:

@@ -58,6 +58,7 @@ def _named_log(workspace: Workspace, name: str) -> Log:
 @command(
     "log",
     "Copy the transcript to a file, or say which logs are open",
+    usage="[using filename]",
     qualifiers="using",
     options=[
         Option("append", "add to the file if it exists"),

@@ -68,3 +68,11 @@ def test_settings_that_take_effect(stata):
     stata("sysuse auto\nset type double\ngenerate third = 1/3\nset varabbrev off")
     assert stata.workspace.data["third"].storage == "double"
     assert stata.error("display thi").code == 111
+
+
+def test_copy_downloads_an_address(stata, monkeypatch):
+    monkeypatch.setattr(
+        "stcmd.data.files.download.download", lambda address, target: target.write_text(address)
+    )
+    stata("copy http://127.0.0.1/a.csv .")
+    assert Path("a.csv").read_text() == "http://127.0.0.1/a.csv"
