@@ -41,7 +41,9 @@ def iv_draw(seed: int) -> dict[str, Array]:
 STUDIES: dict[Callable[[int], dict[str, Array]], dict[str, str]] = {
     logit_draw: {
         "xpologit": "xpologit y d, controls(x*) rseed(1)",
-        "lasso, then logit": "lasso logit y (d) x*, selection(plugin)\nlogit y `e(allvars_sel)', robust",
+        "lasso, then logit": """
+            lasso logit y (d) x*, selection(plugin)
+            logit y `e(allvars_sel)', robust""",
     },
     iv_draw: {
         "xpoivregress": "xpoivregress y (d = z*), controls(x*) rseed(1)",
@@ -73,7 +75,8 @@ def main() -> None:
         for name, found in results.items():
             b, se = np.transpose(found)
             covered = np.mean(np.abs(b - TRUE_EFFECT) <= 1.959964 * se)
-            cells = f"{b.mean() - TRUE_EFFECT:.4f} | {b.std(ddof=1):.4f} | {se.mean():.4f} | {covered:.1%}"
+            bias, spread = b.mean() - TRUE_EFFECT, b.std(ddof=1)
+            cells = f"{bias:.4f} | {spread:.4f} | {se.mean():.4f} | {covered:.1%}"
             print(f"| {name} | {cells} |", flush=True)
 
 

@@ -48,7 +48,8 @@ def measure(number: int) -> None:
     workspace.interpreter.execute(model)
     seconds, peak, e = time.perf_counter() - start, _gigabytes("VmHWM"), workspace.e.scalars
     design = 8 * e["N"] * (e["k_controls"] + e.get("k_inst", 0)) / 1e9
-    cells = f"{e['k_controls_sel']:,.0f} | {seconds:.1f} s | {peak:.2f} GB | {(peak - loaded) / design:.1f}"
+    selected, multiple = e["k_controls_sel"], (peak - loaded) / design
+    cells = f"{selected:,.0f} | {seconds:.1f} s | {peak:.2f} GB | {multiple:.2f}"
     print(f"| {shape} | `{model}` | {cells} |", flush=True)
 
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.commands.inference.syntax import variance_kinds
 from stcmd.commands.inference.tuning import lasso_settings
-from stcmd.commands.lasso.design import build_design, named, read_offset, read_outcome
+from stcmd.commands.models.design import build_design, named, read_offset, read_outcome
+from stcmd.commands.models.variance_options import Vce, read_vce
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Term, expand, variables_in
 from stcmd.data.grouping import level_codes
@@ -43,7 +45,7 @@ class Specification:
     columns: dict[Role, list[Column]]
     sample: Sample  # with missingok, also the rows that lack only candidates
     complete: Array  # of the sample's rows
-    cluster: str | None
+    vce: Vce
     plan: Plan
 
     @property
@@ -70,7 +72,7 @@ class Specification:
             self.depvar,
             y,
             read_offset(data, options.get("offset"), options.get("exposure"), sample),
-            level_codes(data[self.cluster], sample.rows)[1] if self.cluster else None,
+            level_codes(data[self.vce.cluster], sample.rows)[1] if self.vce.cluster else None,
             lasso_settings(self.call, data, self.depvar, self.family, roles),
             self.complete,
             self._gaps(columns),
@@ -88,26 +90,21 @@ def read_specification(call: Call, data: Dataset) -> Specification:
     name, options = call.command.name, call.options
     family = next((FAMILIES[model] for model in FAMILIES if name.endswith(model)), LINEAR)
     depvar, terms = _read_terms(call, data)
-    vce, cluster = options["vce"] or (
-        "cluster" if options["cluster"] else "robust",
-        options["cluster"],
-    )
-    if options["cluster"] and options["cluster"] != cluster:
-        raise StataError(198, "options vce() and cluster() may not be combined")
+    vce = read_vce(call, variance_kinds(name))
     essential = [term for role in terms if role < Role.CONTROL for term in terms[role]]
     candidates = [term for role in terms if role >= Role.CONTROL for term in terms[role]]
-    extras = named(cluster, options.get("offset"), options.get("exposure"))
+    extras = named(vce.cluster, options.get("offset"), options.get("exposure"))
     usable = call.sample([depvar, *variables_in(essential), *extras])
     sample = Sample(_complete(usable, candidates, data))
     if not sample.count:
         raise no_observations()
     columns = _columns(terms, depvar, data, sample)
     whole = _with_known_levels(usable, sample, essential, data) if options["missingok"] else sample
-    plan = Plan(_method(name), vce=vce)
+    plan = Plan(_method(name), vce=vce.kind)
     if plan.method == "xpo":
         plan = Plan("xpo", options["xfolds"], options["resample"], options["technique"] == "dml1")
     complete = sample.mask[whole.mask]
-    return Specification(call, data.copy(), family, depvar, columns, whole, complete, cluster, plan)
+    return Specification(call, data.copy(), family, depvar, columns, whole, complete, vce, plan)
 
 
 def _method(name: str) -> str:

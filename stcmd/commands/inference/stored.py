@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from stcmd.commands.inference.record import InferenceRecord
-from stcmd.commands.lasso.design import offset_name
+from stcmd.commands.models.design import offset_name
 from stcmd.commands.results.estimation import post_estimates
 from stcmd.engines.inference.model import Model, Role
 from stcmd.engines.wald import wald_statistic
@@ -16,7 +16,6 @@ METHOD_TITLES = {
     "po": "Partialing-out",
     "xpo": "Cross-fit partialing-out",
 }
-_VCE_TITLES = {"ols": "", "oim": "", "hc2": "Robust HC2", "hc3": "Robust HC3"}
 
 
 def store_results(workspace: Workspace, record: InferenceRecord, model: Model, state: str) -> None:
@@ -52,10 +51,10 @@ def store_results(workspace: Workspace, record: InferenceRecord, model: Model, s
         "model": model.family.name,
         "title": f"{METHOD_TITLES[plan.method]} {kind} model",
         "offset": offset_name(call.options.get("offset"), call.options.get("exposure")),
-        "clustvar": specification.cluster or "",
+        "clustvar": specification.vce.cluster,
         "chi2type": "Wald",
-        "vce": "cluster" if specification.cluster else plan.vce,
-        "vcetype": _VCE_TITLES.get(plan.vce, "Robust"),
+        "vce": specification.vce.kind,
+        "vcetype": specification.vce.title,
         "rngstate": state,
         "predict": "predict",
         "select_cmd": "lassoselect",

@@ -3,10 +3,10 @@
 from typing import Any
 
 from stcmd.commands.lasso.options import LOG, RSEED, SELECTION
+from stcmd.commands.models.variance_options import variance_options
 from stcmd.commands.results.estimation import DISPLAY_OPTIONS
-from stcmd.language.declaration import Argument, Option
+from stcmd.language.declaration import Option
 from stcmd.language.options import VARNAME, choice, integer, raw
-from stcmd.language.workspace import Workspace
 
 _TUNED = "varlist, selection() grid() stop() tolerance() dtolerance() cvtolerance()"
 _CROSS_FITTING = [
@@ -35,32 +35,21 @@ _MODELS = {
 }
 
 
-def _vce(*kinds: str) -> Option:
-    def read(text: str, workspace: Workspace) -> tuple[str, str | None]:
-        word, _, rest = text.partition(" ")
-        kind = choice("Robust", "CLuster", *kinds).read(word, workspace)
-        if kind != "cluster" and rest:
-            raise ValueError(f"{kind} takes no variable")
-        return kind, VARNAME.read(rest, workspace) if kind == "cluster" else None
-
-    placeholder = "|".join(["robust", "cluster clustvar", *kinds])
-    return Option(
-        "vce", "the kind of standard errors; robust by default", Argument(placeholder, read)
-    )
+def variance_kinds(name: str) -> tuple[str, ...]:
+    """What the command's vce() takes besides clusters, the default first."""
+    if name == "dsregress":
+        return "Robust", "ols", "hc2", "hc3"
+    return ("Robust", "oim") if name.startswith("ds") else ("Robust",)
 
 
 def syntax(method: str, model: str) -> dict[str, Any]:
-    more_errors = (
-        () if method != "ds" else ("ols", "hc2", "hc3") if model == "regress" else ("oim",)
-    )
     options = [
         Option("CONTrols", "the controls; required", raw("[(alwaysvars)] othervars")),
         SELECTION,
         *(_CROSS_FITTING if method == "xpo" else []),
         Option("MISSingok", "take back observations that lack only variables not selected"),
         *_MODEL_OPTIONS.get(model, []),
-        _vce(*more_errors),
-        Option("CLuster", "the same as vce(cluster clustvar)", VARNAME),
+        *variance_options(variance_kinds(method + model)),
         LOG,
         Option("VERBose", "show each lasso's iterations"),
         RSEED,

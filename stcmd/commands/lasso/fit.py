@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.lasso.design import build_design, named, offset_name, read_offset, read_outcome
 from stcmd.commands.lasso.log import print_iterations, print_omitted
 from stcmd.commands.lasso.options import LOG, RSEED, TUNING, apply_seed, read_settings
 from stcmd.commands.lasso.records import FittedLasso, lassos_of
 from stcmd.commands.lasso.single import SingleLasso
 from stcmd.commands.lasso.summary import print_summary
+from stcmd.commands.models.design import build_design, named, offset_name, read_offset, read_outcome
 from stcmd.commands.results.estimation import is_replay, refuse_on_replay
 from stcmd.data.factors import Column, expand, variables_in
 from stcmd.data.grouping import level_codes

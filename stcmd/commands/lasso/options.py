@@ -104,7 +104,7 @@ _METHODS_THAT_USE = {
 
 def read_settings(options: Mapping[str, Any], selection: Mapping[str, Any], root: bool) -> Settings:
     """`selection` holds where the options have none of their own."""
-    fields = (options.get("selection") or selection) | (options.get("grid") or {})
+    fields = {**(options.get("selection") or selection), **(options.get("grid") or {})}
     settings = Settings(square_root=root, **fields)
     if root and settings.selection == "adaptive":
         raise StataError(198, "selection(adaptive) may not be combined with sqrtlasso")
@@ -113,8 +113,8 @@ def read_settings(options: Mapping[str, Any], selection: Mapping[str, Any], root
             raise StataError(
                 198, f"option {name}() not allowed with selection({settings.selection})"
             )
-    if name := one_of(options, "tolerance", "dtolerance"):
-        settings = replace(settings, tolerance=options[name], by_deviance=name == "dtolerance")
+    if test := one_of(options, "tolerance", "dtolerance"):
+        settings = replace(settings, tolerance=options[test], by_deviance=test == "dtolerance")
     given = {"stop": "stop", "cvtolerance": "cv_tolerance", "bictolerance": "bic_tolerance"}
     return replace(settings, **{given[n]: options[n] for n in given if options.get(n) is not None})
 

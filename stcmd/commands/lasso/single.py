@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.lasso.design import build_design, read_offset
 from stcmd.commands.lasso.options import one_of
 from stcmd.commands.lasso.records import FittedLasso, LassoRecord
 from stcmd.commands.lasso.summary import path_results
+from stcmd.commands.models.design import build_design, read_offset
 from stcmd.commands.results.predict import index_of, outcome_values, statistic_of
 from stcmd.data.dataset import Dataset, Marker
 from stcmd.data.matrix import Matrix

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stcmd.commands.lasso.design import named
 from stcmd.commands.lasso.options import RSEED, apply_seed, one_of
+from stcmd.commands.models.design import named
 from stcmd.data.grouping import level_codes
 from stcmd.data.storage import integer_type
 from stcmd.data.variable import Variable
@@ -13,7 +13,7 @@ from stcmd.language.arguments import parse_arguments
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
 from stcmd.language.options import NUMLIST, VARNAME, integer, raw, read_options
-from stcmd.language.results import Results
+from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
@@ -55,7 +55,11 @@ def splitsample(workspace: Workspace, call: Call) -> None:
     if options["cluster"]:
         units = level_codes(data[options["cluster"]], sample.rows)[1]
     apply_seed(workspace, options)
-    stored = {"N": sample.count, "n_samples": len(shares), "rngstate": workspace.random.state}
+    stored: dict[str, Stored] = {
+        "N": sample.count,
+        "n_samples": len(shares),
+        "rngstate": workspace.random.state,
+    }
     groups = split_in_shares(workspace.random, units.max() + 1, shares)[units]
     column = np.full(data.nobs, np.nan)
     column[sample.mask] = values[groups]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stcmd.commands.lasso.design import build_design
+from stcmd.commands.models.design import build_design
 from stcmd.commands.models.linear_predictions import LinearModel
 from stcmd.commands.models.linear_summary import (
     fit_statistics,

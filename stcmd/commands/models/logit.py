@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stcmd.commands.lasso.design import read_offset
+from stcmd.commands.models.design import read_offset
 from stcmd.commands.models.likelihood_models import (
     FITTING_OPTIONS,
     SYNTAX,

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.lasso.design import build_design
+from stcmd.commands.models.design import build_design
 from stcmd.commands.models.variance_options import Vce
 from stcmd.commands.results.estimation import estimated_places
 from stcmd.data.dataset import Dataset

@@ -122,7 +122,9 @@ class Scale:
 
     def predictor(self, step: Step) -> Predictor:
         slopes = step.coefficients / self.deviations[step.columns]
-        return Predictor(step.columns, slopes, step.intercept - self.means[step.columns] @ slopes)
+        return Predictor(
+            step.columns, slopes, step.intercept - float(self.means[step.columns] @ slopes)
+        )
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import reduce
 from typing import Protocol
 
 import numpy as np
@@ -37,7 +38,7 @@ def validation_folds(lasso: Lasso) -> Work[list[Fold]]:
             yield None
         parts = [fold.held_gram for fold in folds if fold.held_gram is not None]
         if len(parts) == len(folds):
-            whole_gram, every_column = sum(parts), np.arange(lasso.sample.design.width)
+            whole_gram, every_column = reduce(np.add, parts), np.arange(lasso.sample.design.width)
             for fold, part in zip(folds, parts, strict=True):
                 fold.store(every_column, (whole_gram - part) / (1 - fold.share))
             lasso.sample.store(every_column, whole_gram)

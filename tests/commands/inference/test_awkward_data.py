@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stcmd.commands.lasso import design
+from stcmd.commands.models import design
 
 
 def flat(text):
