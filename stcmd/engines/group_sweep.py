@@ -50,7 +50,7 @@ def _sweep(
             slots[i] = slot = np.uint32(np.int32(key))
             if table[slot, _ROWS] == 0:
                 table[slot, _ANCHOR] = block_y[i]
-                highest = max(highest, np.int32(key))
+                highest = max(highest, int(key))
             weight = 1.0 if weights is None else weights[start + i]
             deviation = (block_y[i] - table[slot, _ANCHOR]) - table[slot, _MEAN]
             table[slot, _ROWS] += 1

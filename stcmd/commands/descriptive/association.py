@@ -26,7 +26,8 @@ TEST_OPTIONS = (
 
 def association(counts: Array, options: Mapping[str, Any]) -> tuple[Table, dict[str, float]]:
     """The lines to print and the results to store; none for a single row or column."""
-    table, stored = Table(), {}
+    table = Table()
+    stored: dict[str, float] = {}
     if min(counts.shape) < 2:
         return table, stored
 
@@ -34,7 +35,7 @@ def association(counts: Array, options: Mapping[str, Any]) -> tuple[Table, dict[
         return bool(options[name] or options["all"])
 
     def report(name: str, value: float, second_name: str = "", second: float = 0) -> None:
-        after = [f"{second_name:>5} = ", result(f"{second:.3f}")] if second_name else []
+        after = (f"{second_name:>5} = ", result(f"{second:.3f}")) if second_name else ("", "")
         table.add(f"{name:>25} = ", result(format_value(value, "%8.4f")), *after)
 
     df = (counts.shape[0] - 1) * (counts.shape[1] - 1)

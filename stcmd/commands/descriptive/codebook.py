@@ -18,7 +18,7 @@ from stcmd.language.declaration import Option, Varlist, command
 from stcmd.language.options import integer
 from stcmd.language.workspace import Workspace
 from stcmd.output.frequencies import wrapped
-from stcmd.output.text import Table, result
+from stcmd.output.text import Span, Table, result
 
 _PERCENTS = (10, 25, 50, 75, 90)
 _CALENDARS = {
@@ -92,7 +92,7 @@ def codebook(workspace: Workspace, call: Call) -> None:
 
 
 def _field(table: Table, name: str, text: str, second_name: str = "", second: str = "") -> None:
-    parts = [f"{name:>22}{': ' if name else '  '}", result(text)]
+    parts: list[str | Span] = [f"{name:>22}{': ' if name else '  '}", result(text)]
     if second_name:
         end = 36 if second_name in ('Missing ""', "Missing .*") else 35
         parts += [f" {second_name}".rjust(end - len(text)) + ": ", result(second)]

@@ -71,7 +71,7 @@ def correlate(workspace: Workspace, call: Call) -> None:
     if options["means"]:
         out.table(_means_table(variables, columns, options["noformat"]))
     style = "%8.0g" if options["covariance"] else "%8.4f"
-    lines = [lambda i, j: format_value(matrix[i, j], style) + " "]
+    lines = [lambda i, j: format_value(float(matrix[i, j]), style) + " "]
     out.table(_triangle(names, lines, None if options["wrap"] else out.linesize))
     out.line()
     workspace.r = Results(stored | {"C": Matrix.of(matrix, names, names)})

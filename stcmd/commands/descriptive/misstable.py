@@ -61,7 +61,7 @@ def misstable_summarize(workspace: Workspace, call: Call) -> None:
         present = Moments(values[values < MISSING])
         if present.count == len(values) and not options["all"]:
             continue
-        counts = [np.sum(values == MISSING), np.sum(values > MISSING), present.count]
+        counts = [int(np.sum(values == MISSING)), int(np.sum(values > MISSING)), present.count]
         unique = len(np.unique(present.values))
         cells = "".join((f"{n:,}" if n or options["showzeros"] else "").rjust(10) for n in counts)
         shown = str(unique) if unique <= _MOST_UNIQUE else f">{_MOST_UNIQUE}"

@@ -92,7 +92,7 @@ def lpoly(workspace: Workspace, call: Call) -> None:
     workspace.r = Results(
         {
             "degree": smooth.degree,
-            "ngrid": np.count_nonzero(~np.isnan(smooth.values)),
+            "ngrid": int(np.count_nonzero(~np.isnan(smooth.values))),
             "N": sample.nobs,
             "bwidth": smooth.bandwidth,
             **({} if smooth.pilot is None else {"pwidth": smooth.pilot}),
@@ -117,7 +117,7 @@ def _check_new_names(options: Mapping[str, Any]) -> None:
 
 
 def _save(data: Dataset, smooth: Smooth, options: Mapping[str, Any], response: Variable) -> None:
-    *_, grid_name, smooth_name = None, None, *(options["generate"] or [])
+    grid_name, smooth_name = ([None, None] + (options["generate"] or []))[-2:]
     for name, values, label in (
         (grid_name, smooth.grid, "lpoly smoothing grid"),
         (smooth_name, smooth.values, f"lpoly smooth: {response.title}"[:80]),

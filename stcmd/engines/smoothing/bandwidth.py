@@ -1,6 +1,7 @@
 """Stata's rule-of-thumb bandwidth for local polynomials."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
@@ -44,7 +45,7 @@ def rule_of_thumb(y: Array, x: Array, weights: Array, kernel: Kernel, degree: in
 
 def _triangular_factor(y: Array, x: Array, weights: Array, count: int) -> Array:
     """R in the QR decomposition of the weighted raw powers and y, built up from batches of rows."""
-    triangle = np.empty((0, count + 1))
+    triangle: Any = np.empty((0, count + 1))
     for start in range(0, len(x), _BATCH):
         rows = slice(start, start + _BATCH)
         stack = np.empty((len(triangle) + len(x[rows]), count + 1), order="F")
