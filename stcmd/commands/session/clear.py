@@ -1,6 +1,5 @@
 """clear."""
 
-from stcmd.commands.results.store import StoredEstimates
 from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
@@ -35,6 +34,9 @@ def clear(workspace: Workspace, call: Call) -> None:
         workspace.data = Dataset()
     if everything or part == "results":
         workspace.r, workspace.e, workspace.s = Results(), Estimates(), Results()
+    if part == "results":
+        from stcmd.commands.results.store import StoredEstimates  # which loads scipy
+
         workspace.state(StoredEstimates).by_name.clear()
     if everything or part == "matrix":
         workspace.matrices.clear()
