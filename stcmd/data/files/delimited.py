@@ -1,29 +1,23 @@
 """Reading comma-separated text and its relatives."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice, zip_longest
+from itertools import chain, islice
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from stcmd.data.files.cells import Cells
 from stcmd.data.files.column_types import Column, TypeRules, Typist
 from stcmd.data.files.decoding import decode_text
+from stcmd.data.files.delimited_body import Body, filled
 from stcmd.data.files.header import count_title_rows, starts_with_names
-from stcmd.data.files.imported import Imported, check_table_size, lines_named
+from stcmd.data.files.imported import Imported, lines_named
 from stcmd.data.files.kinds import open_unpacked, recognise
 from stcmd.data.files.names import distinct_names, squeezed_name
-from stcmd.data.files.records import (
-    Dialect,
-    Record,
-    guess_delimiter,
-    regular_columns,
-    split_records,
-)
+from stcmd.data.files.records import Dialect, guess_delimiter, split_records
 from stcmd.errors import StataError
 
 Span = tuple[int, int | None]  # first and last, counted from 1
@@ -120,79 +114,25 @@ def _body(
     headings: list[str],
     imported: Imported,
 ) -> list[pa.ChunkedArray]:
-    last_row = options.rows[1]
-    count = None if last_row is None else max(last_row - first_row + 1, 0)
-    first = next(islice(split_records(text, dialect), first_row - 1, None), None)
-    if first is None:
-        return _irregular_columns([], headings, options, imported)
-    if count is None and not options.keep_blank_rows and not options.most_quoted_rows:
-        width = len(headings or first.cells)
-        check_table_size(1, width)
-        if columns := regular_columns(text[first.start :], dialect, width):
-            return _without_blank_rows(columns, imported)
-    records = islice(split_records(text, dialect, first.start, first.line), count)
-    return _irregular_columns(records, headings, options, imported)
-
-
-def _without_blank_rows(columns: list[pa.ChunkedArray], imported: Imported) -> list:
-    blank = np.ones(len(columns[0]), dtype=bool)
-    for column in columns:
-        blank &= ~_filled(column)
-        if not blank.any():
-            return columns
-    imported.mention_blank_rows(int(blank.sum()))
-    return [column.filter(pa.array(~blank)) for column in columns]
-
-
-def _irregular_columns(
-    records: Iterable[Record], headings: list[str], options: TextOptions, imported: Imported
-) -> list[pa.ChunkedArray]:
-    """Short rows are filled with missing values, and long ones get further columns."""
-    rows, ragged, stray, blank = [], [], [], 0
-    width = len(headings)
-    named = max((place for place, cell in enumerate(headings, 1) if cell), default=0)
-    for record in records:
-        cells = record.cells
-        if record.last_line - record.line >= (options.most_quoted_rows or np.inf):
-            message = f"the quoted value in line {record.line} goes on to line {record.last_line}"
-            raise StataError(5101, message, "raise maxquotedrows(), or use bindquotes(nobind)")
-        if not any(cells):
-            blank += len(cells) > 1 and not options.keep_blank_rows
-            rows += [[""]] * options.keep_blank_rows
-            continue
-        if not width:
-            width = len(cells)
-            named = max(place for place, cell in enumerate(cells, 1) if cell)
-        if len(cells) < named or any(cells[width:]):
-            ragged.append(record)
-        if record.stray_quote:
-            stray.append(record.line)
-        rows.append(cells)
-    check_table_size(len(rows), max([width, *map(len, rows)]))
-    imported.mention_blank_rows(blank)
-    if ragged:
-        first = ragged[0]
-        others = f" (also uneven: {lines_named([r.line for r in ragged[1:]])})" * (len(ragged) > 1)
-        imported.warnings.append(
-            f"line {first.line} has {len(first.cells)} value{'s' * (len(first.cells) > 1)} "
-            f"where {width} were expected{others}; such rows were kept, so check them"
-        )
-    if stray:
-        imported.warnings.append(f"a quote in {lines_named(stray)} is not closed; it is now text")
-    columns = list(zip_longest(*rows, fillvalue=""))
-    columns += [("",) * len(rows)] * (width - len(columns))
-    return [pa.chunked_array([[cell or None for cell in c]], pa.large_string()) for c in columns]
-
-
-def _filled(column: pa.ChunkedArray) -> np.ndarray:
-    return pc.binary_length(column).to_numpy() > 0
+    records = islice(split_records(text, dialect), first_row - 1, None)
+    first = next(records, None)
+    rows = chain([first], records) if first else iter(())
+    model_row = headings or next((row.cells for row in rows if any(row.cells)), [])
+    body = Body(model_row, options.keep_blank_rows, options.most_quoted_rows)
+    if first and options.rows[1] is None:
+        body.add_text(text, dialect, first.start, first.line)
+    elif first and options.rows[1]:
+        count = max(options.rows[1] - first_row + 1, 0)
+        body.add_records(islice(split_records(text, dialect, first.start, first.line), count))
+    body.report(imported)
+    return body.columns()
 
 
 def _named_columns(
     texts: list[pa.ChunkedArray], headings: list[str], options: TextOptions
 ) -> list[Column]:
     headings = headings + [""] * (len(texts) - len(headings))
-    while texts and not headings[len(texts) - 1] and not _filled(texts[-1]).any():
+    while texts and not headings[len(texts) - 1] and not filled(texts[-1]).any():
         texts = texts[:-1]  # left by separators at the ends of lines
     first, last = options.columns
     places = range(len(texts))[first - 1 : last]

@@ -25,7 +25,7 @@ def count_title_rows(rows: Sequence[Row], set_apart: Sequence[bool]) -> int:
     `set_apart` says which rows have a blank one after them. Rows count as a title only if
     names follow them, so that a first row of data is never taken for one.
     """
-    widths = [_used_width(row) for row in rows]
+    widths = [used_width(row) for row in rows]
     usual = max(Counter(widths).items(), key=lambda pair: pair[::-1])[0] if rows else 0
     for count in range(min(len(rows) - 1, _MOST_TITLE_ROWS)):
         spaced = set_apart[count] and not any(map(is_number, rows[count]))
@@ -71,5 +71,5 @@ def _cells_at(place: int, rows: Sequence[Row]) -> list[str]:
     return [row[place] for row in rows if place < len(row)]
 
 
-def _used_width(row: Row) -> int:
+def used_width(row: Row) -> int:
     return max((place for place, cell in enumerate(row, 1) if cell), default=0)

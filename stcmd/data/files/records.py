@@ -32,6 +32,7 @@ class Record(NamedTuple):
     line: int  # where it starts
     last_line: int
     start: int  # its place in the text
+    end: int  # the place of the next row
     stray_quote: bool = False
 
 
@@ -58,7 +59,7 @@ def split_records(text: str, dialect: Dialect, start: int = 0, line: int = 1) ->
         if dialect.collapse and " " in dialect.delimiters and row.startswith(" "):
             cells = cells[1:]
         last_line = line + text.count("\n", start, end)
-        yield Record(cells, line, last_line, start, stray)
+        yield Record(cells, line, last_line, start, end + 1, stray)
         start, line = end + 1, last_line + 1
 
 
@@ -116,7 +117,7 @@ def regular_columns(text: str, dialect: Dialect, width: int) -> list[pa.ChunkedA
     try:
         table = csv.read_csv(
             pa.BufferReader(raw),
-            csv.ReadOptions(column_names=names, block_size=max(1 << 22, width << 14)),
+            csv.ReadOptions(column_names=names, block_size=max(1 << 19, width << 12)),
             csv.ParseOptions(delimiter=delimiter, newlines_in_values=has_quotes),
             csv.ConvertOptions(
                 check_utf8=False,

@@ -269,3 +269,12 @@ def test_a_file_of_many_blocks_agrees_with_pandas(stata):
     stata("export delimited f\nimport delimited f, asdouble")
     assert contents(stata) == before
     assert pd.read_csv("f.csv", converters={"x": float}).to_dict("list") == before
+
+
+@pytest.mark.parametrize("length", range(1, 30, 4))
+def test_the_result_does_not_depend_on_where_a_file_is_split(stata, read, monkeypatch, length):
+    text = 'a,b\n1,x\n2,"two\n3,lines\n4,"\n\n5,y\n,\n6\n7,z,extra\n8,"open\n9,w'
+    whole = read(text), contents(stata)
+    assert "line 9 has 1 value where 2 were expected (also uneven: line 10)" in whole[0]
+    monkeypatch.setattr("stcmd.data.files.delimited_body.PIECE_LENGTH", length)
+    assert (read(text), contents(stata)) == whole
