@@ -78,4 +78,4 @@ class Workspace:
             return system_value(self, name)
         if kind == "return":
             return self.interpreter.frame.returned.get(name)
-        return {"r": self.r, "e": self.e, "s": self.s}[kind].values.get(name)
+        return {"r": self.r, "e": self.e, "s": self.s}.get(kind, Results()).values.get(name)

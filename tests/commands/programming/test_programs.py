@@ -135,3 +135,7 @@ def test_text_files(stata):
 def test_characteristics(stata):
     stata("sysuse auto\nchar mpg[a] one\nchar mp[b] two\nchar mpg[c] 3\nchar mpg[a]")
     assert stata("display \"`mpg[b]', `: char mpg[]'\"") == "two, b c\n"
+
+
+def test_an_unknown_class_of_results_holds_nothing(stata):
+    assert stata.workspace.stored_result("mpg", "x") is None
