@@ -61,6 +61,8 @@ def format_value(value: float | str, format: str) -> str:
 
 def general(value: float, width: int = 9) -> str:
     """A number in %#.0g, unpadded."""
+    if abs(value) < 1e15 and value == int(value) and len(whole := str(int(value))) < width - 1:
+        return whole
     return _number_text(float(value), Format("g", width))
 
 

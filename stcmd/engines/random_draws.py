@@ -15,7 +15,6 @@ from stcmd.engines.random_stream import RandomStream
 
 # What to draw. A code of 0 or more asks for a whole number from 0 to that code; 0 draws nothing.
 UNIFORM, NORMAL = -1, -2
-_WORTH_COMPILING = 50_000
 _CHUNK = 1 << 16
 _ALIASES = (
     *range(1, 16), 0,
@@ -27,6 +26,17 @@ _ALIASES = (
 
 def normals(stream: RandomStream, count: int) -> Array:
     return draws_in_order(stream, np.full(count, NORMAL))
+
+
+def one_normal(stream: RandomStream) -> float:
+    """`normals` for a single draw, with less overhead."""
+    draw, made, ahead = [0.0], 0, 3
+    while not made:
+        u = [((word >> 12) + 0.5) / 2.0**52 for word in stream.peek(ahead).tolist()]
+        made, used = _fill([NORMAL], (), u, _thresholds().data, draw)
+        ahead *= 2
+    stream.words(used)
+    return draw[0]
 
 
 def draws_in_order(stream: RandomStream, codes: Array) -> Array:
@@ -43,15 +53,14 @@ def draws_in_order(stream: RandomStream, codes: Array) -> Array:
         )
         return draws
     made, spare = 0, 8
+    fill: Callable[..., Any] = _compiled_fill() if stream.worth_compiling(3 * len(codes)) else _fill
     while made < len(codes):
         # How many words a draw takes is itself random, so look ahead and then move on.
         chunk = codes[made : made + _CHUNK]
         bits = (stream.peek(int(3.3 * len(chunk)) + spare) >> 1).astype(np.int64)
         inputs = chunk, bits, ((bits >> 11) + 0.5) / 2.0**52, _thresholds()
-        if len(codes) >= _WORTH_COMPILING:
-            added, used = _compiled_fill()(*inputs, draws[made:])
-        else:
-            added, used = _fill(*map(memoryview, inputs), draws[made:])  # type: ignore[call-arg]
+        # Plain Python reads single entries far quicker from a memoryview.
+        added, used = fill(*(part.data if fill is _fill else part for part in (*inputs, draws[made:])))
         stream.words(used)
         made, spare = made + added, spare if added else 2 * spare
     return draws
@@ -89,7 +98,7 @@ def _compiled_fill() -> Callable[..., Any]:
     return compiled(_fill)
 
 
-def _fill(codes: Any, bits: Any, u: Any, p: Any, draws: Array) -> tuple[int, int]:
+def _fill(codes: Any, bits: Any, u: Any, p: Any, draws: Any) -> tuple[int, int]:
     """Fill `draws` while the words last; return the draws made and the words they took.
 
     `bits` holds the top 63 bits of each word, and `u` the same words as uniforms.

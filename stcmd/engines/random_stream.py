@@ -29,6 +29,7 @@ class RandomStream:
         for i in range(1, _SIZE):
             words.append((6364136223846793005 * (words[-1] ^ words[-1] >> 62) + i) % 2**64)
         self._hold(np.array(words, dtype=np.uint64), _SIZE)
+        self._taken = 0
 
     def _hold(self, blocks: Array, used: int) -> None:
         # Whole blocks of state, some of them ahead of use. They are replaced, never changed.
@@ -64,6 +65,7 @@ class RandomStream:
         """The next 64-bit outputs."""
         words = self.peek(count)
         self._used += count
+        self._taken += count
         if self._used > _MANY:
             start = self._block_start()
             self._hold(self._blocks[start:].copy(), self._used - start)
@@ -71,6 +73,13 @@ class RandomStream:
 
     def uniforms(self, count: int) -> Array:
         return ((self.words(count) >> 12) + 0.5) / 2.0**52
+
+    def uniform(self) -> float:
+        return ((self.words(1).item() >> 12) + 0.5) / 2.0**52
+
+    def worth_compiling(self, count: int) -> bool:
+        """Whether `count` more words repay compiled code; loading numba takes a while."""
+        return count > 1000 and ("numba" in sys.modules or self._taken + count > 6 * _MANY)
 
     def integers(self, highest: Array) -> Array:
         """One draw from 0 to each `highest`: the top bits of a word, redrawn while too large."""

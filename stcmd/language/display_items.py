@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from stcmd.data.formats import format_value, general, parse_format
 from stcmd.errors import StataError
 from stcmd.language.declaration import abbreviates
-from stcmd.language.evaluator import as_scalar, evaluate
+from stcmd.language.evaluator import as_scalar, check_functions, evaluate
 from stcmd.language.scope import Scope
 from stcmd.language.syntax_tree import Node, parse_with_constants
 from stcmd.language.values import numeric
@@ -33,9 +33,7 @@ def display_text(workspace: Workspace, text: str) -> str:
 
 def lay_out(workspace: Workspace, text: str, page: Page, smcl: bool = True) -> bool:
     """Write the items onto the page. Returns whether `_continue` was among them."""
-    if text.count('"') % 2 and "`" not in text:
-        text += '"'  # Stata closes a string that runs to the end of the line
-    tree, constants = parse_with_constants(text, "display")
+    tree, constants = parse_with_constants(_closed(text), "display")
     scope = Scope(workspace, constants=constants)
     format, copies, continued, markup = None, 1, False, smcl
     for item in _items(tree, scope):
@@ -71,6 +69,15 @@ def lay_out(workspace: Workspace, text: str, page: Page, smcl: bool = True) -> b
                     count - 1 - page.column if word[1] == "c" else count,
                 )
     return continued
+
+
+def check_items(text: str) -> None:
+    check_functions(_closed(text), "display")
+
+
+def _closed(text: str) -> str:
+    """Stata closes a string that runs to the end of the line."""
+    return text + '"' if text.count('"') % 2 and "`" not in text else text
 
 
 def _items(tree: Node, scope: Scope) -> Iterator[Node]:

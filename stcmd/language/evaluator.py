@@ -56,6 +56,13 @@ def evaluate_column(text: str, scope: Scope) -> Array:
     return as_column(evaluate(tree, scope), scope.size)
 
 
+def check_functions(text: str, start: str = "expression") -> None:
+    """Refuse an expression for its syntax or its functions, without needing any data."""
+    for node in parse_expression(text, start).walk():
+        if node.kind == "call":
+            find_function(node.value).kinds_for(len(node.children))
+
+
 def count_draws(tree: Node) -> int:
     return sum(node.kind == "call" and find_function(node.value).random for node in tree.walk())
 
@@ -210,6 +217,17 @@ def _coefficient(node: Node, scope: Scope) -> Value:
     return math.sqrt(variance) if 0 <= variance < MISSING else MISSING
 
 
+def _labelled(node: Node, scope: Scope) -> Value:
+    """`"text":label`: the number that has this text in a value label."""
+    text = evaluate(node.children[0], scope)
+    labels = scope.workspace.data.value_labels.get(node.value)
+    if labels is None:
+        raise StataError(111, f"value label {node.value} not found", culprit=node.value)
+    if text not in labels.values():
+        scope.workspace.out.line(f'(value label dereference "{text}":{node.value} not found)')
+    return float(min((value for value, own in labels.items() if own == text), default=MISSING))
+
+
 def _binary(node: Node, scope: Scope) -> Value:
     operands = node.children
     try:
@@ -248,6 +266,7 @@ _RULES: dict[str, Callable[[Node, Scope], Value]] = {
     "coefficient": _coefficient,
     "unary": lambda node, scope: apply_unary(node.value, evaluate(node.children[0], scope)),
     "binary": _binary,
+    "labelled": _labelled,
     "transposed": lambda node, scope: matrix_algebra.transposed(
         matrix_argument(node.children[0], scope)
     ),

@@ -105,7 +105,7 @@ def _has_state(node: Node) -> bool:
 
 def _cells(values: Array) -> Any:
     """The values in a form that Python reads and writes quickly one at a time."""
-    return values.tolist() if is_text(values) else memoryview(np.ascontiguousarray(values))
+    return values.tolist() if is_text(values) else np.ascontiguousarray(values).data
 
 
 def _padded_cells(variable: Variable) -> Any:

@@ -16,8 +16,10 @@ from stcmd.language.arguments import unquote
 from stcmd.language.grammars import Grammar
 
 DEEPEST_NESTING = 200
+# A string, or a number that is no part of a name, a range or another number's exponent.
 _CONSTANT = re.compile(
-    r"""("[^"]*"|(?<![\w.])(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,2})?(?![\w.]))"""
+    r"""(?=["\d.])("[^"]*"|(?<![\w.])(?<![\d.][eEdD][-+])"""
+    r"""(?:[0-9]{1,40}(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]{1,2})?(?![\w.]))"""
 )
 
 
@@ -72,6 +74,9 @@ class _Builder(Transformer):
             hint = "dates are typed as in td(26mar2020), tc(26mar2020 14:05) or tm(2020m3)"
             raise StataError(198, f"{parts[0]} invalid", hint, str(parts[0]))
         return Node("literal", float(with_leap_seconds(value)) if name == "tC" else value)
+
+    def labelled(self, parts: list[Token]) -> Node:
+        return _node("labelled", str(parts[1]), (self.string(parts),))
 
     def time_window(self, parts: list[Token]) -> Node:
         name, _, ends = parts[0][:-1].partition("(")

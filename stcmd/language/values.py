@@ -109,6 +109,9 @@ def apply_unary(symbol: str, operand: Value) -> Value:
 
 def apply_binary(symbol: str, left: Any, right: Any) -> Value:
     if type(left) is float and type(right) is float:
+        if symbol in "+-*" and left < MISSING > right:
+            result = _SCALAR_ARITHMETIC[symbol](left, right)
+            return result if -MISSING < result < MISSING else MISSING
         if symbol in _SCALAR_ARITHMETIC:
             return strictly_scalar(_SCALAR_ARITHMETIC[symbol], left, right)
         if symbol in _RELATIONS:

@@ -25,11 +25,11 @@ class MatrixLayout:
 def listed_matrix(matrix: Matrix, layout: MatrixLayout) -> Table:
     """All columns share one width; those that do not fit on the line go to further blocks."""
     cells = _cells(matrix, layout)
-    stubs = [_stub(name) if layout.row_names else "" for name in matrix.rows]
+    stubs = [_stub(name) if layout.row_names else [""] for name in matrix.rows]
     headings = [_heading(name) if layout.column_names else () for name in matrix.columns]
     texts = [text for row in cells for text in row]
     texts += [text for heading in headings for text, _ in heading]
-    stub, width = max(map(len, stubs)), max(map(len, texts)) + 2
+    stub, width = max(len(text) for lines in stubs for text in lines), max(map(len, texts)) + 2
     table = Table()
     for block in _blocks(len(matrix.columns), (layout.linesize - stub - 1) // width):
         if block.start:
@@ -38,7 +38,9 @@ def listed_matrix(matrix: Matrix, layout: MatrixLayout) -> Table:
             table.add(" " * stub + line)
         for i in range(block.start if layout.half else 0, len(cells)):
             shown = "".join(text.rjust(width) for text in cells[i][block.start : block.stop])
-            table.add(stubs[i].rjust(stub), result(shown))
+            for leading in stubs[i][:-1]:
+                table.add(leading.rjust(stub) + "#")
+            table.add(stubs[i][-1].rjust(stub), result(shown))
     return table
 
 
@@ -103,10 +105,11 @@ def _blocks(count: int, fitting: int) -> Iterator[range]:
     return (range(start, min(start + fitting, count)) for start in range(0, count, fitting))
 
 
-def _stub(full: str) -> str:
+def _stub(full: str) -> list[str]:
+    """The lines of a row's name: one for each part of an interaction."""
     equation, colon, name = full.rpartition(":")
-    parts = (abbreviate(part, _LONGEST_NAME) for part in name.split("#"))
-    return abbreviate(equation, _LONGEST_NAME) + colon + "#".join(parts)
+    first, *rest = (abbreviate(part, _LONGEST_NAME) for part in name.split("#"))
+    return [abbreviate(equation, _LONGEST_NAME) + colon + first, *rest]
 
 
 def _heading(full: str) -> tuple[tuple[str, str], ...]:

@@ -2,12 +2,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
+from stcmd.errors import StataError
 from stcmd.language.display_items import display_text
 from stcmd.language.functions import functions_by_family
-from stcmd.language.syntax_tree import DEEPEST_NESTING
+from stcmd.language.syntax_tree import DEEPEST_NESTING, parse_expression, parse_with_constants
 
 LINES = Path(__file__).with_name("expressions.txt").read_text(encoding="utf-8").splitlines()
 CASES = [line.split(" -> ") for line in LINES if line and not line.startswith("#")]
@@ -69,6 +72,28 @@ def test_operators_agree_on_columns_and_scalars(stata, symbol):
     stata(f"generate double c = a {symbol} b")
     rows = [stata.value(f"a[{row}] {symbol} b[{row}]") for row in range(1, left.size + 1)]
     assert stata.workspace.data["c"].read().tolist() == pytest.approx(rows, rel=1e-14)
+
+
+@settings(max_examples=400)
+@given(st.lists(st.sampled_from([*"12.eEd+-( )", "x", '"a"', "1e", "300", "x[", "]", "td(1jan2000)"]), max_size=7))
+def test_sharing_trees_between_constants_changes_no_meaning(pieces):
+    def outline(node, constants):
+        if node.kind == "constant":
+            return "literal", constants[node.value], []
+        return node.kind, node.value, [outline(child, constants) for child in node.children]
+
+    text = "".join(pieces)
+    try:
+        expected = outline(parse_expression(text, "display"), [])
+    except StataError:
+        with pytest.raises(StataError):
+            parse_with_constants(text, "display")
+    else:
+        assert outline(*parse_with_constants(text, "display")) == expected
+
+
+def test_a_value_by_its_label(stata):
+    assert stata('quietly sysuse auto\ncount if foreign == "Foreign":origin').split() == ["22"]
 
 
 def test_a_long_sum(stata):

@@ -91,8 +91,8 @@ def test_several_draws_go_row_by_row(new_stata, expression):
 
 
 def test_compiled_draws_equal_plain_ones():
-    codes = np.resize([NORMAL, 100, UNIFORM, 0, NORMAL, 2**40], 90_000)
+    codes = np.resize([NORMAL, 100, UNIFORM, 0, NORMAL, 2**40], 210_000)
     fast, slow = RandomStream(5), RandomStream(5)
-    pieces = [draws_in_order(slow, piece) for piece in np.split(codes, 9)]
+    pieces = [draws_in_order(slow, piece) for piece in np.split(codes, 700)]
     np.testing.assert_allclose(draws_in_order(fast, codes), np.concatenate(pieces), rtol=1e-15)
     assert fast.state == slow.state

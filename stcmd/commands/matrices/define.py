@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from stcmd.commands.matrices.names import existing, find_matrix, split_assignment, store
+from stcmd.commands.matrices.names import defining, existing, find_matrix, split_assignment, store
 from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError
 from stcmd.language.arguments import split_pieces, unquote
@@ -15,7 +15,7 @@ from stcmd.language.scope import Scope
 from stcmd.language.syntax_tree import parse_with_constants
 from stcmd.language.workspace import Workspace
 
-_DEFINE = {"usage": "name[[row, column]] = matrix_expression", "form": Form.RAW, "atomic": False}
+_DEFINE = defining("name[[row, column]] = matrix_expression", "matrix")
 _NAMING = {"usage": "name = names", "form": Form.RAW}
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError, did_you_mean
+from stcmd.language.declaration import Form
+from stcmd.language.evaluator import check_functions
 from stcmd.language.workspace import Workspace
 
 
@@ -25,6 +27,15 @@ def split_assignment(text: str) -> tuple[str, str]:
     if not equals or not assigned.strip():
         raise StataError(198, "invalid syntax", "give a name, then =, then what it is to be")
     return target.strip(), assigned
+
+
+def defining(usage: str, start: str) -> dict[str, Any]:
+    """The syntax of a command that assigns an expression of this kind to a name."""
+
+    def check(rest: str) -> None:
+        check_functions(split_assignment(rest)[1], start)
+
+    return {"usage": usage, "form": Form.RAW, "atomic": False, "check": check}
 
 
 def existing(kind: str, text: str, defined: Mapping[str, Any]) -> list[str]:

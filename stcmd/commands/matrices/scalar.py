@@ -1,6 +1,6 @@
 """scalar."""
 
-from stcmd.commands.matrices.names import existing, split_assignment, store
+from stcmd.commands.matrices.names import defining, existing, split_assignment, store
 from stcmd.data.formats import format_value
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, command
@@ -8,7 +8,7 @@ from stcmd.language.evaluator import evaluate_scalar
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
-_DEFINE = {"usage": "name = exp", "form": Form.RAW, "atomic": False}
+_DEFINE = defining("name = exp", "expression")
 
 
 @command(

@@ -2,7 +2,7 @@
 
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, command
-from stcmd.language.display_items import lay_out
+from stcmd.language.display_items import check_items, lay_out
 from stcmd.language.workspace import Workspace
 from stcmd.output.smcl import Page
 from stcmd.output.text import plain
@@ -20,6 +20,7 @@ class _Cursor:
     usage='["text"] [[%fmt] exp] [directive] ...',
     form=Form.RAW,
     atomic=False,
+    check=check_items,
     notes="The directives are as text, as result, as error, as input, _newline[(#)], _column(#), "
     "_skip(#), _dup(#), _char(#), _continue and _asis; a comma prints a space. Strings may hold "
     "SMCL tags such as {hline}, {col 20}, {bf:text} and {ralign 10:text}. Text shown as error "

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from stcmd.data.grouping import distinct
 from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError, did_you_mean, type_mismatch
 from stcmd.language.values import Value, as_value, is_text, strictly, strictly_scalar
@@ -147,14 +148,20 @@ def for_each_row(run: Callable[..., Any], gives: str, *values: Any) -> Any:
     def results(rows: Callable[[Any], Sequence[Any]]) -> Any:
         return map(run, *(rows(v) if isinstance(v, np.ndarray) else repeat(v) for v in values))
 
-    sample = columns[0][:: max(len(columns[0]) // _SAMPLED_ROWS, 1)].tolist()
-    if len(columns) == 1 and len(set(sample)) < 0.99 * len(sample):
-        entries = columns[0].tolist()
-        distinct = list(set(entries))
-        found = map(dict(zip(distinct, results(lambda _: distinct), strict=True)).get, entries)
-    else:
-        found = results(np.ndarray.tolist)
-    return np.fromiter(found, object if gives == "s" else np.float64, len(columns[0]))
+    dtype, first = object if gives == "s" else np.float64, columns[0]
+    if len(columns) > 1:
+        return np.fromiter(results(np.ndarray.tolist), dtype, len(first))
+    if not is_text(first):
+        levels, codes = distinct(first)
+        return np.fromiter(results(lambda _: levels.tolist()), dtype, len(levels))[codes]
+    texts = first.tolist()
+    # Sorted data repeat among neighbours, and other data across the column.
+    samples = texts[:_SAMPLED_ROWS], texts[:: len(texts) // _SAMPLED_ROWS + 1]
+    if all(len(set(sample)) > 0.99 * len(sample) for sample in samples):
+        return np.fromiter(results(lambda _: texts), dtype, len(texts))
+    different = list(set(texts))
+    found = dict(zip(different, results(lambda _: different), strict=True))
+    return np.fromiter(map(found.get, texts), dtype, len(texts))
 
 
 def find_function(name: str) -> Function:

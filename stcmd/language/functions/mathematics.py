@@ -84,7 +84,12 @@ def _min(*values: Any) -> Any:
     return reduce(np.minimum, values)
 
 
-@family.whole("max", "nn|*", lambda *x: max([v for v in x if v < MISSING] or x))
+def _max_one(*values: float) -> float:
+    largest = max(values)
+    return largest if largest < MISSING else max([v for v in values if v < MISSING] or values)
+
+
+@family.whole("max", "nn|*", _max_one)
 def _max(*values: Any) -> Any:
     def larger(a: Any, b: Any) -> Any:
         return np.where((a < MISSING) == (b < MISSING), np.maximum(a, b), np.minimum(a, b))

@@ -77,7 +77,7 @@ family.strict(
 
 def _unordered(cuts: tuple[Any, ...]) -> Any:
     """Where the cut points that are not missing fail to ascend."""
-    wrong, highest = np.False_, -MISSING
+    wrong, highest = np.False_, np.array(-MISSING)
     for cut in cuts:
         wrong = wrong | (cut < highest)
         highest = np.where(cut < MISSING, cut, highest)
@@ -148,6 +148,9 @@ def _format_width(text: str) -> float:
 
 
 family.each("fileexists", "s", "n")(lambda name: os.path.isfile(os.path.expanduser(name)))
+
+family.whole("_by", "", scoped=True)(lambda scope: scope.workspace.interpreter.frame.by is not None)
+family.whole("_caller", "", scoped=True)(lambda scope: scope.workspace.interpreter.frames[-2:][0].version)
 
 _LIMITS = {
     "maxbyte": 100, "maxint": 32_740, "maxlong": 2_147_483_620,

@@ -8,7 +8,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.missing import MISSING, missing_to_nan
-from stcmd.engines.random_draws import NORMAL, UNIFORM, draws_in_order
+from stcmd.engines.random_draws import NORMAL, UNIFORM, draws_in_order, one_normal
 from stcmd.errors import StataError
 from stcmd.language.functions import Family
 from stcmd.language.scope import Scope
@@ -19,6 +19,9 @@ family = Family(__name__)
 
 def _draw(scope: Scope, codes: Any) -> Any:
     """Standard draws for each row; see `draws_in_order` for the codes."""
+    if scope.rows is None and not scope.draws and codes < 0:
+        stream = scope.workspace.random
+        return stream.uniform() if codes == UNIFORM else one_normal(stream)
     by_row = np.full(scope.size, codes, dtype=np.int64)
     draws = scope.draws(by_row) if scope.draws else draws_in_order(scope.workspace.random, by_row)
     return float(draws[0]) if scope.rows is None else draws
