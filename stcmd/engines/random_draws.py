@@ -60,7 +60,9 @@ def draws_in_order(stream: RandomStream, codes: Array) -> Array:
         bits = (stream.peek(int(3.3 * len(chunk)) + spare) >> 1).astype(np.int64)
         inputs = chunk, bits, ((bits >> 11) + 0.5) / 2.0**52, _thresholds()
         # Plain Python reads single entries far quicker from a memoryview.
-        added, used = fill(*(part.data if fill is _fill else part for part in (*inputs, draws[made:])))
+        added, used = fill(
+            *(part.data if fill is _fill else part for part in (*inputs, draws[made:]))
+        )
         stream.words(used)
         made, spare = made + added, spare if added else 2 * spare
     return draws

@@ -21,6 +21,8 @@ _CONSTANT = re.compile(
     r"""(?=["\d.])("[^"]*"|(?<![\w.])(?<![\d.][eEdD][-+])"""
     r"""(?:[0-9]{1,40}(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]{1,2})?(?![\w.]))"""
 )
+# Around a constant: an open quote, a format that runs into it, or the colon of "text":label.
+_NO_STAND_IN = re.compile(r'"|%[^\s(]*$|^\s*:')
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -128,7 +130,7 @@ def parse_with_constants(text: str, start: str = "expression") -> tuple[Node, li
 def _shape(between: tuple[str, ...], start: str) -> Node | None:
     """The tree for any constants between these texts; None if some are part of a larger token."""
     text = "".join(f'{piece}"{i}"' for i, piece in enumerate(between[:-1])) + between[-1]
-    if any('"' in piece for piece in between):
+    if any(_NO_STAND_IN.search(piece) for piece in between):
         return None
     try:
         tree = _GRAMMAR.parse(text, start)

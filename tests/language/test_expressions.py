@@ -75,7 +75,12 @@ def test_operators_agree_on_columns_and_scalars(stata, symbol):
 
 
 @settings(max_examples=400)
-@given(st.lists(st.sampled_from([*"12.eEd+-( )", "x", '"a"', "1e", "300", "x[", "]", "td(1jan2000)"]), max_size=7))
+@given(
+    st.lists(
+        st.sampled_from([*"12.eEd+-( )", "x", '"a"', "1e", "300", "x[", "]", "td(1jan2000)"]),
+        max_size=7,
+    )
+)
 def test_sharing_trees_between_constants_changes_no_meaning(pieces):
     def outline(node, constants):
         if node.kind == "constant":

@@ -150,7 +150,9 @@ def _format_width(text: str) -> float:
 family.each("fileexists", "s", "n")(lambda name: os.path.isfile(os.path.expanduser(name)))
 
 family.whole("_by", "", scoped=True)(lambda scope: scope.workspace.interpreter.frame.by is not None)
-family.whole("_caller", "", scoped=True)(lambda scope: scope.workspace.interpreter.frames[-2:][0].version)
+family.whole("_caller", "", scoped=True)(
+    lambda scope: scope.workspace.interpreter.frames[-2:][0].version
+)
 
 _LIMITS = {
     "maxbyte": 100, "maxint": 32_740, "maxlong": 2_147_483_620,
