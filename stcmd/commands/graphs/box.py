@@ -10,9 +10,9 @@ from stcmd.arrays import Array
 from stcmd.commands.graphs.axis_options import axis_rules, edit_ticks
 from stcmd.commands.graphs.categories import OVER, Category, arranged, categories
 from stcmd.commands.graphs.compose import deliver, with_options, with_plots
-from stcmd.commands.graphs.overall_options import OVERALL
-from stcmd.commands.graphs.plot_types import Built, Plot
-from stcmd.commands.graphs.rules import changed, lacks, split_at_comma
+from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
+from stcmd.commands.graphs.plot_types import BY, Built, Plot
+from stcmd.commands.graphs.rules import changed, lacks, option_check, split_at_comma
 from stcmd.commands.graphs.styles import styled
 from stcmd.engines.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
@@ -175,10 +175,12 @@ _SYNTAX: dict[str, Any] = {
         Option("box", "the look of the #th variable's boxes", _NUMBERED, repeatable=True),
         Option("Marker", "the look of its outside values", _NUMBERED, repeatable=True),
         Option("HORizontal", "lay the boxes on their side"),
+        BY,
     ],
     "other_options": True,
+    "check": option_check("GRaph box", _RULES, DESTINATION),
     "notes": "A box spans the quartiles, and a whisker reaches the last value within 1.5 box "
-    "lengths. Titles, legend(), by(), name() and the y-axis options of `help twoway` apply; "
+    "lengths. Titles, legend(), name() and the y-axis options of `help twoway` apply; "
     "y is the numeric axis, whichever way the boxes lie.",
 }
 

@@ -4,7 +4,16 @@ from stcmd.commands.files.paths import existing_file
 from stcmd.commands.graphs.compose import deliver
 from stcmd.commands.graphs.overall_options import DESTINATION, PAGE, SUFFIX, Destination
 from stcmd.commands.graphs.panels import GRID
-from stcmd.commands.graphs.rules import apply, changed, is_quoted, lacks, take, within, words
+from stcmd.commands.graphs.rules import (
+    apply,
+    changed,
+    is_quoted,
+    lacks,
+    option_check,
+    take,
+    within,
+    words,
+)
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
@@ -25,6 +34,7 @@ _RULES = [*within("grid", GRID), *PAGE, *lacks("PLOTRegion COMmonscheme")]
         Option("XCOMmon", "give the x axes the same range"),
     ],
     other_options=True,
+    check=option_check("GRaph combine", _RULES, DESTINATION),
     notes="A name in quotes or with a suffix is a saved graph. rows(), cols(), colfirst, iscale(), "
     "the titles, xsize(), ysize(), name() and saving() apply.",
     examples=[

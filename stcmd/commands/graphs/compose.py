@@ -8,7 +8,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL, Destination
-from stcmd.commands.graphs.panels import has_by, is_by, split_by
+from stcmd.commands.graphs.panels import split_by
 from stcmd.commands.graphs.plot_types import Builder, Plot, PlotList
 from stcmd.commands.graphs.rules import (
     Remarks,
@@ -35,7 +35,10 @@ TWOWAY_OPTIONS_NOTE = "Titles, axes, legends, name() and the other options of `h
 
 def show(workspace: Workspace, graph: Graph, typed: Typed, addplot: str | None = None) -> None:
     """Apply twoway options to a command's default graph, and make it the current graph."""
-    layers, options = _build(_added_plots(workspace, addplot), None)
+    plots = _added_plots(workspace, addplot)
+    if any(plot.call.options["by"] is not None for _, plot in plots):
+        raise StataError(198, "option by() not allowed", culprit="by")
+    layers, options = _build(plots, None)
     graph = replace(graph, panels=(Panel(graph.layers + layers),))
     deliver(workspace, *with_options(workspace, graph, options + typed_options(typed)))
 
@@ -51,17 +54,12 @@ def with_plots(
     workspace: Workspace, graph: Graph, plots: PlotList
 ) -> tuple[Graph, list[TypedOption]]:
     """The graph with these plots in each panel, and the options that are still to be applied."""
-    typed = [option for _, plot in plots for option in plot.call.other_options]
-    used = np.zeros(workspace.data.nobs, dtype=bool)
-    for _, plot in plots if has_by(typed) else []:
-        if plot.call.varlist:
-            used |= plot.sample().mask
-    graph, groups = split_by(workspace, graph, typed, used)
+    graph, groups = split_by(workspace, graph, plots)
     panels = []
     for group in groups:
         layers, options = _build(plots, group.mask)
         panels.append(Panel(layers, group.heading))
-    return replace(graph, panels=tuple(panels)), [o for o in options if not is_by(o)]
+    return replace(graph, panels=tuple(panels)), options
 
 
 def with_options(

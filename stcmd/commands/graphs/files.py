@@ -3,7 +3,7 @@
 from stcmd.commands.files.paths import existing_file, file_path
 from stcmd.commands.graphs.compose import deliver, save
 from stcmd.commands.graphs.overall_options import DESTINATION, PAGE, SUFFIX, Destination
-from stcmd.commands.graphs.rules import apply, lacks, take, words
+from stcmd.commands.graphs.rules import apply, lacks, option_check, take, words
 from stcmd.data.variable import is_valid_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
@@ -36,6 +36,7 @@ _EXPORT_LACKS = lacks(
         _REPLACE,
     ],
     other_options=True,
+    check=option_check("GRaph export", _EXPORT_LACKS),
     examples=["sysuse auto\nscatter mpg weight\ngraph export mpg.png, width(1200) replace"],
 )
 def export(workspace: Workspace, call: Call) -> None:
@@ -79,6 +80,7 @@ def graph_save(workspace: Workspace, call: Call) -> None:
     "Show a graph that stcmd saved",
     usage="filename",
     other_options=True,
+    check=option_check("GRaph use", PAGE, DESTINATION),
     notes="The graph is named after the file. name(), nodraw, scheme(), xsize() and ysize() apply.",
     examples=["sysuse auto\nscatter mpg weight, saving(mpg, replace)\ngraph use mpg"],
 )

@@ -7,10 +7,10 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.commands.graphs.compose import ADDPLOT, TWOWAY_OPTIONS_NOTE, show_plots
 from stcmd.commands.graphs.kdensity import DENSITY_OPTIONS, NORMAL_OPTIONS, curve, estimate
-from stcmd.commands.graphs.panels import has_by
-from stcmd.commands.graphs.plot_types import MOST_POINTS, Built, Plot, plot_type
-from stcmd.commands.graphs.rules import typed_options
-from stcmd.commands.graphs.styles import LABEL_FORMAT, styled
+from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
+from stcmd.commands.graphs.plot_types import BY, MOST_POINTS, Built, Plot, plot_type
+from stcmd.commands.graphs.rules import option_check, typed_options
+from stcmd.commands.graphs.styles import LABEL_FORMAT, LAYER, styled
 from stcmd.data.formats import format_value, general
 from stcmd.engines.density import Bins, bins_needed, default_bin_count, normal_density
 from stcmd.engines.moments import Moments
@@ -82,7 +82,7 @@ def _bars(plot: Plot) -> Built:
     (bars,), others = plot.styled(
         Layer("bar", centres, heights, y_is.title, None, style, x_is, y_is)
     )
-    if plot.call.command.options is _BAR_OPTIONS:
+    if plot.call.command is HISTOGRAM_PLOT.syntax:
         return [bars], others
     return [bars, *_overlays(plot, bars, moments, total * bins.width)], others
 
@@ -138,8 +138,10 @@ HISTOGRAM_PLOT = plot_type(
         Option("KDENsity", "add a kernel density estimate"),
         Option("KDENOPts", "its kernel(), bwidth() and look", raw("options")),
         ADDPLOT,
+        BY,
     ],
     other_options=True,
+    check=option_check("HISTogram", LAYER, OVERALL, DESTINATION),
     notes=f"A bin holds its left edge, and the last one its right edge too. {TWOWAY_OPTIONS_NOTE}",
     examples=[
         "sysuse auto\nhistogram mpg, frequency normal",
@@ -150,7 +152,7 @@ def histogram(workspace: Workspace, call: Call) -> None:
     bins = _bins(Plot(call))
     if bins is None:
         raise no_observations()
-    if not has_by(call.other_options):
+    if call.options["by"] is None:
         start = bins.left + bins.width / 2 * call.options["discrete"]
         count = "" if call.options["discrete"] else f"bin={bins.count}, "
         workspace.out.line(f"({count}start={general(start, 10)}, width={general(bins.width, 10)})")

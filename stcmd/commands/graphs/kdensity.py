@@ -8,8 +8,10 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.graphs.compose import ADDPLOT, TWOWAY_OPTIONS_NOTE, show
+from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
 from stcmd.commands.graphs.plot_types import MOST_POINTS, RANGE, Built, Plot, plot_type
-from stcmd.commands.graphs.styles import styled
+from stcmd.commands.graphs.rules import option_check
+from stcmd.commands.graphs.styles import LAYER, styled
 from stcmd.commands.smoothing.smooth import KERNEL
 from stcmd.data.variable import ALL_ROWS, Variable
 from stcmd.engines.density import default_bandwidth, kernel_density, normal_density
@@ -96,6 +98,7 @@ DENSITY_PLOT = plot_type(
         ADDPLOT,
     ],
     other_options=True,
+    check=option_check("kdensity", LAYER, OVERALL, DESTINATION),
     notes="The default bandwidth is 0.9 min(sd, IQR/1.349) / n^(1/5), and the points reach one "
     f"bandwidth beyond the data. {TWOWAY_OPTIONS_NOTE}",
     stores={

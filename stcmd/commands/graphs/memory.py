@@ -4,7 +4,7 @@ from fnmatch import filter as matching
 from pathlib import Path
 
 from stcmd.commands.graphs.overall_options import PAGE
-from stcmd.commands.graphs.rules import apply
+from stcmd.commands.graphs.rules import apply, option_check
 from stcmd.commands.session.settings import setting
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError
@@ -25,6 +25,7 @@ _PERMANENTLY = Option("PERManently", "accepted, but the setting lasts for this s
     "Show a graph in memory again, and make it the current one",
     usage="[name]",
     other_options=True,
+    check=option_check("GRaph DIsplay", PAGE),
     notes="xsize(), ysize(), scale() and scheme() change the graph.",
     examples=[_TWO_GRAPHS + "graph display a, xsize(4) ysize(4)"],
 )

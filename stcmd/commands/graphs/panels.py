@@ -1,12 +1,13 @@
 """The option by(): one panel for each group."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.graphs.overall_options import OVERALL
+from stcmd.commands.graphs.plot_types import PlotList
 from stcmd.commands.graphs.rules import (
     Rule,
     apply,
@@ -24,17 +25,12 @@ from stcmd.data.grouping import distinct, level_codes
 from stcmd.errors import StataError, no_observations
 from stcmd.language.arguments import TypedOption
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.options import raw, read_options, real
+from stcmd.language.options import read_options, real
 from stcmd.language.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph, Grid, Titles, plain_text
 
 _MOST_PANELS = 200
-BY = Option(
-    "by",
-    "one panel for each group; takes total, missing, rows(), cols(), xrescale, yrescale and titles",
-    raw("varlist[, options]"),
-)
 _SCALE = Argument("#", lambda text, w: real(0.05, 20).read(text.removeprefix("*"), w))
 GRID = [
     *within("titles", TITLES),
@@ -63,21 +59,19 @@ class Group:
     mask: Array | None = None
 
 
-def has_by(options: Iterable[TypedOption]) -> bool:
-    return any(map(is_by, options))
-
-
-def is_by(option: TypedOption) -> bool:
-    return option.name == "by" and option.argument is not None
-
-
-def split_by(
-    workspace: Workspace, graph: Graph, options: Sequence[TypedOption], used: Array
-) -> tuple[Graph, list[Group]]:
-    """The graph laid out as by() asks, and the groups among the `used` rows."""
-    typed = read_options(filter(is_by, options), [BY], workspace)["by"]
+def split_by(workspace: Workspace, graph: Graph, plots: PlotList) -> tuple[Graph, list[Group]]:
+    """The graph laid out as by() asks, and the groups among the rows that the plots use."""
+    typed, *again = [by for _, plot in plots if (by := plot.call.options["by"]) is not None] or [
+        None
+    ]
     if typed is None:
         return graph, [Group()]
+    if any(other != typed for other in again):
+        raise StataError(198, "option by() not allowed", "by() is given twice")
+    used = np.zeros(workspace.data.nobs, dtype=bool)
+    for _, plot in plots:
+        if plot.call.varlist:
+            used |= plot.sample().mask
     data, (varlist, suboptions) = workspace.data, split_at_comma(typed)
     if not varlist:
         raise StataError(100, "varlist required", "by() takes the variables that form the groups")

@@ -14,7 +14,7 @@ from stcmd.language.arguments import TypedOption
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Command, Option
 from stcmd.language.numlists import parse_number
-from stcmd.language.options import VARNAME, real
+from stcmd.language.options import VARNAME, raw, real
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Layer, Quantity
@@ -22,6 +22,11 @@ from stcmd.output.graphs.model import Layer, Quantity
 # A plot's layers, and those of its options that are left for the graph as a whole.
 Built = tuple[list[Layer], list[TypedOption]]
 MOST_POINTS = 1_000_000
+BY = Option(
+    "by",
+    "one panel for each group; takes total, missing, rows(), cols(), xrescale, yrescale and titles",
+    raw("varlist[, options]"),
+)
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,7 @@ class PlotType:
 
 def plot_type(spelling: str, build: Builder, **syntax: Any) -> PlotType:
     """Declare a plot type as a command is declared, so that the same rules check its syntax."""
+    syntax["options"] = [*syntax.get("options", ()), BY]
     command = Command(
         spelling, "", lambda *_: None, qualifiers="if in", other_options=True, **syntax
     )

@@ -6,8 +6,14 @@ from functools import reduce
 from typing import Any, TypeVar
 
 from stcmd.errors import StataError
-from stcmd.language.arguments import TypedOption, parse_options, split_pieces, unquote
-from stcmd.language.declaration import Argument, Option, abbreviates
+from stcmd.language.arguments import (
+    TypedOption,
+    parse_arguments,
+    parse_options,
+    split_pieces,
+    unquote,
+)
+from stcmd.language.declaration import DECLARED, Argument, Option, abbreviates
 from stcmd.language.options import find_option, not_allowed, raw
 from stcmd.language.workspace import Workspace
 
@@ -122,6 +128,23 @@ def apply(workspace: Workspace, target: Target, typed: Typed, rules: Sequence[Ru
     if others:
         raise not_allowed(others[0], [rule.option for rule in rules if rule.edit])
     return target
+
+
+def check_options(
+    typed: Iterable[TypedOption], declared: Sequence[Option], rules: Sequence[Rule]
+) -> None:
+    """For --check: refuse an option that is neither declared nor in the rules."""
+    for option in typed:
+        if not (find_option(option, declared) or rule_for(option, rules)):
+            raise not_allowed(option, [*declared, *documented(rules)])
+
+
+def option_check(spelling: str, *tables: Sequence[Rule]) -> Callable[[str], None]:
+    """The `check` of a command whose other options go to these rules."""
+    rules = [rule for table in tables for rule in table]
+    return lambda rest: check_options(
+        parse_arguments(rest).options, DECLARED[spelling].options, rules
+    )
 
 
 class Remarks(set[str]):

@@ -6,14 +6,12 @@ from stcmd.commands.graphs.compose import deliver, with_options, with_plots
 from stcmd.commands.graphs.data_plots import SORT
 from stcmd.commands.graphs.fitted_plots import BAND_OPTIONS, STDF
 from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
-from stcmd.commands.graphs.panels import BY
-from stcmd.commands.graphs.plot_types import RANGE
+from stcmd.commands.graphs.plot_types import BY, RANGE
 from stcmd.commands.graphs.plots import parse_plots, typed_plots
-from stcmd.commands.graphs.rules import documented, rule_for
+from stcmd.commands.graphs.rules import check_options, documented
 from stcmd.commands.graphs.styles import LAYER, MARKER_LABELS
 from stcmd.language.binding import Call, check_syntax
 from stcmd.language.declaration import Form, command
-from stcmd.language.options import find_option, not_allowed
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph
 
@@ -36,10 +34,8 @@ _SEE_TWOWAY = "More plots may follow after ||. The options are those of `help tw
 
 def _check(rest: str, first: str = "") -> None:
     for kind, arguments in typed_plots(first + rest):
-        declared = [*kind.syntax.options, *MARKER_LABELS, BY]
-        for typed in check_syntax(kind.syntax, arguments).options:
-            if not (find_option(typed, declared) or rule_for(typed, _RULES)):
-                raise not_allowed(typed, [*declared, *documented(_RULES)])
+        declared = [*kind.syntax.options, *MARKER_LABELS]
+        check_options(check_syntax(kind.syntax, arguments).options, declared, _RULES)
 
 
 def _draw(workspace: Workspace, text: str) -> None:

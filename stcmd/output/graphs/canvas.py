@@ -112,7 +112,8 @@ class Label:
 class Canvas:
     """What is drawn later lies on top. While `as_pixels` is set, vector files get a bitmap."""
 
-    def __init__(self, width: float, height: float) -> None:
+    def __init__(self, width: float, height: float, opaque_only: bool) -> None:
+        self.opaque_only = opaque_only  # the file format knows no translucency
         self.figure = Figure(figsize=(width / 72, height / 72))
         self.page = Box(0, 0, width, height)
         self.as_pixels = False
@@ -122,14 +123,16 @@ class Canvas:
         if len(points) and stroke.width:
             x, y = np.asarray(points).T
             line = Line2D(x, y, linewidth=stroke.width, linestyle=_dashes(stroke))
-            line.set(color=stroke.color, solid_capstyle="butt")
+            line.set(color=self._ink(stroke.color), solid_capstyle="butt")
             self._add(line)
 
     def areas(self, polygons: Sequence[Array], fill: Rgba, outline: Stroke | None = None) -> None:
         outline = outline if outline and outline.width else None
         if polygons:
-            edge = {"linewidths": 0, "edgecolors": "none"} if outline is None else _edge(outline)
-            self._add(PolyCollection(polygons, facecolors=[fill], **edge))
+            edge = (
+                {"linewidths": 0, "edgecolors": "none"} if outline is None else self._edge(outline)
+            )
+            self._add(PolyCollection(polygons, facecolors=[self._ink(fill)], **edge))
 
     def markers(self, points: Array, look: Look, sizes: Array | None = None) -> None:
         """`sizes` multiply the look's marker size, point by point."""
@@ -138,13 +141,13 @@ class Canvas:
             return
         shape, scale = _MARKERS[symbol[0].upper()]
         size = look.marker_size * scale * (0.7 if look.symbol[0] in "odtsxav" else 1)
-        outline = look.marker_outline
+        fill, outline = self._ink(look.marker_fill), look.marker_outline
         # An outline in the same translucent colour would show as a darker ring.
         if outline.color == look.marker_fill and shape not in "x+|":
             size, outline = size + outline.width * scale, replace(outline, width=0)
         if sizes is None:
-            edge: dict[str, Any] = {"mec": outline.color, "mew": outline.width}
-            self._add(Line2D(*points.T, ls="", marker=shape, ms=size, mfc=look.marker_fill, **edge))
+            edge: dict[str, Any] = {"mec": self._ink(outline.color), "mew": outline.width}
+            self._add(Line2D(*points.T, ls="", marker=shape, ms=size, mfc=fill, **edge))
             return
         style = MarkerStyle(shape)
         collection = PathCollection(
@@ -152,8 +155,8 @@ class Canvas:
             (size * sizes) ** 2,
             offsets=points,
             offset_transform=self._in_points,
-            facecolors=[look.marker_fill],
-            **_edge(outline),
+            facecolors=[fill],
+            **self._edge(outline),
         )
         self._add(collection)
         collection.set_transform(IdentityTransform())
@@ -180,7 +183,7 @@ class Canvas:
                     at[0],
                     at[1],
                     run.text,
-                    color=label.color,
+                    color=self._ink(label.color),
                     fontproperties=_font(run, label.size),
                     horizontalalignment=_ALIGNMENTS[anchor],
                     rotation=label.angle,
@@ -189,6 +192,20 @@ class Canvas:
                 )
                 self._add(text)
                 start += advance
+
+    def _ink(self, color: Rgba) -> Rgba:
+        """Where translucency cannot be had, the colour as it would look on white."""
+        if not self.opaque_only or self.as_pixels or not color[3]:
+            return color
+        red, green, blue = (1 - (1 - part) * color[3] for part in color[:3])
+        return red, green, blue, 1
+
+    def _edge(self, stroke: Stroke) -> dict[str, Any]:
+        return {
+            "edgecolors": [self._ink(stroke.color)],
+            "linewidths": stroke.width,
+            "linestyles": [_dashes(stroke)],
+        }
 
     def _add(self, artist: Artist) -> None:
         artist.set(transform=self._in_points, zorder=1, rasterized=self.as_pixels)
@@ -204,14 +221,6 @@ def clock_point(hour: int) -> tuple[float, float]:
 
 def _dashes(stroke: Stroke) -> Any:
     return (0, [length / stroke.width for length in stroke.dashes]) if stroke.dashes else "-"
-
-
-def _edge(stroke: Stroke) -> dict[str, Any]:
-    return {
-        "edgecolors": [stroke.color],
-        "linewidths": stroke.width,
-        "linestyles": [_dashes(stroke)],
-    }
 
 
 @cache

@@ -16,6 +16,7 @@ from stcmd.output.graphs.model import Drawing
 
 _ANSWER_SECONDS = 0.5
 _KITTY_CHUNK = 4096
+_WIDEST_SIXEL = 1000  # xterm cuts off anything wider
 _USUAL_CELL = (8, 16)  # pixels
 
 
@@ -40,7 +41,9 @@ def escape_codes(way: str, drawing: Drawing, stream: TextIO, columns: int, rows:
     (width, height), (cell_width, cell_height) = page_inches(drawing), _cell_pixels(stream)
     fitting = int(max(rows - 3, 8) * cell_height * width / height / cell_width)
     cells = max(min(columns - 1, 100, fitting), 8)
-    png = picture(drawing, "png", cells * cell_width if way == "sixel" else None).content
+    png = picture(
+        drawing, "png", min(cells * cell_width, _WIDEST_SIXEL) if way == "sixel" else None
+    ).content
     if way == "sixel":
         return sixel(png)
     text = base64.b64encode(png).decode()

@@ -7,10 +7,12 @@ from itertools import accumulate
 import numpy as np
 
 from stcmd.output.graphs.canvas import Box, clock_point
-from stcmd.output.graphs.looks import FILLED_KINDS, Look
+from stcmd.output.graphs.looks import FILLED_KINDS, Look, Stroke
 from stcmd.output.graphs.model import Graph, Layer
 from stcmd.output.graphs.painter import Painter
 from stcmd.output.graphs.schemes import WHITE
+
+_FAINTEST_MARKER = 0.3  # an opacity that suits a cloud of points would hide the key's one marker
 
 
 def table_shape(count: int, rows: int | None, columns: int | None) -> tuple[int, int]:
@@ -106,4 +108,7 @@ class LegendBox:
             for end in (0, 1):
                 canvas.line([box.at(end, 0.2), box.at(end, 0.8)], look.line)
         if layer.kind in ("scatter", "connected", "dropline"):
+            if 0 < look.marker_fill[3] < _FAINTEST_MARKER:
+                color = (*look.marker_fill[:3], _FAINTEST_MARKER)
+                look = replace(look, marker_fill=color, marker_outline=Stroke(color, 0))
             canvas.markers(np.array([box.at(0.5, 0.5)]), look)

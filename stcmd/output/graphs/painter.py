@@ -16,7 +16,6 @@ TITLE, BODY, NOTE, MARKER_LABEL = 4.86, 3.47, 2.78, 2.78
 class Painter:
     canvas: Canvas
     theme: Theme
-    opaque_only: bool = False  # the file format knows no translucency
 
     def label(
         self,

@@ -24,7 +24,7 @@ def draw_plot_area(
     looks = painter.theme.looks(layers)
     crowded = sum(len(layer.x) for layer in graph.layers) > MOST_VECTOR_POINTS
     # Without translucency a bitmap hides what lies under it, so it must hold the whole area.
-    flatten = painter.opaque_only and (crowded or any(map(_is_translucent, layers, looks)))
+    flatten = canvas.opaque_only and (crowded or any(map(_is_translucent, layers, looks)))
     canvas.as_pixels = flatten
     painter.region(plot, graph.plot_region, WHITE)
     for ruler in rulers.values():

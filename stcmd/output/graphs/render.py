@@ -32,9 +32,9 @@ def page_inches(drawing: Drawing) -> tuple[float, float]:
 
 
 def draw(drawing: Drawing, inches: tuple[float, float], opaque_only: bool = False) -> Canvas:
-    canvas = Canvas(72 * inches[0], 72 * inches[1])
+    canvas = Canvas(72 * inches[0], 72 * inches[1], opaque_only)
     theme = Theme(scheme_named(drawing.page.scheme), 72 * min(inches) / 100)
-    _draw_in(Painter(canvas, theme, opaque_only), drawing, canvas.page)
+    _draw_in(Painter(canvas, theme), drawing, canvas.page)
     return canvas
 
 

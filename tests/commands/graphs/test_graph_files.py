@@ -16,9 +16,13 @@ def test_export_formats(auto, kind, start):
     assert auto(f"scatter mpg weight\ngraph export g.{kind}") == (
         f"file g.{kind} saved as {kind.upper()} format\n"
     )
-    auto(f'graph export "other name.dat", as({kind})')
     assert Path(f"g.{kind}").read_bytes().startswith(start)
-    assert Path("other name.dat").read_bytes().startswith(start)
+    assert not auto.hints
+
+
+def test_as_overrides_the_suffix(auto):
+    auto('scatter mpg weight\ngraph export "my graph.dat", as(svg)\ngraph export bare, as(svg)')
+    assert Path("my graph.dat").read_text() == Path("bare.svg").read_text()
 
 
 @pytest.mark.parametrize(
@@ -68,9 +72,7 @@ def test_a_million_points_give_small_vector_files(stata):
 
 
 def test_eps_keeps_opacity_by_a_bitmap(auto):
-    auto("scatter mpg weight\ngraph export g.eps")
-    assert not auto.hints
-    auto("scatter mpg weight, mcolor(%30)\ngraph export g.eps, replace")
+    auto("scatter mpg weight, mcolor(%30)\ngraph export g.eps")
     assert "bitmap" in auto.hints
 
 

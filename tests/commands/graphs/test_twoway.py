@@ -206,6 +206,8 @@ def test_a_cosmetic_option_that_we_lack_is_named_once(auto, draw):
         ("scatter mpg weight if 0, by(foreign)", 2000),
         ("twoway lpoly mpg weight [pw=turn]", 101),
         ("lpoly mpg weight, by(foreign)", 198),
+        ("lpoly mpg weight, addplot(lfit mpg weight, by(foreign))", 198),
+        ("sc mpg weight, by(foreign) || sc turn weight, by(rep78)", 198),
     ],
 )
 def test_a_refused_graph_leaves_the_last_one(auto, draw, command, code):
@@ -223,4 +225,5 @@ def test_too_few_observations_still_draw(auto, draw, drawn_texts, sample):
 
 def test_check_reads_plots_without_data(stata):
     lines = ["tw (sc a b, ms(O)) (lfit a b), by(c) name(d)", "scatter a b, wrong", "tw lowess a b"]
-    assert [line for line, _ in check_lines(lines, stata.workspace.interpreter)] == [2, 3]
+    lines += ["hist a, by(b) lcolor(red)", "graph box a, wrong", "graph export a.png, wrong"]
+    assert [line for line, _ in check_lines(lines, stata.workspace.interpreter)] == [2, 3, 5, 6]
