@@ -112,3 +112,11 @@ class LegendBox:
                 color = (*look.marker_fill[:3], _FAINTEST_MARKER)
                 look = replace(look, marker_fill=color, marker_outline=Stroke(color, 0))
             canvas.markers(np.array([box.at(0.5, 0.5)]), look)
+
+
+def fitted_legend(painter: Painter, graph: Graph, box: Box) -> LegendBox:
+    """The legend, made smaller if it would leave the box or take more than half of it."""
+    legend = LegendBox(painter, graph)
+    width, height = (box.width / 2, box.height) if legend.beside else (box.width, box.height / 2)
+    factor = min(width / legend.width, height / legend.height)
+    return legend if factor >= 1 else LegendBox(painter.scaled(factor), graph)

@@ -1,7 +1,9 @@
 """The parts that every piece of a graph is made of: text, regions and titles."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stcmd.output.graphs.canvas import Box, Canvas, Label, clock_point
 from stcmd.output.graphs.looks import Theme, rgba
@@ -16,6 +18,9 @@ TITLE, BODY, NOTE, MARKER_LABEL = 4.86, 3.47, 2.78, 2.78
 class Painter:
     canvas: Canvas
     theme: Theme
+
+    def scaled(self, factor: float) -> Painter:
+        return replace(self, theme=replace(self.theme, unit=self.theme.unit * factor))
 
     def label(
         self,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from stcmd.output.graphs.axes import Ruler
 from stcmd.output.graphs.canvas import Box, Canvas
-from stcmd.output.graphs.legends import LegendBox, cell_of, table_shape
+from stcmd.output.graphs.legends import cell_of, fitted_legend, table_shape
 from stcmd.output.graphs.looks import Theme
 from stcmd.output.graphs.model import (
     AXES,
@@ -49,7 +49,7 @@ def _draw_in(painter: Painter, drawing: Drawing, box: Box) -> None:
     box = box.shrunk(*[_MARGIN * theme.unit] * 4)
     titles = drawing.page_titles
     inner = painter.room_for_titles(titles, box)
-    legend = LegendBox(painter, drawing)
+    legend = fitted_legend(painter, drawing, inner)
     plot = _draw_panels(painter, drawing, legend.room(inner))
     legend.draw(inner, plot)
     painter.titles(titles, box, plot)
@@ -66,8 +66,7 @@ def _draw_combined(painter: Painter, combined: Combined, box: Box) -> None:
 
 def _smaller(painter: Painter, shape: tuple[int, int], grid: Grid) -> Painter:
     """Text shrinks as the cells do, but more slowly."""
-    scale = grid.scale or (shape[0] * shape[1]) ** -0.2
-    return replace(painter, theme=replace(painter.theme, unit=painter.theme.unit * scale))
+    return painter.scaled(grid.scale or (shape[0] * shape[1]) ** -0.2)
 
 
 def _cells(box: Box, count: int, shape: tuple[int, int], grid: Grid, gap: float) -> Iterator[Box]:

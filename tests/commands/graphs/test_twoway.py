@@ -1,11 +1,14 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose, assert_array_equal
 
-from stcmd.language.checker import check_lines
 from stcmd.output.graphs.model import Color, Size
 from stcmd.output.graphs.shapes import shapes_of
+from stcmd.ui.cli import main
 
 pytestmark = pytest.mark.usefixtures("auto")
 
@@ -223,7 +226,9 @@ def test_too_few_observations_still_draw(auto, draw, drawn_texts, sample):
     assert drawn_texts()[-1] == "few"
 
 
-def test_check_reads_plots_without_data(stata):
-    lines = ["tw (sc a b, ms(O)) (lfit a b), by(c) name(d)", "scatter a b, wrong", "tw lowess a b"]
-    lines += ["hist a, by(b) lcolor(red)", "graph box a, wrong", "graph export a.png, wrong"]
-    assert [line for line, _ in check_lines(lines, stata.workspace.interpreter)] == [2, 3, 5, 6]
+def test_check_reads_graph_commands_without_data(capsys):
+    good = ["tw (sc a b, ms(O)) (lfit a b), by(c) name(d)", "hist a, by(b) lcolor(red)"]
+    bad = ["scatter a b, wrong", "tw lowess a b", "graph box a, wrong", "graph export a.png, wrong"]
+    Path("graphs.do").write_text("\n".join(good + bad))
+    assert main(["--check", "graphs.do"]) == 1
+    assert re.findall(r"graphs.do:(\d+)", capsys.readouterr().out) == ["3", "4", "5", "6"]
