@@ -35,6 +35,10 @@ def _why_not_found(path: Path) -> str | None:
     if path.is_dir():
         return f"{path} is a folder"
     try:
-        return did_you_mean(path.name, os.listdir(path.parent))
+        others = sorted(path.parent.iterdir())
     except OSError:
         return f"there is no folder {path.parent} to read from"
+    for other in others:
+        if other.is_file() and other.stem.lower() == path.stem.lower():
+            return f"did you mean {other.name}?"
+    return did_you_mean(path.stem, (other.stem for other in others if other.suffix == path.suffix))

@@ -41,7 +41,7 @@ def decode_text(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
 
 
 def from_windows_1252(raw: bytes) -> str:
-    return codecs.charmap_decode(raw, "strict", _WINDOWS_1252)[0]  # type: ignore[arg-type]
+    return codecs.charmap_decode(raw, "strict", _WINDOWS_1252)[0]
 
 
 def check_encoding(name: str) -> None:

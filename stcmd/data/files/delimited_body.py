@@ -88,8 +88,8 @@ class Body:
             count = self.ragged[line]
             others = f" (also uneven: {lines_named(further)})" if further else ""
             imported.warnings.append(
-                f"line {line} has {count} value{'s' * (count > 1)} where {self.width} were "
-                f"expected{others}; such rows were kept, so check them"
+                f"line {line} has {count} value{'s' * (count > 1)}, not {self.width}{others}; "
+                "such rows were kept, so check them"
             )
         if self.stray_quotes:
             lines = lines_named(self.stray_quotes)

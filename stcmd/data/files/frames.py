@@ -121,4 +121,5 @@ def _categorical(data: Dataset, variable: Variable) -> pd.Categorical:
     texts = [data.label_of(variable, value) or f"{value:.17g}" for value in present]
     repeated = set(pd.Index(texts)[pd.Index(texts).duplicated()])
     texts = [f"{t} ({v:.17g})" if t in repeated else t for t, v in zip(texts, present, strict=True)]
-    return pd.Categorical.from_codes(np.where(places < len(texts), places, -1), pd.Index(texts))
+    categories: pd.Index = pd.Index(texts)
+    return pd.Categorical.from_codes(np.where(places < len(texts), places, -1), categories)

@@ -148,7 +148,7 @@ def test_headings_become_valid_names_and_stay_as_labels(stata, read):
         ("a;b\n1.250;1\n", [1.25], "read with a decimal point"),
         ("a\n12345678901234567891\n1\n", ["12345678901234567891", "1"], "all its digits"),
         ("a\n00501\n", [501], "stringcols(1)"),
-        ("a,b\n1,2\n3\n5,6\n", [1, 3, 5], "line 3 has 1 value where 2 were expected"),
+        ("a,b\n1,2\n3\n5,6\n", [1, 3, 5], "line 3 has 1 value, not 2"),
         ('a,b\n1,"x\ny"\n3,4,5\n', [1, 3], "line 4 has 3 values"),
         ('a,b\n1,"open\n2,x\n3,"again\n', [1, 2, 3], "a quote in lines 2, 4 is not closed"),
     ],
@@ -275,6 +275,6 @@ def test_a_file_of_many_blocks_agrees_with_pandas(stata):
 def test_the_result_does_not_depend_on_where_a_file_is_split(stata, read, monkeypatch, length):
     text = 'a,b\n1,x\n2,"two\n3,lines\n4,"\n\n5,y\n,\n6\n7,z,extra\n8,"open\n9,w'
     whole = read(text), contents(stata)
-    assert "line 9 has 1 value where 2 were expected (also uneven: line 10)" in whole[0]
+    assert "line 9 has 1 value, not 2 (also uneven: line 10)" in whole[0]
     monkeypatch.setattr("stcmd.data.files.delimited_body.PIECE_LENGTH", length)
     assert (read(text), contents(stata)) == whole

@@ -122,6 +122,14 @@ def test_a_file_of_another_kind_is_named(stata):
     assert "`use`" in stata.error("import excel cars.dta").hint
 
 
+def test_a_near_name_is_suggested(stata):
+    Path("survey.dta").touch()
+    Path("wages.csv").touch()
+    assert stata.error("use survy").hint == "did you mean survey?"
+    assert stata.error("use wages").hint == "did you mean wages.csv?"
+    assert stata.error("use x").hint is None
+
+
 def test_sysuse_dir(stata):
     assert "auto.dta" in stata("sysuse dir").split()
 
