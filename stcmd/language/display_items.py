@@ -11,7 +11,7 @@ from stcmd.language.declaration import abbreviates
 from stcmd.language.evaluator import as_scalar, check_functions, evaluate
 from stcmd.language.scope import Scope
 from stcmd.language.syntax_tree import Node, parse_with_constants
-from stcmd.language.values import numeric
+from stcmd.language.values import numeric, repeated
 from stcmd.output.smcl import Page, checked_count
 from stcmd.output.text import plain
 
@@ -39,7 +39,7 @@ def lay_out(workspace: Workspace, text: str, page: Page, smcl: bool = True) -> b
     for item in _items(tree, scope):
         word = item.value.rstrip("( ") if item.kind == "directive" else ""
         if not word:
-            shown = _shown(as_scalar(evaluate(item, scope)), format) * copies
+            shown = repeated(_shown(as_scalar(evaluate(item, scope)), format), copies)
             (page.markup if markup and "{" in shown else page.write)(shown)
             format, copies = None, 1
         elif word[0] == "%":

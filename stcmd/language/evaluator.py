@@ -38,7 +38,7 @@ def evaluate_number(workspace: Workspace, text: str) -> float:
 def evaluate_matrix(workspace: Workspace, text: str) -> Matrix:
     tree, constants = parse_with_constants(text, "matrix")
     value = evaluate(tree, Scope(workspace, constants=constants, in_matrix=True))
-    if value is matrix_algebra.NULL:
+    if isinstance(value, Matrix) and not value.values.size:
         raise matrix_algebra.not_conformable("the result has no entries")
     return matrix_algebra.named(matrix_algebra.as_matrix(value))
 
@@ -167,6 +167,8 @@ def matrix_argument(node: Node, scope: Scope) -> Matrix:
     value = evaluate(node, scope if scope.in_matrix else replace(scope, rows=None, in_matrix=True))
     if node.kind == "stored_result" and not isinstance(value, Matrix):
         raise StataError(111, f"matrix {node.value} not found", culprit=node.value)
+    if isinstance(value, Matrix) and not value.values.size:
+        raise matrix_algebra.not_conformable("nullmat() of no matrix can only be joined")
     if node.kind == "name" and node.value not in scope.workspace.matrices:
         raise type_mismatch(f"{node.value} is not a matrix")
     return matrix_algebra.as_matrix(value)

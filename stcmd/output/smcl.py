@@ -77,7 +77,10 @@ class Page:
             return self._character(argument)
         elif name in ("col", "space", "dup") and count is not None:
             if name == "dup":
-                self.markup((body or "") * checked_count(count))
+                once = self._apart(body or "")
+                checked_count(count * max(sum(len(span.text) for span in once), 1))
+                for span in once * count:
+                    self.write(*span)
             else:
                 self.repeat(" ", count - 1 - self.column if name == "col" else count)
         elif (
@@ -105,17 +108,21 @@ class Page:
             return False
         return True
 
-    def _align(self, name: str, width: int, body: str) -> None:
+    def _apart(self, text: str) -> list[Span]:
+        """The text with its tags obeyed, on one line of a page of its own."""
         inner = Page(self.linesize, style=self.style)
-        inner.markup(body)
-        room = max(width - inner.column, 0)
+        inner.markup(text)
+        return [span for line in inner.lines for span in line]
+
+    def _align(self, name: str, width: int, body: str) -> None:
+        spans = self._apart(body)
+        room = max(width - sum(len(span.text) for span in spans), 0)
         before = {"lalign": 0, "ralign": room, "right": room, "rcenter": (room + 1) // 2}.get(
             name, room // 2
         )
         self.repeat(" ", before)
-        for line in inner.lines:
-            for span in line:
-                self.write(*span)
+        for span in spans:
+            self.write(*span)
         self.repeat(" ", room - before)
 
 

@@ -50,6 +50,7 @@ def test_algebra(stata, expression, expected):
         ("matrix B = A[1..3, 1]", 503),
         ('matrix B = A["z", 1]', 111),
         ("matrix B = inv((1, 2 \\ 2, 4))", 504),
+        ("matrix B = inv(nullmat(none))", 503),
         ("matrix B = invsym(A)", 505),
         ("matrix B = cholesky((1, 2 \\ 2, 1))", 506),
         ("matrix B = J(1e6, 1e6, 0)", 915),
