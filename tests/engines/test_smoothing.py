@@ -3,7 +3,7 @@ import pytest
 
 from stcmd.engines.smoothing import blocks, local_polynomial
 from stcmd.engines.smoothing.kernels import KERNELS
-from stcmd.engines.smoothing.local_polynomial import fit_locally
+from stcmd.engines.smoothing.local_polynomial import smooth_with_errors
 from stcmd.engines.smoothing.windows import Scatter, Windows
 
 PIECEWISE = [name for name, kernel in KERNELS.items() if kernel.pieces]
@@ -25,13 +25,12 @@ def scatter(shape):
 
 
 def assert_blocks_agree(monkeypatch, *arguments):
-    direct = fit_locally(*arguments)
+    direct = smooth_with_errors(*arguments)
     monkeypatch.setattr(local_polynomial, "MOST_DIRECT_ROWS", 0)
-    fast = fit_locally(*arguments)
-    np.testing.assert_allclose(fast.values, direct.values, rtol=1e-11, atol=1e-9)
+    fast = smooth_with_errors(*arguments)
+    np.testing.assert_allclose(fast[0], direct[0], rtol=1e-11, atol=1e-9)
     if arguments[-1]:
-        np.testing.assert_allclose(fast.variance_factors, direct.variance_factors, rtol=2e-9)
-        np.testing.assert_allclose(fast.error_variances, direct.error_variances, rtol=2e-9)
+        np.testing.assert_allclose(fast[1], direct[1], rtol=1e-9, atol=1e-9)
 
 
 @pytest.mark.parametrize("name", PIECEWISE)
@@ -40,21 +39,21 @@ def test_block_sums_agree_with_direct_fits(monkeypatch, name, shape, degree):
     data, kernel = scatter(shape), KERNELS[name]
     width = 0.5 * data.x.std() / kernel.limit
     at = np.r_[data.x[::3], data.x[0] - width / 9, data.x[-1] + 9 * width, np.nan]
-    assert_blocks_agree(monkeypatch, data, at, width, kernel, degree, True)
+    assert_blocks_agree(monkeypatch, data, at, width, kernel, degree, 1.5 * width)
 
 
-@pytest.mark.parametrize("variances", [False, True])
-def test_block_sums_take_a_bandwidth_for_each_point(monkeypatch, variances):
+@pytest.mark.parametrize("pilot", [None, 0.7])
+def test_block_sums_take_a_bandwidth_for_each_point(monkeypatch, pilot):
     data = scatter("even")
     widths = np.random.default_rng(4).lognormal(-1, 1, len(data.x))
-    assert_blocks_agree(monkeypatch, data, data.x, widths, KERNELS["parzen"], 1, variances)
+    assert_blocks_agree(monkeypatch, data, data.x, widths, KERNELS["parzen"], 1, pilot)
 
 
 @pytest.mark.parametrize("name", PIECEWISE)
 def test_block_sums_trust_their_fits_on_ordinary_data(name):
     data, kernel = scatter("even"), KERNELS[name]
     windows = Windows.of(data.x, data.x, np.full(len(data.x), 1 / kernel.limit), kernel.limit)
-    assert not blocks.fit_by_blocks(data, windows, kernel, 1, True)[1].any()
+    assert blocks.fit_by_blocks(data, windows, kernel, 1, True)[1].all()
 
 
 def test_window_edges_follow_the_kernels_own_rounding():

@@ -24,9 +24,9 @@ _POINTS_A_CALL, _ROWS_A_CALL = 50_000, 3_000_000
 def fit_by_blocks(
     data: Scatter, windows: Windows, kernel: Kernel, degree: int, variances: bool
 ) -> tuple[Array, Array]:
-    """A table of fits, and a mask of those that rounding may have spoilt."""
+    """A table of fits, and a mask of the entries that rounding cannot have spoilt."""
     count = len(windows.at)
-    fits, doubtful = np.full((3, count), np.nan), np.zeros(count, dtype=np.bool_)
+    fits, trusted = np.full((3, count), np.nan), np.zeros((3, count), dtype=np.bool_)
     edges, shapes, squares = _signed_pieces(kernel)
     terms = shapes.shape[1]
     lengths = np.array([2 * degree + terms, degree + terms, 1])
@@ -40,8 +40,8 @@ def fit_by_blocks(
     pieces = float(kernel.limit), float(gain), edges, shapes, squares
     done = 0
     while done < count:
-        done = _fit_cells(data, windows, pieces, degree, lengths, spread, done, fits, doubtful)
-    return fits, doubtful
+        done = _fit_cells(data, windows, pieces, degree, lengths, spread, done, fits, trusted)
+    return fits, trusted
 
 
 def _signed_pieces(kernel: Kernel) -> tuple[Array, Array, Array]:
@@ -64,7 +64,7 @@ def _fit_cells(
     spread: float,
     start: int,
     fits: Array,
-    doubtful: Array,
+    trusted: Array,
 ) -> int:
     """Fit some windows from `start` on, and return the number of the next."""
     at, bandwidth, first, stop = windows
@@ -129,8 +129,7 @@ def _fit_cells(
             size_of_y = np.sqrt(abs(sums[-1, place] - sums[0, place]) / weight)
             sizes = weight, gain / bandwidth[i], radius, size_of_y, float(stop[i] - first[i])
             variances = squares.shape[1] > 0
-            sure = solve_window(moments, sizes, unit, level, spread, variances, work, fits, i)
-            doubtful[i] = not sure
+            solve_window(moments, sizes, unit, level, spread, variances, work, fits, trusted, i)
         start = end
     return start
 

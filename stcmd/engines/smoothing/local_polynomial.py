@@ -1,5 +1,6 @@
 """Kernel-weighted local polynomial regression."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.smoothing.direct import fit_directly
 from stcmd.engines.smoothing.kernels import Kernel
-from stcmd.engines.smoothing.windows import Scatter, Windows
+from stcmd.engines.smoothing.windows import ERROR_VARIANCE, VALUE, VARIANCE_FACTOR, Scatter, Windows
 
 # With fewer rows than this in all windows together, fitting them takes less than loading numba.
 MOST_DIRECT_ROWS = 10_000_000
@@ -28,9 +29,9 @@ def fit_locally(
     bandwidth: Array | float,
     kernel: Kernel,
     degree: int,
-    variances: bool = False,
+    wanted: Sequence[int],
 ) -> LocalFits:
-    """Points and bandwidths may be NaN. Without `variances`, read only the values."""
+    """Points and bandwidths may be NaN. Read only the kinds of result that are `wanted`."""
     widths = np.broadcast_to(np.float64(bandwidth), at.shape)
     usable = np.flatnonzero((widths > 0) & ~np.isnan(at))
     if np.ndim(bandwidth):  # points of like bandwidth share their sums
@@ -45,7 +46,8 @@ def fit_locally(
     if kernel.pieces and windows.sizes.sum() > MOST_DIRECT_ROWS:
         from stcmd.engines.smoothing.blocks import fit_by_blocks
 
-        fits, doubtful = fit_by_blocks(data, windows, kernel, degree, variances)
+        fits, trusted = fit_by_blocks(data, windows, kernel, degree, list(wanted) != [VALUE])
+        doubtful = ~trusted[list(wanted)].all(axis=0)
         fits[:, doubtful] = fit_directly(data, windows.take(doubtful), kernel, degree)
     else:
         fits = fit_directly(data, windows, kernel, degree)
@@ -73,9 +75,11 @@ def smooth_with_errors(
     points, back = at[order], np.empty_like(order)
     back[order] = np.arange(len(at))
     widths = bandwidth[order] if isinstance(bandwidth, np.ndarray) else bandwidth
-    fits = fit_locally(data, points, widths, kernel, degree, pilot is not None)
+    wanted = [VALUE] if pilot is None else [VALUE, VARIANCE_FACTOR]
+    fits = fit_locally(data, points, widths, kernel, degree, wanted)
     if pilot is None:
         return fits.values[back], None
     if variance is None:
-        variance = fit_locally(data, points, pilot, kernel, degree + 2, True).error_variances[back]
+        pilot_fits = fit_locally(data, points, pilot, kernel, degree + 2, [ERROR_VARIANCE])
+        variance = pilot_fits.error_variances[back]
     return fits.values[back], np.sqrt(fits.variance_factors[back] * variance)

@@ -30,9 +30,10 @@ def solve_window(
     variances: bool,
     work: Array,
     fits: Array,
+    trusted: Array,
     point: int,
-) -> bool:
-    """Write a column of fits, and say whether it can be trusted.
+) -> None:
+    """Write a column of fits, and mark those of its entries that can be trusted.
 
     `moments` are in powers of (x - x0) / unit and of y - level. The smooth and its standard error
     must be right to a small share of `spread`, the spread of y.
@@ -47,7 +48,7 @@ def solve_window(
         work[kept, i] = 0
     work[y, y] = moments[2, 0]
     if not (moments[0, 0] > 0 and _eliminate(work, moments, count, unit)):
-        return False
+        return
 
     noise = _EPSILON * weight * peak  # in a sum; that of u^j has radius^j times as much
     first_line, coefficients, whole, power = 0.0, size_of_y, 0.0, 1.0
@@ -63,17 +64,23 @@ def solve_window(
                     used += work[i, j] * moments[3, i + j]
         power *= radius
     value = fits[VALUE, point] = level + work[0, y]
-    sure = noise * whole**2 < 1e-4
-    sure &= noise * first_line * coefficients <= _TOLERANCE * max(spread, abs(value))
+    if not noise * whole**2 < 1e-4:
+        return
+    trusted[VALUE, point] = noise * first_line * coefficients <= _TOLERANCE * max(
+        spread, abs(value)
+    )
     if not variances:
-        return sure
+        return
     freedom, squares = moments[0, 0] - used, max(work[y, y], 0.0)
     fits[VARIANCE_FACTOR, point], fits[ERROR_VARIANCE, point] = factor, squares / freedom
+    # The smaller the standard error, the larger the relative error that it can bear.
+    bearable = _TOLERANCE * max(10, 1 / np.sqrt(abs(factor)))
+    trusted[VARIANCE_FACTOR, point] = noise * peak * first_line**2 < bearable * factor
     slip = noise * coefficients**2
     deviation_error = (np.sqrt(squares + slip) - np.sqrt(squares)) / np.sqrt(abs(freedom) * rows)
-    sure &= noise * peak * whole**2 < _TOLERANCE * freedom * 10
-    sure &= noise * peak * first_line**2 < _TOLERANCE * factor * 10
-    return sure and deviation_error <= _TOLERANCE * spread
+    trusted[ERROR_VARIANCE, point] = (
+        noise * peak * whole**2 < bearable * freedom and deviation_error <= _TOLERANCE * spread
+    )
 
 
 @compiled
