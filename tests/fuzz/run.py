@@ -54,7 +54,7 @@ class Hang(BaseException):
 class Fuzzer:
     def __init__(self, seed, tries):
         self.seed, self.tries = seed, tries
-        self.cases = 0
+        self.cases = self.accepted = 0
         self.faults = set()
 
     def try_commands(self, only):
@@ -63,11 +63,12 @@ class Fuzzer:
                 if is_safe(example):
                     os.chdir(tempfile.mkdtemp())
                     for setup, line in steps_of(example, command.name):
-                        self.try_line(setup, line, command.options)
+                        self.try_line(setup, line, command)
 
-    def try_line(self, setup, line, options):
+    def try_line(self, setup, line, command):
         # Each example has a stream of its own, so that a new one changes no other's cases.
         random = Random(f"{self.seed} {setup} {line}")
+        draws = ".graphs." in command.run.__module__
         workspace = new_workspace()
         self.run(workspace, setup, setup)
         results = workspace.r, workspace.e
@@ -78,7 +79,9 @@ class Fuzzer:
                 workspace.r, workspace.e = results
             else:
                 workspace = new_workspace()
-            text = mutant(line, options, random)
+            text = mutant(line, command.options, random)
+            if draws and random.random() < 0.2:  # a graph is drawn only when it is exported
+                text += "\ngraph export drawn.svg, replace"
             self.run(workspace, text, f"{setup}\n{text}".strip())
 
     def try_files(self, only):
@@ -96,6 +99,7 @@ class Fuzzer:
         signal.setitimer(signal.ITIMER_VIRTUAL, 1 if _LOOP.search(text) else PATIENCE)
         try:
             workspace.interpreter.run_lines(text.splitlines())
+            self.accepted += 1
         except (StataError, Exit):
             pass
         except Hang as hang:
@@ -154,7 +158,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         confine(scratch)
         (fuzzer.try_commands if flags.what == "commands" else fuzzer.try_files)(flags.only)
-    print(f"{len(fuzzer.faults)} faults in {fuzzer.cases} cases")
+    print(f"{fuzzer.accepted} ran to their end; {len(fuzzer.faults)} faults in {fuzzer.cases} cases")
     return 1 if fuzzer.faults else 0
 
 

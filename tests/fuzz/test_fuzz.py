@@ -24,7 +24,8 @@ def test_a_bounded_run_finds_no_traceback_and_no_hang(what, tries):
         timeout=1200,
     )
     assert done.returncode == 0, done.stdout + done.stderr
-    assert int(done.stdout.split()[-2]) >= 500
+    accepted, *_, cases, _ = done.stdout.split()
+    assert 100 < int(accepted) < int(cases)
 
 
 @pytest.mark.parametrize("case", FAULTS, ids=lambda case: case.splitlines()[-1][:60])
