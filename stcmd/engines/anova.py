@@ -44,7 +44,7 @@ class Welch:
 def analyse_variance(groups: GroupSummary) -> Anova:
     between, within = groups.between_squares, float(groups.squares.sum())
     between_df, within_df = len(groups.counts) - 1, float(groups.counts.sum()) - len(groups.counts)
-    defined = between_df > 0 and within > 0 and within_df > 0
+    defined = between_df > 0 and 0 < within < math.inf and within_df > 0
     f = between / between_df / (within / within_df) if defined else math.nan
     return Anova(between, between_df, within, within_df, f, f_tail(between_df, within_df, f))
 
@@ -114,4 +114,4 @@ def _adjust(squared_t: Array, groups: int, df: float, method: str) -> Array:
 
 
 def _varying(groups: GroupSummary) -> Array:
-    return (groups.squares > 0) & (groups.counts > 1)
+    return (groups.squares > 0) & np.isfinite(groups.squares) & (groups.counts > 1)

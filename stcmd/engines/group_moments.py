@@ -29,6 +29,7 @@ class GroupSummary:
         return np.sqrt(self.squares / self.weights * self.counts / np.maximum(self.counts - 1, 1))
 
     @property
+    @np.errstate(over="ignore", invalid="ignore")  # what overflows is reported as missing
     def between_squares(self) -> float:
         grand = np.average(self.offsets, weights=self.weights)
         return float(self.weights @ (self.offsets - grand) ** 2) if np.ptp(self.offsets) else 0.0
@@ -46,6 +47,7 @@ class GroupSummary:
         return replace(self, weights=self.weights * scale, squares=self.squares * scale)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # what overflows is reported as missing
 def summarise_groups(
     y: Array, codes: Array, weights: Array | None, frequencies: bool
 ) -> GroupSummary:

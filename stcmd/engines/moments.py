@@ -84,6 +84,7 @@ class Moments:
             return float((values if self.weights is None else values * self.weights).sum())
 
 
+@np.errstate(over="ignore", invalid="ignore")  # what overflows is reported as missing
 def covariances(columns: list[Moments]) -> Array:
     """The covariance matrix of columns that share their rows and weights."""
     first = columns[0]
@@ -97,7 +98,8 @@ def covariances(columns: list[Moments]) -> Array:
 
 def correlations(covariance: Array) -> Array:
     """NaN in the row and column of a constant."""
-    variances = np.where(np.diag(covariance) > 0, np.diag(covariance), np.nan)
+    variances = np.diag(covariance).copy()
+    variances[(variances <= 0) | np.isinf(variances)] = np.nan
     deviations = np.sqrt(variances)
     scaled = np.clip(covariance / deviations[:, None] / deviations, -1, 1)
     np.fill_diagonal(scaled, variances / variances)

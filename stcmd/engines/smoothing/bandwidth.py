@@ -13,15 +13,15 @@ from stcmd.engines.smoothing.powers import kept_powers
 _BATCH = 4096
 
 
+@np.errstate(over="ignore", invalid="ignore")  # what overflows is reported as missing
 def rule_of_thumb(y: Array, x: Array, weights: Array, kernel: Kernel, degree: int) -> float:
     """The plug-in bandwidth from a global polynomial; NaN if that has no curvature."""
     order = degree | 1
     if not np.ptp(x) > 0:
         return math.nan
-    with np.errstate(over="ignore", invalid="ignore"):
-        triangle = _triangular_factor(y, x, weights, order + 4)
-        powers, target = triangle[:, :-1], triangle[:, -1]
-        cross_products = powers.T @ powers
+    triangle = _triangular_factor(y, x, weights, order + 4)
+    powers, target = triangle[:, :-1], triangle[:, -1]
+    cross_products = powers.T @ powers
     if not np.isfinite(cross_products).all():
         return math.nan
     kept = kept_powers(cross_products)
@@ -37,7 +37,7 @@ def rule_of_thumb(y: Array, x: Array, weights: Array, kernel: Kernel, degree: in
         centre + reach * nodes, polynomial.polyder(coefficients, order + 1)
     )
     roughness = reach * (node_weights @ derivative**2)
-    if not (roughness > 0 and variance > 0):
+    if not (0 < roughness < math.inf and 0 < variance < math.inf):
         return math.nan
     ratio = variance * 2 * reach / (weights.sum() * roughness)
     return kernel_constant(kernel, order) * float(ratio) ** (1 / (2 * order + 3))

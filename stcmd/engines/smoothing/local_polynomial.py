@@ -47,7 +47,7 @@ def fit_locally(
         from stcmd.engines.smoothing.blocks import fit_by_blocks
 
         fits, trusted = fit_by_blocks(data, windows, kernel, degree, list(wanted) != [VALUE])
-        doubtful = ~trusted[list(wanted)].all(axis=0)
+        doubtful = np.flatnonzero(~trusted[list(wanted)].all(axis=0))
         fits[:, doubtful] = fit_directly(data, windows.take(doubtful), kernel, degree)
     else:
         fits = fit_directly(data, windows, kernel, degree)
