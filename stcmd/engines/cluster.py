@@ -37,7 +37,7 @@ class Cluster:
         self._sent: tuple[Shared, Any] | None = None
 
     def map(
-        self, work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], widest: int
+        self, work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], at_once: int
     ) -> list[T]:
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError
@@ -49,7 +49,7 @@ class Cluster:
             if self._sent is None or self._sent[0] is not shared:
                 self._sent = shared, self._client.scatter([shared], broadcast=True, hash=False)[0]
             groups = self._client.scatter(
-                [_Batch(group) for group in batches(tasks, threads, widest)],
+                [_Batch(group) for group in batches(tasks, threads, at_once)],
                 broadcast=True,
                 hash=False,
             )

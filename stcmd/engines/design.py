@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from stcmd.arrays import Array
 
-_ROWS_PER_BLOCK = 16_384  # bounds the scratch space of weighted products
+_ROWS_PER_BLOCK = 4096  # keeps the scratch space of weighted products small
+
+
+@dataclass(frozen=True)
+class Product:
+    """X'v for each of m vectors; or, with `columns`, those rows of X' diag(v) X for one v."""
+
+    vectors: Array  # (m, n)
+    columns: Array | None = None  # dense ones
 
 
 @dataclass(frozen=True)
@@ -84,6 +92,30 @@ class Design:
         """X'v for each of m vectors: (m, n) -> (m, p)."""
         dense = vectors @ self.dense.T
         return dense if self.sparse is None else self._joined(dense, _each(self.sparse, vectors))
+
+    def products(self, wanted: Sequence[Product]) -> list[Array]:
+        """All of them from one pass, without a weighted copy of whole columns."""
+        place = np.cumsum(~self.is_sparse) - 1
+        ends = np.cumsum([len(w.vectors if w.columns is None else w.columns) for w in wanted])
+        # Slicing a sparse matrix by rows is slow, so such a design is one block.
+        step = _ROWS_PER_BLOCK if self.sparse is None else self.rows
+        scratch, total = (
+            np.empty((ends[-1], min(step, self.rows))),
+            np.zeros((ends[-1], self.width)),
+        )
+        for start in range(0, self.rows, step):
+            rows = slice(start, start + step)
+            block = replace(self, dense=self.dense[:, rows])
+            stacked = scratch[:, : block.rows]
+            for product, part in zip(wanted, np.split(stacked, ends[:-1]), strict=True):
+                if product.columns is None:
+                    part[:] = product.vectors[:, rows]
+                else:
+                    np.multiply(
+                        block.dense[place[product.columns]], product.vectors[:, rows], out=part
+                    )
+            total += block.cross(stacked)
+        return np.split(total, ends[:-1])
 
     def squares(self, weights: Array, centres: Array) -> Array:
         """sum_i w_i (x_ij - c_j)^2 for m pairs of w and c: (m, n), (m, p) -> (m, p)."""

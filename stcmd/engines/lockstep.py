@@ -1,7 +1,7 @@
 """Running many fits side by side, so that one pass over the design serves them all.
 
 A fit is written as a plain sequential generator. Where it needs a pass over the design it yields
-a request, and is resumed with the answer once the other fits have asked for theirs.
+requests, and is resumed with the answers once the other fits have made theirs.
 """
 
 from collections.abc import Callable, Generator, Sequence
@@ -12,23 +12,16 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.design import Design
+from stcmd.engines.design import Design, Product
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Cross:
-    """Asks for `design.cross(vectors)`."""
-
-    vectors: Array
-
-
-@dataclass(frozen=True)
 class Squares:
-    """Asks for `design.squares(vectors, centres)`."""
+    """Asks for one row of `design.squares`."""
 
-    vectors: Array
+    weights: Array
     centres: Array
 
 
@@ -36,8 +29,9 @@ class Finished:
     """Reports one step of progress."""
 
 
-# Yielding None asks for nothing; it is a point at which the work can be cancelled.
-Request: TypeAlias = Cross | Squares | Finished | None
+# A list of requests of one kind gets a list of answers. None asks for nothing; it is a point at
+# which the work can be cancelled.
+Request: TypeAlias = list[Product] | list[Squares] | Finished | None
 Work: TypeAlias = Generator[Request, Any, T]
 
 
@@ -52,15 +46,15 @@ class Monitor:
 
 
 def together(works: Sequence[Work[T]]) -> Work[list[T]]:
-    """Several fits as one, whose requests are theirs merged."""
+    """Several fits as one, whose requests are theirs joined."""
     results: dict[int, T] = {}
-    waiting: dict[int, Any] = {}
+    waiting: dict[int, list[Any]] = {}
     answers: dict[int, Any] = dict.fromkeys(range(len(works)))
     while True:
         for place in list(answers):
             try:
                 request = works[place].send(answers.pop(place))
-                while not isinstance(request, Cross | Squares):
+                while not isinstance(request, list):
                     yield request
                     request = next(works[place])
                 waiting[place] = request
@@ -68,20 +62,10 @@ def together(works: Sequence[Work[T]]) -> Work[list[T]]:
                 results[place] = done.value
         if not waiting:
             return [results[place] for place in range(len(works))]
-        # Fits need different numbers of cross products, so serving those first regroups them.
-        served = [p for p in waiting if isinstance(waiting[p], Cross)] or list(waiting)
-        ends = np.cumsum([len(waiting[place].vectors) for place in served])
-        answer = yield _merged([waiting.pop(place) for place in served])
-        answers = dict(zip(served, np.split(answer, ends[:-1]), strict=True))
-
-
-def _merged(requests: list[Any]) -> Cross | Squares:
-    if len(requests) == 1:
-        return requests[0]
-    vectors = np.concatenate([request.vectors for request in requests])
-    if isinstance(requests[0], Cross):
-        return Cross(vectors)
-    return Squares(vectors, np.concatenate([request.centres for request in requests]))
+        # Fits need different numbers of products, so serving those first regroups them.
+        served = [p for p in waiting if isinstance(waiting[p][0], Product)] or list(waiting)
+        given = iter((yield [request for place in served for request in waiting[place]]))
+        answers = {place: [next(given) for _ in waiting.pop(place)] for place in served}
 
 
 def run(design: Design, work: Work[T], monitor: Monitor | None = None) -> T:
@@ -92,12 +76,14 @@ def run(design: Design, work: Work[T], monitor: Monitor | None = None) -> T:
             request = work.send(answer)
         except StopIteration as done:
             return done.value
-        answer = None
-        if isinstance(request, Cross):
-            answer = design.cross(request.vectors)
-        elif isinstance(request, Squares):
-            answer = design.squares(request.vectors, request.centres)
-        elif request is not None:
+        answer = _answers(design, request) if isinstance(request, list) else None
+        if isinstance(request, Finished):
             monitor.advance()
-        del request  # its vectors may be large
     raise CancelledError
+
+
+def _answers(design: Design, requests: list[Any]) -> list[Array]:
+    if isinstance(requests[0], Product):
+        return design.products(requests)
+    weights, centres = [r.weights for r in requests], [r.centres for r in requests]
+    return list(design.squares(np.array(weights), np.array(centres)))

@@ -14,6 +14,7 @@ from stcmd.engines.design import Design
 from stcmd.engines.lockstep import Monitor, Work, run, together
 
 T = TypeVar("T")
+_WIDEST_LOCKSTEP = 10
 
 
 class Shared(Protocol):
@@ -25,9 +26,13 @@ class Shared(Protocol):
 
 class Runner(Protocol):
     def map(
-        self, work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], widest: int
+        self,
+        work: Callable[[Any, Any], Work[T]],
+        shared: Shared,
+        tasks: Sequence[Any],
+        at_once: int,
     ) -> list[T]:
-        """`work(shared, task)` for each task, with up to `widest` of them in lockstep."""
+        """`work(shared, task)` for each task, about `at_once` of them at a time."""
 
 
 def available_cores() -> int:
@@ -42,8 +47,9 @@ def run_batch(
     return run(shared.design, together([work(shared, task) for task in tasks]), monitor)
 
 
-def batches(tasks: Sequence[T], workers: int, widest: int) -> list[Sequence[T]]:
-    """Even batches of at most `widest` tasks, in a number that keeps all workers busy."""
+def batches(tasks: Sequence[T], workers: int, at_once: int) -> list[Sequence[T]]:
+    """Even batches, each to run in lockstep, in a number that keeps all workers busy."""
+    widest = min(max(at_once // workers, 1), _WIDEST_LOCKSTEP)
     count = min(len(tasks), workers * -(-len(tasks) // (workers * widest)))
     return [tasks[i * len(tasks) // count : (i + 1) * len(tasks) // count] for i in range(count)]
 
@@ -56,10 +62,14 @@ class Threads:
     advance: Callable[[], None] = lambda: None
 
     def map(
-        self, work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], widest: int
+        self,
+        work: Callable[[Any, Any], Work[T]],
+        shared: Shared,
+        tasks: Sequence[Any],
+        at_once: int,
     ) -> list[T]:
         cores, monitor = self.cores or available_cores(), Monitor(self.advance)
-        groups = batches(tasks, cores, widest)
+        groups = batches(tasks, cores, at_once)
         with blas_threads(max(cores // len(groups), 1)), ThreadPoolExecutor(cores) as pool:
             try:
                 futures = [pool.submit(run_batch, work, shared, group, monitor) for group in groups]

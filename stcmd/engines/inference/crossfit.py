@@ -19,12 +19,12 @@ from stcmd.engines.inference.model import (
 from stcmd.engines.inference.moments import pooled
 from stcmd.engines.inference.nuisance import Task, fit_nuisances
 from stcmd.engines.inference.partialing import partial_out, predicted
+from stcmd.engines.inference.shared_gram import resamples_that_share, training_grams
 from stcmd.engines.parallel import Runner
 from stcmd.engines.random_stream import RandomStream
 from stcmd.errors import StataError
 
-_WIDEST_LOCKSTEP = 10
-_LOCKSTEP_CELLS = 20_000_000  # each fold in a batch keeps scratch space that grows with n and p
+_SPARE_CELLS = 40_000_000  # scratch space that is always affordable, in doubles
 
 
 def infer(model: Model, plan: Plan, stream: RandomStream, runner: Runner) -> Inference:
@@ -32,7 +32,9 @@ def infer(model: Model, plan: Plan, stream: RandomStream, runner: Runner) -> Inf
     # All random numbers are drawn first, so the work can run in any order.
     drawn = [_draw(model, plan, stream, resample) for resample in range(plan.resamples)]
     divisions, tasks = [folds for folds, _ in drawn], [each for _, each in drawn]
-    fits = _fit_all(model, divisions, tasks, runner)
+    fits = _fit_resamples(model, divisions, tasks, runner)
+    if model.endogenous:
+        require_instruments(model, fits)
     rows = model.complete | _rows_that_come_back(model, fits)
     if (back := rows & ~model.complete).any():
         for folds in divisions:
@@ -91,18 +93,33 @@ def _draw(
     return folds, tasks
 
 
+def _fit_resamples(
+    model: Model, divisions: list[Array], tasks: list[list[Task]], runner: Runner
+) -> list[ByFold]:
+    count = len(tasks[0])
+    step = resamples_that_share(model, count)
+    if not step:
+        return _fit_all(model, divisions, tasks, runner)
+    fits = []
+    for start in range(0, len(divisions), step):
+        part = slice(start, start + step)
+        pairs = zip(tasks[part], training_grams(model, divisions[part], count, runner), strict=True)
+        given = [[replace(t, gram=gram) for t, gram in zip(*pair, strict=True)] for pair in pairs]
+        fits += _fit_all(model, divisions[part], given, runner)
+    return fits
+
+
 def _fit_all(
     model: Model, divisions: list[Array], tasks: list[list[Task]], runner: Runner
 ) -> list[ByFold]:
     def run(nested: list[list[Task]]) -> list[ByFold]:
         flat = [task for each in nested for task in each]
-        found = iter(runner.map(fit_nuisances, model, flat, _lockstep_width(model)))
+        found = iter(runner.map(fit_nuisances, model, flat, _folds_at_once(model)))
         return [[next(found) for _ in each] for each in nested]
 
     fits = run(tasks)
     if not model.endogenous:
         return fits
-    require_instruments(model, fits)
     # The second pass explains the whole column of out-of-fold predictions by the controls.
     second = []
     for folds, by_fold, each in zip(divisions, fits, tasks, strict=True):
@@ -114,13 +131,13 @@ def _fit_all(
     return [[first | more for first, more in zip(*pair, strict=True)] for pair in pairs]
 
 
-def _lockstep_width(model: Model) -> int:
+def _folds_at_once(model: Model) -> int:
     """Cross-validation shares work within a lasso, and holds far more memory than the plugin."""
     if any(settings.cross_validates for settings in model.settings.values()):
         return 1
     design = model.design
-    cells = 20 * design.rows + design.width * min(design.width, design.rows) // 8
-    return int(np.clip(_LOCKSTEP_CELLS // cells, 1, _WIDEST_LOCKSTEP))
+    per_fold = 20 * design.rows + design.width * min(design.width, design.rows) // 8
+    return max(_SPARE_CELLS, design.dense.size) // per_fold
 
 
 def _rows_that_come_back(model: Model, fits: list[ByFold]) -> Array:

@@ -25,10 +25,13 @@ class Task:
     cv_folds: Mapping[str, Array]  # by lasso
     fixed: Mapping[str, LassoFit]
     predictions: Mapping[str, Array] | None = None  # the outcomes of an IV model's second pass
+    gram: Array | None = None  # the training rows' mean cross products, if they are known
 
 
 def fit_nuisances(model: Model, task: Task) -> Work[dict[str, Nuisance]]:
     sample = yield from Sample.of(model.design, Rows(task.training, clusters=model.clusters))
+    if task.gram is not None:
+        sample.store(np.arange(model.design.width), task.gram)
     found, samples = {}, (sample, sample.plain)
     if task.predictions is not None:
         for name, predicted in task.predictions.items():

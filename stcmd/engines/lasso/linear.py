@@ -31,11 +31,14 @@ class Response:
 
     @staticmethod
     def of(sample: Sample, y: Array) -> Work[Response]:
+        if sample.last_response and sample.last_response[0] is y:
+            return Response(sample, *sample.last_response[1:])
         # Measured from a value of its own, an outcome that does not vary is exactly 0.
         anchor = float(y[sample.rows.mask.argmax()])
         centred = y - (mean := anchor + sample.mean(y - anchor))
         covariances = yield from sample.covariances(centred)
-        return Response(sample, mean, sample.mean(centred**2), covariances, sample.units)
+        sample.last_response = y, mean, sample.mean(centred**2), covariances, sample.units
+        return Response(sample, *sample.last_response[1:])
 
     def least_squares(self, columns: Array) -> Work[Array]:
         """Standardised coefficients; 0 for a column that earlier ones span."""
@@ -103,5 +106,5 @@ class LinearDescent:
         slot = self.response.moments.slot
         pressure = np.abs(self.gradient) - 0.8 * strength * np.minimum(penalties, 1e150)
         likely = np.flatnonzero((pressure > 0) & (slot < 0) & np.isfinite(penalties))
-        most = max(_FETCHED_AHEAD, np.count_nonzero(self.coefficients))
+        most = max(_FETCHED_AHEAD, np.count_nonzero(self.coefficients) // 4)
         return np.union1d(likely[np.argsort(-pressure[likely])[:most]], [needed])

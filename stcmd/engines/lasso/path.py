@@ -32,11 +32,12 @@ def follow_path(lasso: Lasso, scale: Scale, folds: Sequence[Fold]) -> Work[Path]
     penalties = lasso.penalties / (taking_part.mean() if taking_part.any() else 1)
     chain = yield from _Chain.at_start(replace(lasso, penalties=penalties))
     largest = chain.largest_lambda()
-    grid = _grid(largest, settings, wide=len(taking_part) >= lasso.sample.count)
+    wide = len(taking_part) >= lasso.sample.count
+    grid = _grid(largest, settings, wide)
     limits = largest, float(grid[-1])
     grid[0] += 1e-10  # so that rounding lets no column in
     measure = "cv" if folds else "bic" if settings.selection == "bic" else ""
-    stride = _LINEAR_LAMBDAS_AT_ONCE if lasso.family.name == "linear" else 1
+    stride = _LINEAR_LAMBDAS_AT_ONCE if lasso.family.name == "linear" and not wide else 1
     shares, steps = np.array([fold.share for fold in folds]), list[Step]()
     for start in range(0, len(grid), stride):
         lambdas = grid[start : start + stride]

@@ -53,7 +53,7 @@ def _loadings(lasso: Lasso, residuals: Array, fitted: int) -> Work[Array]:
     """The standard deviation of each column's score, times its penalty."""
     sample, clusters = lasso.sample, lasso.sample.rows.clusters
     if clusters is None:
-        (squares,) = yield Squares((sample.weights * residuals**2)[None], sample.means[None])
+        (squares,) = yield [Squares(sample.weights * residuals**2, sample.means)]
         squares = squares * (sample.count / max(sample.count - fitted, 1))
     else:
         scores = sample.weights * residuals

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.design import Design
-from stcmd.engines.lockstep import Cross, Squares, Work
+from stcmd.engines.design import Design, Product
+from stcmd.engines.lockstep import Squares, Work
 
 CONSTANT = 1e-12  # a variance below this share of the mean square is rounding noise
-_FETCH_BYTES = 16 << 20
 
 
 class Moments:
@@ -43,12 +43,13 @@ class Moments:
         """Keep rows of `raw_gram`, but for those that another fit has fetched in the meantime."""
         new = self.slot[columns] < 0
         columns, block = columns[new], raw_block[new]
+        inverse = ~self.constant / self.scales
         block -= np.outer(self.means[columns], self.means)
-        block /= np.outer(self.scales[columns], self.scales)
-        block[:, self.constant] = block[self.constant[columns]] = 0
+        block *= inverse
+        block *= inverse[columns, None]
         start, self._used = self._used, self._used + len(columns)
         if self._used > len(self.gram):
-            grown = np.empty((min(self._used * 3 // 2 + 16, len(self.slot)), len(self.slot)))
+            grown = np.empty((min(self._used * 4 // 3 + 16, len(self.slot)), len(self.slot)))
             grown[:start] = self.gram[:start]
             self.gram = grown
         self.gram[start : self._used] = block
@@ -80,7 +81,8 @@ class Sample(Moments):
         means, variances, *probes = moments
         super().__init__(means, variances, variances + means**2)
         self.design, self.rows, self.weights = design, rows, weights
-        self.plain = self
+        self._plain: Sample | None = None
+        self.last_response: tuple[Any, ...] = ()  # a refit asks for what its lasso has just had
         counted = rows.importance if rows.frequencies else None
         self.count = float(rows.mask.sum() if counted is None else counted[rows.mask].sum())
         self.units = self.count  # independent observations
@@ -90,6 +92,10 @@ class Sample(Moments):
         totals = _probes(design.rows) @ np.sqrt(weights)
         self.projections = np.array(list(map(self.standardised, probes, totals)))
 
+    @property
+    def plain(self) -> Sample:
+        return self._plain or self
+
     @staticmethod
     def of(design: Design, rows: Rows) -> Work[Sample]:
         weights = rows.mask * (1.0 if rows.importance is None else rows.importance)
@@ -98,14 +104,17 @@ class Sample(Moments):
         sizes = np.maximum(np.bincount(rows.clusters, rows.mask), 1)
         sample = yield from Sample._weighted(design, rows, weights / sizes[rows.clusters])
         if np.ptp(sizes[rows.clusters[rows.mask]]):
-            sample.plain = yield from Sample._weighted(design, rows, weights)
+            sample._plain = yield from Sample._weighted(design, rows, weights)
         return sample
 
     @staticmethod
     def _weighted(design: Design, rows: Rows, weights: Array) -> Work[Sample]:
         weights = weights / weights.sum()
-        means, *probes = yield Cross(np.vstack([weights, _probes(design.rows) * np.sqrt(weights)]))
-        (variances,) = yield Squares(weights[None], means[None])
+        (means,), probes = yield [
+            Product(weights[None]),
+            Product(_probes(design.rows) * np.sqrt(weights)),
+        ]
+        (variances,) = yield [Squares(weights, means)]
         return Sample(design, rows, weights, means, variances, *probes)
 
     def raw_gram(self, columns: Array) -> Work[Array]:
@@ -113,12 +122,8 @@ class Sample(Moments):
         block, sparse = np.empty((len(columns), design.width)), design.is_sparse[columns]
         if sparse.any():
             block[sparse] = design.sparse_gram(self.weights, columns[sparse])
-        dense, step = np.flatnonzero(~sparse), max(_FETCH_BYTES // (8 * design.rows), 8)
-        for start in range(0, len(dense), step):
-            part = dense[start : start + step]
-            vectors = design.take(columns[part]).dense
-            vectors *= self.weights
-            block[part] = yield Cross(vectors)
+        if not sparse.all():
+            (block[~sparse],) = yield [Product(self.weights[None], columns[~sparse])]
         return block
 
     def mean(self, values: Array) -> float:
@@ -127,7 +132,7 @@ class Sample(Moments):
     def covariances(self, centred: Array) -> Work[Array]:
         """The weighted mean of each standardised column times `centred`."""
         weighted = self.weights * centred
-        (products,) = yield Cross(weighted[None])
+        ((products,),) = yield [Product(weighted[None])]
         return self.standardised(products, weighted.sum())
 
 

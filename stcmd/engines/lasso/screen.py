@@ -1,5 +1,7 @@
 """Finding the candidate columns that a lasso drops before it starts."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from stcmd.arrays import Array
@@ -11,20 +13,25 @@ _TWIN_PROJECTION_GAP = 1e-4  # seven standard deviations of the gap at that corr
 
 def twins(sample: Sample, candidates: Array, protected: Array) -> Array:
     """The candidates that are perfectly correlated with a later or a protected one."""
-    first, second = sample.projections
-    order = candidates[np.argsort(first[candidates], kind="stable")]
-    ends = np.searchsorted(first[order], first[order] + _TWIN_PROJECTION_GAP, side="right")
-    dropped = np.zeros(len(first), dtype=bool)
-    for i in np.flatnonzero(ends > np.arange(len(order)) + 1):
-        own, near = order[i], order[i + 1 : ends[i]]
-        for other in near[np.abs(second[near] - second[own]) < _TWIN_PROJECTION_GAP]:
-            if not (dropped[own] or dropped[other]) and _equal(sample, own, other):
-                loser = min(own, other, key=lambda j: (protected[j], j))
-                dropped[loser] = not protected[loser]
+    dropped = np.zeros(sample.design.width, dtype=bool)
+    for pair in _close_pairs(sample.projections, candidates):
+        if not dropped[pair].any() and _equal(sample, pair):
+            loser = min(pair, key=lambda j: (protected[j], j))
+            dropped[loser] = not protected[loser]
     return np.flatnonzero(dropped)
 
 
-def _equal(sample: Sample, first: int, second: int) -> bool:
-    pair = np.array([first, second])
+def _close_pairs(projections: Array, columns: Array) -> Iterator[Array]:
+    """Sorted by one projection, a column can be close only to its next few neighbours."""
+    order = columns[np.argsort(projections[0, columns], kind="stable")]
+    for distance in range(1, len(order)):
+        pairs = np.column_stack([order[:-distance], order[distance:]])
+        close = np.abs(np.diff(projections[:, pairs])[..., 0]) < _TWIN_PROJECTION_GAP
+        if not close[0].any():
+            return
+        yield from pairs[close.all(axis=0)]
+
+
+def _equal(sample: Sample, pair: Array) -> bool:
     z = (sample.design.take(pair).to_array() - sample.means[pair, None]) / sample.scales[pair, None]
     return sample.mean(z[0] * z[1]) > _TWIN_CORRELATION
