@@ -158,7 +158,9 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         confine(scratch)
         (fuzzer.try_commands if flags.what == "commands" else fuzzer.try_files)(flags.only)
-    print(f"{fuzzer.accepted} ran to their end; {len(fuzzer.faults)} faults in {fuzzer.cases} cases")
+    print(
+        f"{fuzzer.accepted} ran to their end; {len(fuzzer.faults)} faults in {fuzzer.cases} cases"
+    )
     return 1 if fuzzer.faults else 0
 
 
