@@ -80,6 +80,11 @@ def checked_format(text: str) -> str:
     return text
 
 
+def _statistic_formats(text: str, workspace: Workspace) -> list[str]:
+    """A string format holds the place of a statistic that is a text."""
+    return ["a3" if re.fullmatch(r"%[-~]?[\d#]*s", f) else checked_format(f) for f in words(text)]
+
+
 def _lines(text: str, workspace: Workspace) -> list[str]:
     return words(text) if text.startswith(('"', '`"')) else [text]
 
@@ -88,4 +93,4 @@ WORDS = Argument("list", lambda text, workspace: words(text))
 LINES = Argument('"text" ...', _lines)
 PAIRS = Argument("name text ...", lambda text, workspace: pairs(text))
 NUMBER_FORMAT = Argument("fmt", lambda text, workspace: checked_format(unquote(text)))
-NUMBER_FORMATS = Argument("fmt ...", lambda text, workspace: list(map(checked_format, words(text))))
+NUMBER_FORMATS = Argument("fmt ...", _statistic_formats)

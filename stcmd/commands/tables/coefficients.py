@@ -29,6 +29,7 @@ class Coefficient:
     p: float
     ci_l: float
     ci_u: float
+    beta: float  # standardised, where e(beta) has it
 
 
 Coefficients = dict[object, Coefficient]  # by the identity of the column
@@ -55,8 +56,13 @@ def coefficients_of(e: Results, level: float, exponentiate: bool) -> Coefficient
         # Results that no varlist describes go by their names in e(b).
         columns = [Column(() if name == "_cons" else (Part(name),)) for name in names]
         equations = [""] * len(names)
+    beta = e.matrices.get("beta")
+    betas = (
+        dict(zip(beta.columns, beta.values[0].tolist(), strict=True)) if beta is not None else {}
+    )
+    statistics = np.vstack([statistics[:6], [betas.get(name, MISSING) for name in names]])
     return {
-        column.identity: Coefficient(column, equation, *statistics[:6, j].tolist())
+        column.identity: Coefficient(column, equation, *statistics[:, j].tolist())
         for j, (column, equation) in enumerate(zip(columns, equations, strict=True))
     }
 

@@ -24,7 +24,7 @@ _EDITING = ("prehead", "postfoot", "substitute")
 _ESCAPES: dict[str, Callable[[str], str]] = {"tex": escaped, "html": html.escape}
 _NEEDS_FORMAT = {
     "page": ("tex", "html"),
-    "alignment": ("tex",),
+    **dict.fromkeys(("alignment", "longtable", "width", "posthead", "prefoot"), ("tex",)),
     **dict.fromkeys(("fragment", "append", *_EDITING), ("tex", "html", "txt", "csv", "tsv", "md")),
 }
 
@@ -58,7 +58,13 @@ def esttab(workspace: Workspace, call: Call) -> None:
         alignment=options["alignment"],
         escape=not options["noescape"],
         bare=options["plain"],
+        width=options["width"],
+        long=options["longtable"],
+        after_header=_filled_in("posthead", table, format, options),
+        before_footer=_filled_in("prefoot", table, format, options),
     )
+    if format == "tex" and style.escape and any("\\" in row.label.text for row in table.rows):
+        out.hint("backslashes in labels are set as text; noescape passes them on to LaTeX")
     if options["fragment"]:
         table = replace(table, title="", notes=())
     if path is None and format == "txt" and not any(map(options.get, _EDITING)):
@@ -78,11 +84,16 @@ def esttab(workspace: Workspace, call: Call) -> None:
 
 def _destination(call: Call) -> tuple[Path | None, str]:
     options = call.options
-    asked = {format for option, format in FORMAT_OPTIONS.items() if options[option]}
+    asked = {
+        format
+        for option, format in FORMAT_OPTIONS.items()
+        if options[option] or options["style"] == option
+    }
     if len(asked) > 1:
         raise StataError(198, "only one allowed of " + ", ".join(FORMAT_OPTIONS))
-    if options["replace"] and options["append"]:
-        raise StataError(198, "only one allowed of replace and append")
+    for one, other in (("replace", "append"), ("longtable", "width")):
+        if options[one] and options[other]:
+            raise StataError(198, f"only one allowed of {one} and {other}")
     format = asked.pop() if asked else ""
     path = file_path(call.arguments.using, f".{format or 'txt'}") if call.arguments.using else None
     format = format or (format_named(path.suffix) if path else "txt")
@@ -90,6 +101,8 @@ def _destination(call: Call) -> tuple[Path | None, str]:
         if options[option] and format not in formats:
             hint = f"it works with {', '.join(formats)}, not with {format}"
             raise StataError(198, f"option {option} not allowed", hint, option)
+    if options["mgroups"] and options["mgroups"]["erepeat"] and format != "tex":
+        raise StataError(198, "option erepeat() not allowed", "it works with tex", "erepeat")
     return path, format
 
 
@@ -100,22 +113,21 @@ def _as_text(table: PaperTable, format: str, style: Style, options: Options) -> 
         only_rows = replace(style, fragment=True, whole_page=False)
         rows = write(replace(table, title="", notes=()), only_rows)
         opening, _, closing = text.partition(rows)
-        escape = _ESCAPES.get(format, str) if style.escape else str
-        variables = {
-            "@span": table.width + 1,
-            "@M": table.width,
-            "@title": escape(options["title"]),
-        }
-        opening = _filled_in(options["prehead"], variables) or opening
-        text = opening + rows + (_filled_in(options["postfoot"], variables) or closing)
+        head, foot = (
+            "".join(line + "\n" for line in _filled_in(end, table, format, options) or [])
+            for end in ("prehead", "postfoot")
+        )
+        text = (head or opening) + rows + (foot or closing)
     for old, new in options["substitute"]:
         text = text.replace(old, new) if old else text
     return text
 
 
-def _filled_in(lines: list[str] | None, variables: dict[str, object]) -> str:
-    """The user's own lines for one end of the table, with estout's @ variables replaced."""
-    text = "".join(line + "\n" for line in lines or [])
+def _filled_in(option: str, table: PaperTable, format: str, options: Options) -> list[str] | None:
+    """The user's own lines for one place in the table, with estout's @ variables replaced."""
+    lines: list[str] | None = options[option]
+    escape = str if options["noescape"] else _ESCAPES.get(format, str)
+    variables = {"@span": table.width + 1, "@M": table.width, "@title": escape(options["title"])}
     for name, value in variables.items():
-        text = text.replace(name, str(value))
-    return text
+        lines = lines and [line.replace(name, str(value)) for line in lines]
+    return lines

@@ -13,7 +13,7 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.formats import general
 from stcmd.errors import StataError
 from stcmd.language.results import Estimates
-from stcmd.output.tables.latex import starred
+from stcmd.output.tables.latex import escaped, starred
 from stcmd.output.tables.model import Cell, PaperTable, Row, TextLayout
 
 Models = Sequence[tuple[str, Estimates]]
@@ -35,6 +35,8 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
     stars = [] if options["nostar"] else stars
     b_format = options["b"] or ("%9.0g" if plain else "a3")
     lines = options["cells"] or _entries(b_format, options)
+    if any(entry.statistic == "beta" for line in lines for entry in line):
+        _require_betas(models, options)
     width = columns_per_model(lines)
     exponentiated = [bool(_nth(options["eform"] or [0], i)) for i in range(len(models))]
     coefficients = [
@@ -51,7 +53,7 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
     if options["note"] is not None:
         notes = [Cell(note) for note in options["note"]]
     notes += [Cell(note) for note in options["addnotes"]]
-    if any(star_room) and not (options["nonotes"] or plain):
+    if any(star_room) and (options["legend"] or not (options["nonotes"] or plain)):
         notes.append(_legend(stars))
     stub = (
         (16 if options["label"] else 10) if options["compress"] else 20 if options["label"] else 12
@@ -76,6 +78,14 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
     )
 
 
+def _require_betas(models: Models, options: Options) -> None:
+    if options["eform"]:
+        raise StataError(198, "only one allowed of beta and eform")
+    for name, e in models:
+        if "beta" not in e.matrices:
+            raise StataError(321, f"{name} has no standardised coefficients", "regress stores them")
+
+
 def _nth(items: Sequence[_Item], place: int) -> _Item:
     """A list's last item stands for all that are left out."""
     return items[min(place, len(items) - 1)]
@@ -86,6 +96,8 @@ def _entries(b_format: str, options: Options) -> list[list[Entry]]:
     if len(asked) + options["not"] > 1:
         raise StataError(198, "only one allowed of t, z, se, p, ci and not", "cells() shows more")
     b = Entry("b", b_format, starred=not options["staraux"] or options["not"])
+    if options["beta"] is not None:
+        b = replace(b, statistic="beta", format=options["beta"] or options["b"] or "%12.3f")
     if options["not"]:
         return [[b]]
     name = asked[0] if asked else "t"
@@ -102,31 +114,41 @@ def _entries(b_format: str, options: Options) -> list[list[Entry]]:
 
 def _header(models: Models, lines: list[list[Entry]], data: Dataset, options: Options) -> list[Row]:
     width, rows = columns_per_model(lines), []
-    if groups := options["mgroups"]:
-        starts = [
-            0,
-            *(i for i, start in enumerate(groups["pattern"][: len(models)]) if start and i),
-        ]
-        spans = [end - start for start, end in zip(starts, [*starts[1:], len(models)], strict=True)]
-        if len(groups["words"]) > len(spans):
-            raise StataError(198, "mgroups() has more titles than its pattern() has groups")
-        rows.append([Cell(t, span=n * width) for t, n in zip(groups["words"], spans, strict=False)])
     if not options["plain"] if options["numbers"] is None else options["numbers"]:
         rows.append([Cell(f"({i + 1})", numeric=True, span=width) for i in range(len(models))])
-    if not options["nomtitles"]:
+    if not options["nomtitles"] and options["mlabels"] != []:
         rows.append([Cell(title, span=width) for title in _titles(models, data, options)])
-    if (options["cells"] or options["plain"]) and lines[0] and not options["collabels"]:
+    if headings := options["collabels"]:
+        rows.append([Cell(text) for text in (headings + [""] * width)[:width]] * len(models))
+    elif (options["cells"] or options["plain"]) and lines[0] and headings is None:
         stacks = ([e.statistic for line in lines for e in line[j : j + 1]] for j in range(width))
         rows.append([Cell("/".join(stack)) for stack in stacks] * len(models))
-    return [Row(Cell(), cells) for cells in rows]
+    groups = [_group_row(len(models), width, options)] if options["mgroups"] else []
+    return groups + [Row(Cell(), cells) for cells in rows]
+
+
+def _group_row(count: int, width: int, options: Options) -> Row:
+    groups = options["mgroups"]
+    starts = [0, *(i * width for i, start in enumerate(groups["pattern"][:count]) if start and i)]
+    if len(groups["words"]) > len(starts):
+        raise StataError(198, "mgroups() has more titles than its pattern() has groups")
+    cells, below = [], ""
+    for title, start, end in zip(
+        groups["words"], starts, [*starts[1:], count * width], strict=False
+    ):
+        before, after = (groups[n].replace("@span", str(end - start)) for n in ("prefix", "suffix"))
+        latex = before + (title if options["noescape"] else escaped(title)) + after
+        cells.append(Cell(before + title + after, span=end - start, latex=latex))
+        below += groups["erepeat"].replace("@span", f"{start + 2}-{end + 1}")
+    return Row(Cell(), cells, latex_below=below)
 
 
 def _titles(models: Models, data: Dataset, options: Options) -> list[str]:
-    given = options["mtitles"]
+    given = options["mlabels"] or options["mtitles"]
     names = [e.macros.get("estimates_title", name) for name, e in models]
     if given is not None:
         return (given + names[len(given) :])[: len(models)]
-    if options["plain"] and not options["depvars"]:
+    if options["plain"] if options["depvars"] is None else not options["depvars"]:
         return names
     depvars = [e.macros.get("depvar", name) for name, e in models]
     return [variable_title(name, data) for name in depvars] if options["label"] else depvars
@@ -163,7 +185,7 @@ def _notes(
 ) -> list[Cell]:
     if options["nonotes"]:
         return []
-    parts = []
+    parts = ["Standardized beta coefficients"] if options["beta"] is not None else []
     if any(eform):
         numbers = ", ".join(f"({i})" for i, exponentiated in enumerate(eform, 1) if exponentiated)
         parts.append("Exponentiated coefficients" + ("" if all(eform) else f" in {numbers}"))

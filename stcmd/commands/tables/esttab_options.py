@@ -12,6 +12,7 @@ from stcmd.commands.tables.arguments import (
     listing,
     pairs,
     star_levels,
+    with_suboptions,
     words,
 )
 from stcmd.commands.tables.cells import Entry
@@ -32,11 +33,23 @@ FORMAT_OPTIONS = {
     "html": "html",
     "rtf": "rtf",
 }
-_CELL_OPTIONS = [Option("Fmt", "", NUMBER_FORMAT, "%9.0g"), Option("Star", ""), Option("par", "")]
+# Unlike other lists, this one is split inside brackets too.
+_MARKS = Argument("marks", lambda text, workspace: words(text) if '"' in text else text.split())
+_CELL_OPTIONS = [
+    Option("Fmt", "", NUMBER_FORMAT, "%9.0g"),
+    Option("Star", ""),
+    Option("par", "", _MARKS, bare=[]),
+]
 
 
 def _stars(text: str, workspace: Workspace) -> StarLevels:
     return star_levels([(level, symbol) for symbol, level in pairs(text)])
+
+
+def _headings(text: str, workspace: Workspace) -> list[str]:
+    """Empty for `none`, which estout also takes after a comma."""
+    titles, options = with_suboptions(text, [Option("none", "")], workspace)
+    return [] if options["none"] or titles == "none" else words(titles)
 
 
 def _cells(text: str, workspace: Workspace) -> list[list[Entry]]:
@@ -48,16 +61,26 @@ def _cells(text: str, workspace: Workspace) -> list[list[Entry]]:
         entries = []
         for typed in parse_options(line[1:-1] if line.startswith("(") else line):
             name = "t" if typed.name == "z" else typed.name
-            if name not in ("b", "se", "t", "p", "ci", "ci_l", "ci_u"):
-                hint = "cells() takes b, se, t, z, p, ci, ci_l and ci_u"
+            if name not in ("b", "se", "t", "p", "ci", "ci_l", "ci_u", "beta"):
+                hint = "cells() takes b, beta, se, t, z, p, ci, ci_l and ci_u"
                 raise StataError(198, f"cells({name}) is not supported by stcmd", hint, name)
             chosen = read_options(parse_options(typed.argument or ""), _CELL_OPTIONS, workspace)
-            template = ("[%s]" if name == "ci" else "(%s)") if chosen["par"] else "%s"
-            entries.append(Entry(name, chosen["fmt"], template, chosen["star"]))
+            entries.append(_entry(name, chosen["fmt"], chosen["par"], chosen["star"]))
         lines.append(entries)
     if not lines or not all(lines):
         raise ValueError("it takes statistics, such as b(star) se(par), or none")
     return lines
+
+
+def _entry(name: str, format: str, marks: list[str] | None, starred: bool) -> Entry:
+    """`marks` stand around the number, and for an interval also between its limits."""
+    if marks is None:
+        return Entry(name, format, starred=starred)
+    usual = ["[", ",", "]"] if name == "ci" else ["(", ")"]
+    if marks and len(marks) != len(usual):
+        raise ValueError(f"par() takes {len(usual)} marks for {name}, as in par({' '.join(usual)})")
+    left, *between, right = marks or usual
+    return Entry(name, format, f"{left}%s{right}", starred, "".join(between))
 
 
 def _with_format(spelling: str, help: str) -> Option:
@@ -66,14 +89,25 @@ def _with_format(spelling: str, help: str) -> Option:
 
 _STARS = Argument("symbol p ...", _stars)
 _NAMES = listing("names[, relax]", Option("Relax", ""))
+_HEADINGS = Argument("list|none", _headings)
 _LABELS = Option("Labels", "", WORDS, [])
 _STATS = listing("names[, fmt() labels()]", Option("Fmt", "", NUMBER_FORMATS, []), _LABELS)
 _GROUPS = listing(
-    "titles, pattern()", Option("PATtern", "", NUMLIST, [1]), Option("span", "always so")
+    "titles, pattern() [prefix() suffix() erepeat()]",
+    Option("PATtern", "", NUMLIST, [1]),
+    Option("span", "always so"),
+    *(Option(name, "", TEXT, "") for name in ("Prefix", "Suffix", "ERepeat")),
+)
+_REFERENCES = listing(
+    "name text ...[, label() nolabel below]",
+    Option("Label", "", TEXT, "ref."),
+    Option("noLabel", ""),
+    Option("Below", ""),
 )
 
 OPTIONS = [
     Option("b", "format of the coefficients: decimals, a# for adaptive, or %fmt", NUMBER_FORMAT),
+    _with_format("beta", "show the standardised coefficients of regress instead"),
     _with_format("t", "show t or z statistics under the coefficients; the default"),
     _with_format("z", "the same, called z"),
     Option("abs", "show the statistics' absolute values"),
@@ -107,7 +141,10 @@ OPTIONS = [
         'a row of Yes and No for each "label = names"',
         listing("groups[, labels()]", _LABELS),
     ),
-    Option("CONstant", "show the constant, which eform leaves out", negatable=True),
+    Option(
+        "REFcat", "a row for a reference category or a heading above a coefficient", _REFERENCES
+    ),
+    Option("CONstant", "show the constant, which eform and beta leave out", negatable=True),
     Option("BASElevels", "show base levels; the default", default=True, negatable=True),
     Option("OMITted", "show omitted coefficients; the default", default=True, negatable=True),
     Option("Stats", "the statistics under the coefficients, from e()", _STATS),
@@ -127,11 +164,14 @@ OPTIONS = [
     Option("TItle", "the table's title; in LaTeX it may end in \\label{name}", TEXT, ""),
     Option("MTItles", "model titles; alone, the stored titles or names", WORDS, bare=[]),
     Option("noMTItles", "no model titles"),
-    Option("DEPvars", "use the dependent variables as titles; the default"),
+    Option("DEPvars", "use the dependent variables as titles; the default", negatable=True),
+    Option("MLabels", "the same as mtitles(), or none", _HEADINGS),
     Option("NUMbers", "number the models; the default", negatable=True),
     Option("MGRoups", "titles over groups of models; a 1 in the pattern starts a group", _GROUPS),
     Option("EQLabels", "no row for the equation's name", choice("none")),
-    Option("COLLabels", "no row that names the cells()", choice("none")),
+    Option("COLLabels", "headings for a model's columns, or none", _HEADINGS),
+    Option("LEGend", "explain the stars, even with nonotes or plain"),
+    Option("noABbrev", "do not cut labels at varwidth()"),
     Option("NOTE", "a note instead of the one on what is in parentheses", LINES),
     Option("ADDNotes", "more notes", LINES, []),
     Option("noNOTEs", "leave out the standard notes"),
@@ -149,6 +189,9 @@ OPTIONS = [
     Option("BOOKTabs", "write LaTeX with the rules of the booktabs package"),
     Option("html", "write HTML"),
     Option("rtf", "write RTF, for word processors"),
+    Option("STYle", "another way to name the format", choice("fixed", "tab", "tex", "html")),
+    Option("LONGtable", "LaTeX: let the table run over several pages"),
+    Option("WIDTH", "LaTeX: stretch the table to this width", TEXT, ""),
     Option("Fragment", "only the rows, without the title, the notes and what opens the table"),
     Option("PAGE", "LaTeX, HTML: a whole document"),
     Option("ALIGNment", "LaTeX: the type of the models' columns", raw("type"), ""),
@@ -158,6 +201,8 @@ OPTIONS = [
         "lines to write instead of the table's opening; @M, @span and @title are filled in",
         LINES,
     ),
+    Option("POSTHead", "LaTeX: lines to write instead of the rule under the titles", LINES),
+    Option("PREFoot", "LaTeX: lines to write instead of the rule above the statistics", LINES),
     Option("POSTFoot", "lines to write after the rows, instead of the table's closing", LINES),
     Option("SUBstitute", "replace texts in the finished table", PAIRS, []),
     Option("Replace", "overwrite the file"),

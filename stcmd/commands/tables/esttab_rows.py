@@ -38,6 +38,7 @@ def body_rows(
     gaps = len(lines) > 1 and not options["plain"] if options["gaps"] is None else options["gaps"]
     rows: list[Row] = []
     for column in shown if lines[0] else []:
+        own = []
         for number, line in enumerate(lines):
             cells = []
             for model in models:
@@ -45,7 +46,11 @@ def body_rows(
                 filled = [entry.cell(found, stars) for entry in line] if found else []
                 cells += filled + [Cell()] * (width - len(filled))
             label = Cell() if number else Cell(_label(column, data, options))
-            rows.append(Row(label, cells, gap_above=gaps and not number and bool(rows)))
+            own.append(Row(label, cells))
+        blocks = [_reference_row(column, models, width, options), own]
+        below = options["refcat"] and options["refcat"]["below"]
+        for first, *rest in filter(None, reversed(blocks) if below else blocks):
+            rows += [replace(first, gap_above=gaps and bool(rows)), *rest]
     yes, no = [*(options["indicate"] or {}).get("labels", []), "Yes", "No"][:2]
     for name, group in indicated:
         answers = (any(column.identity in model for column in group) for model in models)
@@ -65,6 +70,23 @@ def columns_per_model(lines: list[list[Entry]]) -> int:
 def spread(cells: Sequence[Cell], width: int) -> list[Cell]:
     """One cell for each model, in the first of the model's `width` columns."""
     return [part for cell in cells for part in (cell, *[Cell()] * (width - 1))]
+
+
+def _reference_row(
+    column: Column, models: Sequence[Coefficients], width: int, options: Options
+) -> list[Row]:
+    """The row that refcat() ties to this coefficient, if any."""
+    if not (refcat := options["refcat"]):
+        return []
+    if len(refcat["words"]) % 2:
+        raise StataError(198, "refcat() takes pairs of a coefficient and a text")
+    mark = Cell("" if refcat["nolabel"] else refcat["label"])
+    cells = spread([mark if column.identity in model else Cell() for model in models], width)
+    return [
+        Row(Cell(text), cells)
+        for name, text in zip(refcat["words"][::2], refcat["words"][1::2], strict=True)
+        if matching([column], [name], relax=True)
+    ]
 
 
 def _renamed(model: Coefficients, new_names: dict[str, str]) -> Coefficients:
@@ -95,7 +117,8 @@ def _chosen(columns: list[Column], hidden: list[Column], options: Options) -> li
         return matching(columns, typed["words"], typed["relax"]) if typed else []
 
     hidden = hidden + named("drop")
-    if options["constant"] is False or (options["eform"] and not options["constant"]):
+    transformed = options["eform"] or options["beta"] is not None
+    if options["constant"] is False or (transformed and not options["constant"]):
         hidden.append(Column())
     statuses = {"": True, "base": options["baselevels"]}
     kept = named("keep") if options["keep"] else columns
@@ -119,4 +142,5 @@ def _label(column: Column, data: Dataset, options: Options) -> str:
         joint = " @ " if isinstance(column, SubgroupColumn) else options["interaction"]
         label = joint.join(map(part_label, column.parts)) or "Constant"
     label = given.get(column.name, given.get(column.marked_name, label))
-    return abbreviate(label, options["varwidth"]) if options["varwidth"] else label
+    is_cut = options["varwidth"] and not options["noabbrev"]
+    return abbreviate(label, options["varwidth"]) if is_cut else label

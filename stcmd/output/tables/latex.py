@@ -40,22 +40,29 @@ def starred(stars: str) -> str:
 def as_latex(table: PaperTable, style: Style) -> str:
     lines = list(_rows(table, style))
     if not style.fragment:
-        lines = _framed(_tabular(lines, table, style), table, style)
+        lines = _framed(lines, table, style)
     if style.whole_page:
-        wanted = {"booktabs": style.booktabs, "dcolumn": style.alignment.startswith("D")}
+        wanted = {
+            "booktabs": style.booktabs,
+            "dcolumn": style.alignment.startswith("D"),
+            "longtable": style.long,
+        }
         packages = [rf"\usepackage{{{name}}}" for name, needed in wanted.items() if needed]
         preamble = [r"\documentclass{article}", r"\usepackage[T1]{fontenc}", *packages]
         lines = [*preamble, r"\begin{document}", *lines, r"\end{document}"]
     return "\n".join(lines) + "\n"
 
 
-def _framed(tabular: list[str], table: PaperTable, style: Style) -> list[str]:
+def _framed(rows: list[str], table: PaperTable, style: Style) -> list[str]:
     """A float with a caption if there is a title, which may hold a \\label{}; else a group."""
     if not table.title:
-        return ["{", _SYM, *tabular, "}"]
+        return ["{", _SYM, *_tabular(rows, table, style), "}"]
     caption = _set(Cell(_ANCHOR.sub("", table.title).strip()), style)
     caption = rf"\caption{{{caption}{''.join(_ANCHOR.findall(table.title))}}}"
-    return [r"\begin{table}[htbp]\centering", _SYM, caption, *tabular, r"\end{table}"]
+    opening, *rest = _tabular(rows, table, style)
+    if style.long:
+        return ["{", _SYM, opening, caption + r"\\", *rest, "}"]
+    return [r"\begin{table}[htbp]\centering", _SYM, caption, opening, *rest, r"\end{table}"]
 
 
 def _tabular(rows: list[str], table: PaperTable, style: Style) -> list[str]:
@@ -64,18 +71,24 @@ def _tabular(rows: list[str], table: PaperTable, style: Style) -> list[str]:
         rows = [top, *rows, bottom]
     across = rf"\multicolumn{{{table.width + 1}}}{{l}}"
     notes = [rf"{across}{{\footnotesize {_set(note, style)}}}\\" for note in table.notes]
-    opening = rf"\begin{{tabular}}{{l*{{{table.width}}}{{{style.alignment or 'c'}}}}}"
-    return [opening, *rows, *notes, r"\end{tabular}"]
+    name = "longtable" if style.long else "tabular*" if style.width else "tabular"
+    columns = f"l*{{{table.width}}}{{{style.alignment or 'c'}}}"
+    shape = rf"{{{style.width}}}{{@{{\hskip\tabcolsep\extracolsep\fill}}" if style.width else "{"
+    return [rf"\begin{{{name}}}{shape}{columns}}}", *rows, *notes, rf"\end{{{name}}}"]
 
 
 def _rows(table: PaperTable, style: Style) -> Iterator[str]:
-    for number, rows in enumerate(table.sections):
-        if number and table.rules:
-            yield r"\midrule" if style.booktabs else r"\hline"
+    rule = [r"\midrule" if style.booktabs else r"\hline"] * table.rules
+    for rows, above, is_ruled in (
+        (table.header, None, False),
+        (table.body, style.after_header, table.header and table.body),
+        (table.footer, style.before_footer, table.footer and (table.header or table.body)),
+    ):
+        yield from rule * bool(is_ruled) if above is None else filter(None, above)
         for row in rows:
             if row.gap_above:
                 yield r"\addlinespace" if style.booktabs else r"\noalign{\medskip}"
-            yield _row(row, table.width, style)
+            yield _row(row, table.width, style) + row.latex_below
 
 
 def _row(row: Row, width: int, style: Style) -> str:
@@ -85,7 +98,8 @@ def _row(row: Row, width: int, style: Style) -> str:
     cells = []
     for _, cell in placed(row, width):
         text = _set(cell, style)
-        if cell.span > 1 or (text and style.alignment and cell.number is None):
+        centred = cell.span > 1 or (text and style.alignment and cell.number is None)
+        if centred and not cell.latex.startswith(r"\multicolumn"):
             text = rf"\multicolumn{{{cell.span}}}{{c}}{{{text}}}"
         cells.append(f"{text:>18}")
     return " & ".join([f"{label:<20}", *cells]) + r" \\"

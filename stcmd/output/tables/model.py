@@ -13,7 +13,7 @@ class Cell:
     number: float | None = None  # the unrounded value, if the text shows exactly one
     numeric: bool = False  # the text is formatted numbers, and holds nothing that a user wrote
     span: int = 1
-    latex: str = ""  # our own markup, to set instead of the text
+    latex: str = ""  # markup, to set instead of the text
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Row:
     cells: Sequence[Cell] = ()  # may stop short of the last column
     indented: bool = False
     gap_above: bool = False
+    latex_below: str = ""  # markup to follow the row, such as partial rules
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,11 @@ class Style:
     booktabs: bool = False
     alignment: str = ""  # the LaTeX column type
     escape: bool = True  # False lets labels carry LaTeX or HTML
+    width: str = ""  # LaTeX: stretch the table to this length
+    long: bool = False  # LaTeX: let the table run over several pages
+    # LaTeX: the user's own lines, in place of the rule under the header or above the footer
+    after_header: Sequence[str] | None = None
+    before_footer: Sequence[str] | None = None
     bare: bool = False  # CSV for programs to read, not spreadsheets
 
 
