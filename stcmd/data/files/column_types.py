@@ -16,6 +16,7 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 
 _BLANK_GROUPS = " \u00a0\u202f'’"
+_COLUMNS_TO_NAME = 4
 _PLAIN = Notation()
 _POINT = Notation(".", "," + _BLANK_GROUPS)
 _COMMA = Notation(",", "." + _BLANK_GROUPS)
@@ -48,6 +49,7 @@ class Typist:
         self.imported = imported
         self.decimal_commas = rules.notation is None and self._uses_decimal_commas()
         self._read_as_missing: list[str] = []
+        self._with_missing_words: list[Column] = []
 
     def dataset(self) -> Dataset:
         variables = []
@@ -55,7 +57,9 @@ class Typist:
             label = "" if column.heading == column.name else heading_label(column.heading)
             variables.append(replace(self._variable(column), label=label))
         if self._read_as_missing:
-            self.imported.warnings.append("read as missing: " + "; ".join(self._read_as_missing))
+            self._warn("read as missing: " + _first_few(self._read_as_missing, "; "))
+        if self._with_missing_words:
+            self._explain_missing_words(self._with_missing_words)
         return Dataset(variables)
 
     def _uses_decimal_commas(self) -> bool:
@@ -96,8 +100,11 @@ class Typist:
         numbers = cells.numbers(notation)
         misfits = cells.misfits(notation) | np.isinf(numbers)
         unread = misfits | cells.missing_words
-        if unread.any() and not forced and (misfits.any() or not rules.lenient):
-            self._explain_string(column, misfits if misfits.any() else unread)
+        if misfits.any() and not forced:
+            self._explain_string(column, misfits)
+            return None
+        if unread.any() and not forced and not rules.lenient:
+            self._with_missing_words.append(column)
             return None
         if unread.any():
             count = np.count_nonzero(unread)
@@ -153,6 +160,19 @@ class Typist:
             cure = f"; `destring {column.name}, replace force` makes such values missing"
         self._warn(f"{column.name} is a string because of {cells.example(culprits)}{cure}")
 
+    def _explain_missing_words(self, columns: list[Column]) -> None:
+        """One note and one cure for all of them, since a file that has NA has it everywhere."""
+        first = columns[0]
+        if len(columns) == 1:
+            self._explain_string(first, first.cells.missing_words)
+            return
+        names = [column.name for column in columns]
+        option = f"numericcols({_numlist([column.number for column in columns])})"
+        cure = self._cure(option, "makes such values missing")
+        cure = cure or f"; `destring {' '.join(names)}, replace force` makes such values missing"
+        example = f"{first.cells.example(first.cells.missing_words)} of {first.name}"
+        self._warn(f"{_first_few(names, ', ')} are strings because of words like {example}{cure}")
+
     def _loses_digits(self, column: Column, numbers: Array) -> bool:
         """Whether the column holds identifiers too long for a double."""
         long = (np.abs(numbers) >= LARGEST_EXACT_INTEGER) & (numbers < MISSING)
@@ -176,6 +196,19 @@ class Typist:
 
     def _warn(self, text: str) -> None:
         self.imported.warnings.append(text)
+
+
+def _first_few(items: list[str], separator: str) -> str:
+    rest = len(items) - _COLUMNS_TO_NAME
+    if rest < 2:
+        return separator.join(items)
+    return separator.join([*items[:_COLUMNS_TO_NAME], f"and {rest:,} more variables"])
+
+
+def _numlist(numbers: list[int]) -> str:
+    """`2 10/20`, from ascending numbers."""
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
+    return " ".join(f"{run[0]}/{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _only_fits(cells: Cells, notation: Notation, other: Notation) -> bool:

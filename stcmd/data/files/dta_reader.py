@@ -10,7 +10,7 @@ from stcmd.data.files.decoding import check_encoding
 from stcmd.data.files.dta_columns import read_columns
 from stcmd.data.files.dta_cursor import Cursor
 from stcmd.data.files.dta_layout import field_dtype
-from stcmd.data.files.kinds import open_unpacked, recognise
+from stcmd.data.files.kinds import looks_delimited, open_unpacked, recognise
 from stcmd.data.files.names import distinct_names, underscored_name
 from stcmd.data.formats import parse_format
 from stcmd.data.storage import default_format, to_doubles
@@ -38,6 +38,8 @@ def read_dta(
             file.seek(0)
             start = file.read(100)
             other_kind = None if start.startswith(b"<stata_dta>") else recognise(start)
+            if not other_kind and looks_delimited(start):
+                other_kind = "it is a text file; `import delimited` reads it"
             hint = other_kind or f"the file is cut off, damaged or of another kind: {error}"
             raise StataError(610, f"file {name or path} not Stata format", hint) from error
 

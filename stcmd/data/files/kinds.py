@@ -27,6 +27,12 @@ def recognise(start: bytes) -> str | None:
     return next(known, None)
 
 
+def looks_delimited(start: bytes) -> bool:
+    """Whether a file starts as a table of text does."""
+    has_controls = any(byte < 32 and byte not in b"\t\r\n" for byte in start)
+    return not has_controls and any(mark in start for mark in b",;\t|")
+
+
 def open_unpacked(path: Path) -> BinaryIO:
     """Open a file for reading, unpacked if it is gzipped."""
     with path.open("rb") as file:

@@ -278,3 +278,18 @@ def test_the_result_does_not_depend_on_where_a_file_is_split(stata, read, monkey
     assert "line 9 has 1 value, not 2 (also uneven: line 10)" in whole[0]
     monkeypatch.setattr("stcmd.data.files.delimited_body.PIECE_LENGTH", length)
     assert (read(text), contents(stata)) == whole
+
+
+def test_columns_with_na_share_one_note_whose_cure_works(stata):
+    Path("na.csv").write_text("a,b,c,d,e\n1,x,1,1,1\nNA,y,n/a,NA,NA\n")
+    printed = stata("import delimited na")
+    assert printed.count("Note:") == 1
+    assert "a, c, d, e are strings" in printed
+    assert "numericcols(1 3/5)" in printed
+    stata("import delimited na, clear numericcols(1 3/5)")
+    assert stata.value("missing(d[2]) & e[1] == 1")
+
+
+def test_use_of_a_text_file_names_the_command_that_reads_it(stata):
+    Path("pay.csv").write_text(CLEAN, encoding="utf-8")
+    assert "import delimited" in stata.error("use pay.csv").hint
