@@ -15,15 +15,19 @@ class Trend:
     error_variance: float
     residual_df: float
 
+    @np.errstate(over="ignore", invalid="ignore")
     def band(self, level: float, forecast: bool = False) -> tuple[Array, Array]:
         """Confidence limits for the mean, or with `forecast` for a new observation."""
         from scipy.special import stdtrit
 
         errors = np.sqrt(self.variances + forecast * self.error_variance)
         margin = stdtrit(self.residual_df, 0.5 + level / 200) * errors
+        margin = np.where(np.isfinite(margin), margin, np.nan)
         return self.values - margin, self.values + margin
 
 
+# Values near the largest double overflow when squared, and what is not finite is not drawn.
+@np.errstate(over="ignore", invalid="ignore")
 def fit_trend(
     y: Array,
     x: Array,

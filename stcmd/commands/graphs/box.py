@@ -12,8 +12,8 @@ from stcmd.commands.graphs.categories import OVER, Category, arranged, categorie
 from stcmd.commands.graphs.compose import deliver, with_options, with_plots
 from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
 from stcmd.commands.graphs.plot_types import BY, Built, Plot
-from stcmd.commands.graphs.rules import changed, lacks, option_check, split_at_comma
-from stcmd.commands.graphs.styles import styled
+from stcmd.commands.graphs.rules import apply, changed, lacks, option_check, split_at_comma
+from stcmd.commands.graphs.styles import LAYER, styled
 from stcmd.engines.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
@@ -115,7 +115,7 @@ def _boxes(layout: Layout, plot: Plot) -> Built:
         box, strokes, markers = parts
         for typed in (typed for i, typed in options["box"] if i == number):
             box, strokes, markers = (
-                styled(plot.workspace, p, typed) for p in (box, strokes, markers)
+                apply(plot.workspace, p, typed, LAYER) for p in (box, strokes, markers)
             )
         for typed in (typed for i, typed in options["marker"] if i == number):
             markers = styled(plot.workspace, markers, typed)

@@ -15,6 +15,7 @@ from stcmd.commands.graphs.plot_types import (
 )
 from stcmd.commands.graphs.rules import is_quoted, words
 from stcmd.commands.graphs.styles import share_of, take_style
+from stcmd.commands.graphs.suitability import MARKED_KINDS
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import sort_order
 from stcmd.data.missing import missing_to_nan
@@ -53,6 +54,9 @@ def _values(kind: Kind, plot: Plot) -> Built:
         layer = Layer(kind, x, plot.column(name, rows), y_is.title, x_is=x_is, y_is=y_is)
         own = share_of(options, place, len(responses))
         layer, others = take_style(plot.workspace, replace(layer, weights=weights), own, rows)
+        if weights is not None and layer.kind not in MARKED_KINDS:
+            hint = f"weights set the size of markers, and {layer.kind} plots have none"
+            raise StataError(101, "weights not allowed", hint)
         layers.append(layer)
     return layers, others
 
@@ -126,7 +130,7 @@ DATA_PLOTS = [
             spelling,
             partial(_values, kind),
             varlist=Varlist(2, numeric=True),
-            weights=("aweight", "fweight", "pweight"),
+            weights=("aweight", "fweight", "pweight") if kind in MARKED_KINDS else (),
             options=[SORT],
         )
         for spelling, kind in _OF_VALUES.items()

@@ -49,7 +49,9 @@ def _bins(plot: Plot) -> Bins | None:
     values = plot.column(name, sample.rows)
     start = values.min() if options["start"] is None else options["start"]
     # start(.1) is not above a float variable's .1 or .7, whichever way they were rounded.
-    if np.float32(start) > np.float32(values.min()):
+    with np.errstate(over="ignore"):
+        rounded, least = np.float32(start), np.float32(values.min())
+    if start > values.min() and (rounded > least or np.isinf(rounded)):
         raise StataError(198, f"start() must be less than or equal to minimum of {name}")
     span, width = values.max() - start, options["width"]
     if options["discrete"]:

@@ -24,11 +24,14 @@ from stcmd.commands.graphs.rules import (
     edits,
     flag,
     lacks,
+    rule_for,
     sets,
     take,
+    typed_options,
     within,
     words,
 )
+from stcmd.commands.graphs.suitability import check_suits
 from stcmd.data.formats import format_value
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Rows
@@ -133,7 +136,15 @@ REGION = [
 
 def styled(workspace: Workspace, layer: Layer, typed: Typed) -> Layer:
     """The layer with the options of `lineopts()` or the like, refusing all but those of style."""
-    return apply(workspace, layer, typed, LAYER)
+    return _checked(workspace, apply(workspace, layer, typed, LAYER), typed)
+
+
+def _checked(workspace: Workspace, layer: Layer, typed: Typed) -> Layer:
+    """Called once all options are applied, since recast() may come last."""
+    for option in typed_options(typed):
+        if rule := rule_for(option, STYLE):
+            check_suits(workspace, layer, rule.option.name, option)
+    return layer
 
 
 def take_style(
@@ -144,6 +155,7 @@ def take_style(
     `rows` are the observations that the points stand for, which marker labels need.
     """
     layer, others = take(workspace, layer, typed, LAYER)
+    _checked(workspace, layer, typed)
     if rows is None:
         return layer, others
     rest: list[TypedOption] = []

@@ -11,7 +11,7 @@ from stcmd.output.graphs.looks import FILLED_KINDS, Look, Theme
 from stcmd.output.graphs.model import AXES, BAND_PEN, Combined, Drawing, Graph, Layer, Panel
 from stcmd.output.graphs.scales import Scale, extent_of, scale_of
 from stcmd.output.graphs.schemes import scheme_named
-from stcmd.output.graphs.shapes import shapes_of
+from stcmd.output.graphs.shapes import data_points, shapes_of
 from stcmd.output.graphs.smcl import without_markup
 
 _DOT_BITS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])  # of the 4 by 2 dots in a cell
@@ -157,10 +157,9 @@ def _layer(dots: Dots, layer: Layer, color: int, across: Scale, up: Scale) -> No
     shapes, lift = shapes_of(layer), np.full((1, 2), np.nan)
     outlines = [part for area in shapes.areas for part in (area, area[:1], lift)]
     dots.line(shares(np.concatenate([*outlines, shapes.line])), color)
-    markers = shares(shapes.markers)
     if layer.style.symbol != "i":
-        dots.points(markers, color)
-    for text, point in zip(layer.texts, markers, strict=False):
+        dots.points(shares(shapes.markers), color)
+    for text, point in zip(layer.texts, shares(data_points(layer)), strict=False):
         if not np.isnan(point).any():
             dots.text(_plain([text]), *point)
 

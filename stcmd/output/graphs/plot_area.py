@@ -11,7 +11,7 @@ from stcmd.output.graphs.looks import FILLED_KINDS, Look, Stroke
 from stcmd.output.graphs.model import Graph, Layer, Style
 from stcmd.output.graphs.painter import MARKER_LABEL, Painter
 from stcmd.output.graphs.schemes import WHITE
-from stcmd.output.graphs.shapes import shapes_of
+from stcmd.output.graphs.shapes import data_points, shapes_of
 
 MOST_VECTOR_POINTS = 10_000
 _LARGEST_WEIGHTED_MARKER = 5  # times the usual size
@@ -77,6 +77,8 @@ def _draw_layer(
         canvas.markers(
             points[shown], look, sizes * min(1.5, _LARGEST_WEIGHTED_MARKER / sizes.max())
         )
+    if layer.texts and not len(points):
+        points = placed(data_points(layer))
     for i, label, offset, anchor in _marker_labels(painter, layer, look):
         canvas.text(label, *(points[i] + offset), *anchor)
 

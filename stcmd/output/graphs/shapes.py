@@ -65,6 +65,11 @@ def shapes_of(layer: Layer) -> Shapes:
     return Shapes(markers, points(_weave(x, x, lifts), _weave(y, other, lifts)), caps)
 
 
+def data_points(layer: Layer) -> Array:
+    """One point for each row: where its label stands, even in a plot without markers."""
+    return np.column_stack((layer.y, layer.x) if layer.style.horizontal else (layer.x, layer.y))
+
+
 def _weave(*columns: Array) -> Array:
     return np.column_stack(columns).ravel()
 
