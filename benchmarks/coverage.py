@@ -47,6 +47,7 @@ STUDIES: dict[Callable[[int], dict[str, Array]], dict[str, str]] = {
     },
     iv_draw: {
         "xpoivregress": "xpoivregress y (d = z*), controls(x*) rseed(1)",
+        "xpoivregress, `selection(cv)`": "xpoivregress y (d = z*), controls(x*) rseed(1) sel(cv)",
         "lassos, then ivregress": """
             lasso linear y (d) x*, selection(plugin)
             local controls `e(othervars_sel)'
@@ -60,12 +61,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--draws", type=int, default=1000)
     draws = parser.parse_args().draws
-    print("| Estimator | Bias | SD | Mean SE | Coverage |\n|---|--:|--:|--:|--:|")
+    print("| Estimator | Draws | Bias | SD | Mean SE | Coverage |\n|---|--:|--:|--:|--:|--:|")
     for draw, methods in STUDIES.items():
         results: dict[str, list[tuple[float, float]]] = {name: [] for name in methods}
         for seed in range(draws):
             workspace = session(draw(seed))
             for name, commands in methods.items():
+                if "sel(cv)" in commands and seed >= draws // 5:  # it takes ten times as long
+                    continue
                 workspace.interpreter.run_lines(commands.splitlines())
                 e = workspace.e
                 at = e.place_of("d", workspace.data)
@@ -77,7 +80,7 @@ def main() -> None:
             covered = np.mean(np.abs(b - TRUE_EFFECT) <= 1.959964 * se)
             bias, spread = b.mean() - TRUE_EFFECT, b.std(ddof=1)
             cells = f"{bias:.4f} | {spread:.4f} | {se.mean():.4f} | {covered:.1%}"
-            print(f"| {name} | {cells} |", flush=True)
+            print(f"| {name} | {len(b):,} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.glmnet_peer import run_glmnet
-from benchmarks.harness import Comparison, require_agreement, timed_peer
+from benchmarks.harness import Comparison, require_agreement, timed, timed_peer
 from benchmarks.lasso_data import IV_MODEL, LOGIT_MODEL, iv_data, logit_data, time_command
 from stcmd.arrays import Array
 
@@ -14,11 +14,19 @@ def compare() -> Iterator[Comparison]:
     columns = iv_data(5_000, 200, 100)
     seconds, estimate = time_command(columns, f"{IV_MODEL} selection(cv)")
     runs = [timed_peer(lambda: _double_ml(columns, None), repeats=1, warm_up=False)]
-    runs.append(timed_peer(lambda: _double_ml(columns, 2), repeats=1, warm_up=False))
+    runs.append(timed(lambda: _double_ml(columns, 2), repeats=1))  # its folds in two processes
     peer_seconds, theirs = min(runs)
-    require_agreement(estimate, theirs, 0.02)
+    # Three standard errors: DoubleML makes one pass and no refit. See docs/lasso.md.
+    require_agreement(estimate, theirs, 0.05)
     work = "xpoivregress, `selection(cv)`; 5,000 rows, 200 controls, 100 instruments"
-    yield Comparison(work, seconds, "DoubleML with `LassoCV(cv=10)`", peer_seconds, 5)
+    yield Comparison(
+        work,
+        seconds,
+        "DoubleML with `LassoCV(cv=10)`",
+        peer_seconds,
+        5,
+        f"estimates {estimate:.3f} and {theirs:.3f}",
+    )
 
     columns = logit_data(5_000, 200)
     seconds, estimate = time_command(columns, f"{LOGIT_MODEL} selection(cv)", repeats=3)

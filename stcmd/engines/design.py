@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -63,13 +64,24 @@ class Design:
     def width(self) -> int:
         return len(self.is_sparse)
 
+    @cached_property
+    def places(self) -> Array:
+        """Each column's row in `dense`, or the complement (~) of its row in `sparse`."""
+        return np.where(self.is_sparse, -np.cumsum(self.is_sparse), np.cumsum(~self.is_sparse) - 1)
+
+    @cached_property
+    def compiled_form(self) -> tuple[Array, Array, Array, Array]:
+        """`dense`, and the starts, row numbers and values of `sparse`."""
+        if self.sparse is None:
+            return self.dense, np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0)
+        starts, rows = (a.astype(np.int64) for a in (self.sparse.indptr, self.sparse.indices))
+        return self.dense, starts, rows, self.sparse.data
+
     def take(self, columns: Array) -> Design:
         flags = self.is_sparse[columns]
-        if self.sparse is None:
-            return Design(self.dense[columns], None, flags, self.shift[columns])
-        place = np.where(self.is_sparse, np.cumsum(self.is_sparse), np.cumsum(~self.is_sparse)) - 1
-        sparse = self.sparse[place[columns[flags]]] if flags.any() else None
-        return Design(self.dense[place[columns[~flags]]], sparse, flags, self.shift[columns])
+        places = self.places[columns]
+        sparse = self.sparse[~places[flags]] if flags.any() else None
+        return Design(self.dense[places[~flags]], sparse, flags, self.shift[columns])
 
     def take_rows(self, rows: Array) -> Design:
         sparse = None if self.sparse is None else self.sparse[:, rows]
@@ -95,7 +107,6 @@ class Design:
 
     def products(self, wanted: Sequence[Product]) -> list[Array]:
         """All of them from one pass, without a weighted copy of whole columns."""
-        place = np.cumsum(~self.is_sparse) - 1
         ends = np.cumsum([len(w.vectors if w.columns is None else w.columns) for w in wanted])
         # Slicing a sparse matrix by rows is slow, so such a design is one block.
         step = _ROWS_PER_BLOCK if self.sparse is None else self.rows
@@ -112,7 +123,9 @@ class Design:
                     part[:] = product.vectors[:, rows]
                 else:
                     np.multiply(
-                        block.dense[place[product.columns]], product.vectors[:, rows], out=part
+                        block.dense[self.places[product.columns]],
+                        product.vectors[:, rows],
+                        out=part,
                     )
             total += block.cross(stacked)
         return np.split(total, ends[:-1])

@@ -43,7 +43,8 @@ class Logit(Family):
         return math.log(mean / (1 - mean))
 
     def mean(self, index: Array) -> Array:
-        return 1 / (1 + np.exp(np.minimum(-index, 700)))
+        odds = np.exp(np.minimum(index, 700))
+        return odds / (1 + odds)
 
     def variance(self, mean: Array) -> Array:
         return mean * (1 - mean)

@@ -45,6 +45,12 @@ def _instrument_warnings(model: Model, plan: Plan, found: Inference) -> Iterator
             key for key, each in own if not np.isin(each.lasso.selected, instruments).any()
         ]:
             yield f"No instrument was selected for {name} in {_folds(bare, plan)}."
+        if plan.method == "xpo" and model.settings[name].selection == "cv":
+            yield (
+                f"Cross-validation keeps many variables for {name}. Stata's method, which stcmd "
+                "follows, then lets a fold's own errors into its instrument, and that can bias "
+                "the estimate by more than its standard error. Compare selection(plugin)."
+            )
         f = np.median([first_stage_f(split.equations, j, found.clusters) for split in found.splits])
         if f < WEAK_F:
             yield (

@@ -1,19 +1,19 @@
 """The logit and Poisson lassos' solver: proximal Newton on a working set of columns."""
 
+from typing import Any
+
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.glm import null_intercept, quadratic
-from stcmd.engines.lasso import descent_kernel as kernel
+from stcmd.engines.design import Product
+from stcmd.engines.glm import null_intercept
 from stcmd.engines.lasso.model import Lasso, Step
+from stcmd.engines.lasso.newton_kernel import newton_steps
 from stcmd.engines.lockstep import Work
 from stcmd.errors import StataError
 
-_MOST_NEWTON_STEPS = 300
+_MOST_CALLS = 100
 _ADMITTED_AT_ONCE = 24
-# When the index moves by t, the curvature changes by a factor of at most exp(t). So a short step
-# needs no line search, and an old curvature serves while the index has not moved far.
-_SAFE_MOVE = 0.3
 
 
 class NewtonDescent:
@@ -24,24 +24,30 @@ class NewtonDescent:
         self.coefficients = np.zeros(sample.design.width)  # of the standardised columns
         self.intercept = null_intercept(lasso.family, lasso.y, sample.weights, lasso.offset)
         self.index = lasso.offset + self.intercept
+        self._y = np.require(lasso.y, requirements="CW")  # one compiled version serves all
         self.gradient: Array | None = None
+        self._solutions: list[tuple[Any, ...]] = []  # the last two
         # The root mean square error left in the index; the deviance is off by about its square.
         tolerance, by_deviance = lasso.settings.tolerance, lasso.settings.by_deviance
-        self._accuracy = max(tolerance**0.5 if by_deviance else tolerance / 10, 1e-13)
+        self._accuracy = max(tolerance**0.5 if by_deviance else tolerance, 1e-13)
 
     def move_to(self, strength: float, penalties: Array) -> Work[None]:
         thresholds = strength * penalties
         if self.gradient is None:
-            self.gradient = yield from self._full_gradient()
+            self.gradient = yield from self.lasso.sample.covariances(
+                self._y - self.lasso.family.mean(self.index)
+            )
+        entering = self._violators(thresholds, (self.coefficients != 0) | (penalties == 0))
+        self._extrapolate(strength)
         working = (self.coefficients != 0) | (penalties == 0)
-        entering = self._violators(thresholds, working)
         while True:
             working[entering] = True
             yield from self._optimise(np.flatnonzero(working), thresholds[working])
-            self.gradient = yield from self._full_gradient()
             entering = self._violators(thresholds, working)
             if not len(entering):
-                return
+                break
+        solution = strength, self.coefficients.copy(), self.intercept, self.index.copy()
+        self._solutions = [*self._solutions[-1:], solution]
 
     def solve(self, strength: float, penalties: Array) -> Work[Step]:
         yield from self.move_to(strength, penalties)
@@ -50,8 +56,14 @@ class NewtonDescent:
         deviance = self.lasso.deviance(self.index)
         return Step(strength, columns, self.coefficients[columns], self.intercept, deviance)
 
-    def _full_gradient(self) -> Work[Array]:
-        return self.lasso.sample.covariances(self.lasso.y - self.lasso.family.mean(self.index))
+    def _extrapolate(self, strength: float) -> None:
+        """Down a fine grid the solutions are nearly linear in lambda, which gives a good start."""
+        if len(self._solutions) == 2:
+            (far, *older), (near, *newer) = self._solutions
+            if 0.7 * far < near < far and 0.7 * near < strength < near:
+                ahead = (strength - near) / (near - far)
+                moved = [new + ahead * (new - old) for old, new in zip(older, newer, strict=True)]
+                self.coefficients, self.intercept, self.index = moved
 
     def _violators(self, thresholds: Array, working: Array) -> Array:
         """The worst columns outside the working set; of two mirror columns, both or neither."""
@@ -64,60 +76,22 @@ class NewtonDescent:
         return found
 
     def _optimise(self, columns: Array, thresholds: Array) -> Work[None]:
-        family, y, sample = self.lasso.family, self.lasso.y, self.lasso.sample
-        block, scales, means = (
-            sample.design.take(columns),
-            sample.scales[columns],
-            sample.means[columns],
-        )
-        current, drift, drift_rms = self.coefficients[columns], np.inf, 0.0
-        for _ in range(_MOST_NEWTON_STEPS):
-            if drift > _SAFE_MOVE:
-                local, drift, drift_rms = (
-                    quadratic(block, family, y, sample.weights, self.index),
-                    0,
-                    0,
-                )
-                curvature = local.curvature / scales / scales[:, None]
-                gradient, surplus = local.gradient, local.intercept_alone
-                total = sample.mean(family.variance(family.mean(self.index)))
-            else:
-                residuals = sample.weights * (y - family.mean(self.index))
-                gradient = block.cross(residuals[None])[0] - residuals.sum() * local.centres
-                surplus = residuals.sum() / total
-            step = _minimise(curvature, gradient / scales, current, thresholds) - current
-            shift = surplus - float(local.centres @ (step / scales))
-            direction = block.times(step / scales) + shift
-            reach, length = float(np.abs(direction).max()), 1.0
-            if reach > _SAFE_MOVE:
-                length = self._line_search(direction, current, step, thresholds)
-            current, self.index = current + length * step, self.index + length * direction
-            self.intercept += length * (shift + float(means @ (step / scales)))
-            move = sample.mean(direction * direction) ** 0.5
-            drift, drift_rms = drift + reach, drift_rms + move
-            # What is left is about this move times the change in the curvature.
-            if move * min(drift_rms, 1) < self._accuracy or length < 1e-9:
-                self.coefficients[columns] = current
-                return
+        """Solve on these columns, and take the gradient of all."""
+        lasso, sample, design = self.lasso, self.lasso.sample, self.lasso.sample.design
+        before, scales = self.coefficients[columns], sample.scales[columns]
+        after, residuals = before.copy(), np.empty(design.rows)
+        for _ in range(_MOST_CALLS):
+            shift, done = newton_steps(
+                design.compiled_form, design.places[columns], scales, lasso.family.name == "logit",
+                self._y, sample.weights, thresholds, self._accuracy, after, self.index, residuals,
+            )  # fmt: skip
+            self.intercept += shift
+            if done:
+                break
             yield None
-        raise StataError(430, "convergence not achieved")
-
-    def _line_search(self, direction: Array, start: Array, step: Array, thresholds: Array) -> float:
-        def objective(length: float) -> float:
-            losses = self.lasso.family.loss(self.lasso.y, self.index + length * direction)
-            return self.lasso.sample.mean(losses) + thresholds @ np.abs(start + length * step)
-
-        length, before = 1.0, objective(0)
-        while length >= 1e-9 and not objective(length) < before:
-            length /= 2
-        return length
-
-
-def _minimise(curvature: Array, gradient: Array, start: Array, thresholds: Array) -> Array:
-    """The minimum of the penalised quadratic, or a good step towards it if descent is slow."""
-    coefficients = start.copy()
-    kernel.descend(
-        curvature, np.arange(len(start)), thresholds, np.ones(1), coefficients, gradient,
-        np.zeros(kernel.STATE_SIZE), np.empty((1, len(start) + 1)), 1e-11, False, False, 0.0,
-    )  # fmt: skip
-    return coefficients
+        else:
+            raise StataError(430, "convergence not achieved")
+        self.coefficients[columns] = after
+        self.intercept += float(sample.means[columns] @ ((after - before) / scales))
+        ((products,),) = yield [Product(residuals[None])]
+        self.gradient = sample.standardised(products, residuals.sum())

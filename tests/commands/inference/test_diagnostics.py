@@ -61,6 +61,12 @@ def test_an_irrelevant_instrument_rules_nothing_out():
     assert test.confidence_set(3.84) == [(-np.inf, np.inf)]
 
 
+def test_cross_validation_in_a_cross_fit_iv_model_gets_a_warning(stata, made):
+    command = "xpoivregress y (d1 = z*), controls(x*) xfolds(2) rseed(1)"
+    assert "can bias" in " ".join(stata(f"{command} selection(cv)").split())
+    assert "bias" not in stata(command)
+
+
 def test_the_joint_test_does_not_reject_the_estimate(stata, made):
     stata("xpoivregress y f (d1 d2 = z*), controls(x*) rseed(4)")
     stata("estat weakrobust, null(`=_b[d1]' `=_b[d2]')")

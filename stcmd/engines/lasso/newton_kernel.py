@@ -1,0 +1,181 @@
+"""Proximal Newton steps for a logit or Poisson lasso, compiled so that threads do not queue.
+
+`design` is `Design.compiled_form`. A column's place is its row in the dense array or, if negative,
+the complement of its row in the sparse one.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.engines.jit import compiled_sums
+from stcmd.engines.lasso.descent_kernel import STATE_SIZE, descend
+
+# When the index moves by t, the curvature changes by a factor of at most exp(t). So a short step
+# needs no line search, and an old curvature serves while the index has not moved far.
+_SAFE_MOVE = 0.3
+_SHORTEST_STEP = 1e-9
+_STEPS_BETWEEN_PAUSES = 4
+_ROWS_PER_BLOCK = 2048
+
+
+@compiled_sums
+def newton_steps(
+    design: Any,
+    places: Array,
+    scales: Array,
+    logit: bool,
+    y: Array,
+    weights: Array,
+    thresholds: Array,
+    accuracy: float,
+    coefficients: Array,
+    index: Array,
+    residuals: Array,
+) -> tuple[float, bool]:
+    """Improve the last three in place. Returns the intercept's change, and whether that is all."""
+    size, moved, done, drift, drift_rms = len(places), 0.0, False, math.inf, 0.0
+    variances, direction = np.empty(len(y)), np.empty(len(y))
+    curvature, centres, gradient = np.empty((size, size)), np.empty(size), np.empty(size)
+    for turn in range(_STEPS_BETWEEN_PAUSES + 1):
+        excess, total = 0.0, 1e-300
+        for i in range(len(y)):
+            mean = math.exp(min(index[i], 300.0))
+            mean = mean / (1 + mean) if logit else mean
+            residuals[i] = weights[i] * (y[i] - mean)
+            variances[i] = weights[i] * (mean * (1 - mean) if logit else mean)
+            excess, total = excess + residuals[i], total + variances[i]
+        if done or turn == _STEPS_BETWEEN_PAUSES:
+            break
+
+        # The quadratic approximation, with the intercept solved out.
+        if drift > _SAFE_MOVE:
+            curvature, drift, drift_rms = _gram(design, places, variances), 0.0, 0.0
+            for a in range(size):
+                centres[a] = _dot(design, places[a], variances) / total
+                for b in range(a + 1):
+                    centred = curvature[a, b] - total * centres[a] * centres[b]
+                    curvature[a, b] = curvature[b, a] = centred / (scales[a] * scales[b])
+        for a in range(size):
+            gradient[a] = (_dot(design, places[a], residuals) - excess * centres[a]) / scales[a]
+        target = coefficients.copy()
+        descend(
+            curvature, np.arange(size), thresholds, np.ones(1), target, gradient,
+            np.zeros(STATE_SIZE), np.empty((1, size + 1)), 1e-11, False, False, 0.0,
+        )  # fmt: skip
+
+        # The step, as a change of the index.
+        shift = excess / total
+        direction[:] = 0
+        for a in range(size):
+            slope = (target[a] - coefficients[a]) / scales[a]
+            shift -= slope * centres[a]
+            _add(design, places[a], slope, direction)
+        reach, move = 0.0, 0.0
+        for i in range(len(y)):
+            direction[i] += shift
+            reach, move = max(reach, abs(direction[i])), move + weights[i] * direction[i] ** 2
+        length, move = 1.0, math.sqrt(move)
+        if reach > _SAFE_MOVE:
+            length = _line_search(
+                logit, y, weights, index, direction, coefficients, target, thresholds
+            )
+        for a in range(size):
+            coefficients[a] = (1 - length) * coefficients[a] + length * target[a]
+        for i in range(len(y)):
+            index[i] += length * direction[i]
+        moved, drift, drift_rms = moved + length * shift, drift + reach, drift_rms + move
+        # What is left is about this move times the change in the curvature.
+        done = move * min(drift_rms, 1.0) < accuracy or length < _SHORTEST_STEP
+    return moved, done
+
+
+@compiled_sums
+def _line_search(
+    logit: bool,
+    y: Array,
+    weights: Array,
+    index: Array,
+    direction: Array,
+    start: Array,
+    target: Array,
+    thresholds: Array,
+) -> float:
+    length, before = 0.0, 0.0
+    while length == 0 or length >= _SHORTEST_STEP:
+        objective = 0.0
+        for a in range(len(start)):
+            objective += thresholds[a] * abs((1 - length) * start[a] + length * target[a])
+        for i in range(len(y)):
+            at = index[i] + length * direction[i]
+            if logit:
+                cumulant = max(at, 0.0) + math.log1p(math.exp(-abs(at)))
+            else:
+                cumulant = math.exp(min(at, 300.0))
+            objective += weights[i] * (cumulant - y[i] * at)
+        if length == 0:
+            length, before = 1.0, objective
+        elif objective < before:
+            break
+        else:
+            length /= 2
+    return length
+
+
+@compiled_sums
+def _gram(design: Any, places: Array, weights: Array) -> Array:
+    dense, starts, rows, values = design
+    gram, own = np.zeros((len(places), len(places))), np.flatnonzero(places >= 0)
+    for first in range(0, len(weights) if len(own) else 0, _ROWS_PER_BLOCK):
+        roots = np.sqrt(weights[first : first + _ROWS_PER_BLOCK])
+        block = np.empty((len(own), len(roots)))
+        for a in range(len(own)):
+            column, scaled = dense[places[own[a]], first : first + _ROWS_PER_BLOCK], block[a]
+            for i in range(len(roots)):
+                scaled[i] = column[i] * roots[i]
+        products = np.dot(block, block.T)
+        for a in range(len(own)):
+            for b in range(len(own)):
+                gram[own[a], own[b]] += products[a, b]
+    sparse = np.flatnonzero(places < 0)
+    spread = np.zeros(len(weights) if len(sparse) else 0)
+    for a in sparse:
+        entries = range(starts[~places[a]], starts[~places[a] + 1])
+        for k in entries:
+            spread[rows[k]] = values[k] * weights[rows[k]]
+            for b in own:
+                gram[a, b] += spread[rows[k]] * dense[places[b], rows[k]]
+                gram[b, a] = gram[a, b]
+        for b in sparse:
+            gram[a, b] = _dot(design, places[b], spread)
+        for k in entries:
+            spread[rows[k]] = 0
+    return gram
+
+
+@compiled_sums
+def _dot(design: Any, place: int, vector: Array) -> float:
+    dense, starts, rows, values = design
+    total = 0.0
+    if place >= 0:
+        column = dense[place]
+        for i in range(len(vector)):
+            total += column[i] * vector[i]
+    else:
+        for k in range(starts[~place], starts[~place + 1]):
+            total += values[k] * vector[rows[k]]
+    return total
+
+
+@compiled_sums
+def _add(design: Any, place: int, multiple: float, vector: Array) -> None:
+    dense, starts, rows, values = design
+    if place >= 0:
+        column = dense[place]
+        for i in range(len(vector)):
+            vector[i] += multiple * column[i]
+    else:
+        for k in range(starts[~place], starts[~place + 1]):
+            vector[rows[k]] += multiple * values[k]
