@@ -32,7 +32,7 @@ _BY_REASON = {
         drawnorm dtable dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg fvexpand
         fvrevar fvset glm gmm gsem hausman heckman heckprobit hetprobit hetregress icc infile
         infix inspect intreg ipolate ir iri ivprobit ivreg ivtobit jackknife kap ksmirnov ktau
-        kwallis ladder linktest lnskew0 loneway lowess lroc lrtest lvr2plot manova mcc mds
+        kwallis ladder linktest lnskew0 loneway lowess lroc lvr2plot manova mcc mds
         median meglm melogit menbreg meologit mepoisson meprobit meta mhodds mixed mkspline ml
         mlogit mprobit mvreg nbreg nestreg newey nl nlcom nlogit nnmatch npregress nptrend odbc
         ologit oprobit outfile pca pcorr permute pnorm power prais predictnl PROBit proportion
@@ -41,7 +41,7 @@ _BY_REASON = {
         separate sfrancia signrank signtest simulate sktest snapshot spearman sqreg stack
         statsby stem stepwise suest sureg swilk table tabodds tebalance teffects telasso testnl
         tobit total translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode unzipfile
-        var varsoc vec vif winexec xi xpose zinb zip zipfile ztest""",
+        var varsoc vec winexec xi xpose zinb zip zipfile ztest""",
 }
 
 

@@ -50,6 +50,16 @@ def header(
     return table
 
 
+def statistic_and_p(label: str, statistic: float, p_label: str, p: float) -> Table:
+    """The two lines that end a test, aligned at their equals signs."""
+    rows = [(label, fixed_text(statistic, 2)), (p_label, fixed_text(p))]
+    left, right = (max(map(len, texts)) for texts in zip(*rows, strict=True))
+    table = Table()
+    for name, text in rows:
+        table.add(f"{name:>{left}} = ", result(text.rjust(right)))
+    return table
+
+
 def anova_lines(
     model: tuple[float, float], residual: tuple[float, float], narrow: bool = False
 ) -> list[Line]:

@@ -1,6 +1,6 @@
 """What predict computes after regress and ivregress."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -53,6 +53,8 @@ class FittedIndex:
 
 @dataclass(frozen=True)
 class LinearModel(FittedIndex):
+    inflation: Array = field(default_factory=lambda: np.empty(0))  # regress: each slope's VIF
+
     def prediction_label(self, call: Call) -> str:
         return _LABELS.get(statistic_of(call, _LABELS, ""), "Fitted values")
 

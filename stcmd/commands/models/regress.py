@@ -116,9 +116,10 @@ def _estimate(workspace: Workspace, call: Call) -> None:
         else:
             workspace.out.line("note: option hascons false.")
     report_dropped(workspace.out, columns)
+    bread = fit.coordinates.original_variance(fit.working_bread)
     stored: dict[str, Stored] = {
         **summary,
-        "cmdline": call.line,
+        "cmdline": f"regress {call.rest.strip()}",
         "title": "Linear regression",
         "marginsok": "XB default",
         "vce": rows.vce.kind,
@@ -129,18 +130,24 @@ def _estimate(workspace: Workspace, call: Call) -> None:
         "model": "ols",
         "estat_cmd": "regress_estat",
         **rows.stored(),
-        **_extra_matrices(rows, columns, fit, regressors.squares, y),
+        **_extra_matrices(rows, columns, fit, bread, regressors.squares, y),
     }
     columns += [CONSTANT] * constant
     slopes = tuple(column for column in columns if column.parts and not column.status)
-    detail = LinearModel(fit.coordinates, fit.working_variance, slopes)
+    inflation = bread.diagonal()[: len(slopes)] * regressors.squares
+    detail = LinearModel(fit.coordinates, fit.working_variance, slopes, inflation)
     post_estimates(
         workspace, stored, columns, fit.coefficients, fit.variance, rows.sample.mask, detail=detail
     )
 
 
 def _extra_matrices(
-    rows: ModelSample, columns: list[Column], fit: LeastSquares, squares: Array, y: Array
+    rows: ModelSample,
+    columns: list[Column],
+    fit: LeastSquares,
+    bread: Array,
+    squares: Array,
+    y: Array,
 ) -> dict[str, Matrix]:
     matrices, places = {}, estimated_places(columns)
     if columns:
@@ -149,8 +156,7 @@ def _extra_matrices(
         matrices["beta"] = Matrix.of(betas, ["y1"], [column.marked_name for column in columns])
     if rows.vce.robust:
         everything = columns + [CONSTANT] * fit.coordinates.constant
-        conventional = fit.coordinates.original_variance(fit.working_bread)
-        matrices["V_modelbased"] = spread_variance(everything, conventional)
+        matrices["V_modelbased"] = spread_variance(everything, bread)
     return matrices
 
 

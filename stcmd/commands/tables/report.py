@@ -55,6 +55,10 @@ _LABELS = {
     "df_r": "Residual DF",
     "chi2bart": "Bartlett's chi-squared",
     "df_bart": "Bartlett's DF",
+    "F_welch": "Welch's F statistic",
+    "df_m_welch": "Welch's model DF",
+    "df_r_welch": "Welch's residual DF",
+    "p_welch": "Welch's p-value",
     "k_controls": "Number of controls",
     "k_controls_sel": "Number of selected controls",
     "k_inst": "Number of instruments",
@@ -70,7 +74,7 @@ _RATIOS = {
     "Odds ratios": ("or", "logistic dslogit pologit xpologit"),
     "Incidence-rate ratios": ("IRr", "dspoisson popoisson xpopoisson"),
 }
-_TWO_DECIMALS = {"r2", "r2_a", "r2_p", "F", "chi2", "ll", "aic", "bic"}
+_TWO_DECIMALS = {"r2", "r2_a", "r2_p", "F", "F_welch", "chi2", "ll", "aic", "bic"}
 
 
 def entry_named(name: str) -> Entry:

@@ -56,3 +56,9 @@ def test_a_refusal_collects_nothing(stata, command, code):
     assert stata.error(f"sysuse auto\n{command}").code == code
     assert stata.error("collect preview").code == 119
     assert "z" not in stata.workspace.data
+
+
+def test_welchs_results_have_labels(stata):
+    text = stata("sysuse auto\nquietly collect: oneway mpg foreign, welch\ncollect preview")
+    assert "Welch's F statistic" in text
+    assert "_welch" not in text

@@ -1,0 +1,147 @@
+"""Checks of the last linear regression: estat vif and estat hettest."""
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.commands.models.linear_predictions import LinearModel
+from stcmd.commands.results.estimation import no_estimates
+from stcmd.commands.results.predict import linear_index, outcome_values
+from stcmd.data.factors import Column, expand
+from stcmd.data.formats import format_value
+from stcmd.engines.wald import upper_tail
+from stcmd.errors import StataError
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option, command
+from stcmd.language.results import Results
+from stcmd.language.varlists import parse_terms
+from stcmd.language.workspace import Workspace
+from stcmd.output.coefficient_stub import NARROWEST_STUB, Stub, StubStyle, fitted
+from stcmd.output.model_header import statistic_and_p
+from stcmd.output.text import BAR, Table, result
+
+_FIT = "sysuse auto\nregress price mpg weight\n"
+_VIF_STORES = {"r(name_#), r(vif_#)": "each regressor and its factor, in the table's order"}
+_HETTEST = {
+    "usage": "[varlist]",
+    "options": [
+        Option("Rhs", "let the variance depend on the regressors"),
+        Option("IId", "do not assume normal errors: the N*R-squared version"),
+        Option("FStat", "do not assume normal errors: the F version"),
+    ],
+    "notes": "By default the variance may depend on the fitted values.",
+    "stores": {
+        "r(chi2), r(df)": "the statistic and its degrees of freedom",
+        "r(F), r(df_m), r(df_r)": "the same with fstat",
+        "r(p)": "the p-value",
+    },
+}
+
+
+def _last_regression(workspace: Workspace, call: Call) -> LinearModel:
+    e = workspace.e
+    if "cmd" not in e.macros:
+        raise no_estimates()
+    if e.macros["cmd"] != "regress" or not isinstance(e.detail, LinearModel):
+        raise StataError(321, f"{call.command.name} not valid", "it follows regress")
+    if not (e.detail.coordinates.constant and e.detail.slopes):
+        raise StataError(301, f"{call.command.name} needs a model with a constant and a slope")
+    return e.detail
+
+
+@command(
+    "estat vif",
+    "Variance inflation factors of the last regression",
+    stores=_VIF_STORES,
+    examples=[_FIT + "estat vif"],
+)
+@command("vif", "The older name of estat vif", stores=_VIF_STORES, examples=[_FIT + "vif"])
+def vif(workspace: Workspace, call: Call) -> None:
+    model = _last_regression(workspace, call)
+    columns, factors = list(model.slopes), model.inflation
+    if all(len(c.parts) == 1 and c.parts[0].level is None and "." not in c.name for c in columns):
+        order = np.argsort(-factors.round(8), kind="stable")
+        columns, factors = [columns[j] for j in order], factors[order]
+    table = Table()
+    table.add(fitted("Variable", NARROWEST_STUB), BAR, f"{'VIF':>10}{'1/VIF':>12}")
+    table.rule(13, 22)
+    for text, j in Stub(columns, lambda part: None, StubStyle(spaced=False)).rows(NARROWEST_STUB):
+        cells = "" if j is None else _cell(factors[j], 10, 2) + _cell(1 / factors[j], 12, 6)
+        table.add(text, BAR, result(cells))
+    table.rule(13, 22)
+    table.add(fitted("Mean VIF", NARROWEST_STUB), BAR, result(_cell(factors.mean(), 10, 2)))
+    workspace.out.line()
+    workspace.out.table(table)
+    workspace.r = Results(
+        {f"vif_{i}": float(factor) for i, factor in enumerate(factors, 1)}
+        | {f"name_{i}": column.name for i, column in enumerate(columns, 1)}
+    )
+
+
+def _cell(value: float, width: int, decimals: int) -> str:
+    return format_value(value, f"%9.{decimals}f").rjust(width)
+
+
+@command(
+    "estat HETTest",
+    "Breusch-Pagan test that the last regression's errors have constant variance",
+    examples=[_FIT + "estat hettest\nestat hettest, rhs iid"],
+    **_HETTEST,
+)
+@command("hettest", "The older name of estat hettest", examples=[_FIT + "hettest"], **_HETTEST)
+def hettest(workspace: Workspace, call: Call) -> None:
+    model, e, options = _last_regression(workspace, call), workspace.e, call.options
+    if options["iid"] and options["fstat"]:
+        raise StataError(198, "options iid and fstat may not be combined")
+    if "wtype" in e.macros or "clustvar" in e.macros:
+        raise StataError(498, "hettest is not supported after weights or clusters")
+    data = workspace.data
+    rows = np.flatnonzero(data.marked(e.sample))
+    typed = list[Column]()
+    if call.arguments.body:
+        terms = parse_terms(call.arguments.body, data)
+        names = {factor.name for term in terms for factor in term}
+        if any(data[name].is_string or data[name].is_missing()[rows].any() for name in names):
+            raise StataError(416, "missing values encountered", "use complete numeric variables")
+        typed = [column for column in expand(terms, data, rows) if not column.status]
+    index = linear_index(workspace, rows)
+    squares = (outcome_values(workspace, rows) - index) ** 2
+    if not (len(rows) == e.scalars["N"] and np.isclose(squares.sum(), e.scalars["rss"])):
+        raise StataError(459, "data have changed since estimation")
+    columns = typed + list(model.slopes) * options["rhs"]
+    drivers = np.array([column.values(data, rows) for column in columns] or [index])
+    stored = _breusch_pagan(squares, drivers, options["iid"], options["fstat"])
+    described = [column.name for column in (columns if typed else [])]
+    subject = " ".join(described) or (
+        "All independent variables" if columns else f"Fitted values of {e.macros['depvar']}"
+    )
+    normal = not (options["iid"] or options["fstat"])
+    out = workspace.out
+    out.line()
+    out.line("Breusch\N{EN DASH}Pagan/Cook\N{EN DASH}Weisberg test for heteroskedasticity")
+    out.line(f"Assumption: {'Normal' if normal else 'i.i.d.'} error terms")
+    out.line(f"Variable{'s' * (len(columns) > 1 or options['rhs'])}: ", result(subject))
+    out.line()
+    out.line("H0: Constant variance")
+    out.line()
+    if options["fstat"]:
+        label, name = f"F({stored['df_m']:.0f}, {stored['df_r']:.0f})", "F"
+    else:
+        label, name = f"chi2({stored['df']:.0f})", "chi2"
+    out.table(statistic_and_p(label, stored[name], f"Prob > {name}", stored["p"]))
+    workspace.r = Results(stored)
+
+
+def _breusch_pagan(squares: Array, drivers: Array, iid: bool, fstat: bool) -> dict[str, float]:
+    """From the regression of the scaled squared residuals on the drivers (k, n)."""
+    varying = drivers[np.ptp(drivers, axis=1) > 0]
+    x = ((varying - varying.mean(axis=1, keepdims=True)) / varying.std(axis=1, keepdims=True)).T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        y = np.nan_to_num(squares / squares.mean() - 1)
+        slopes, _, rank, _ = np.linalg.lstsq(x, y, rcond=1e-9)
+        explained, total, tested = np.sum((x @ slopes) ** 2), y @ y, float(rank)
+        if fstat:
+            freedom = len(y) - tested - 1
+            f = float(explained / tested / ((total - explained) / freedom))
+            return {"F": f, "df_m": tested, "df_r": freedom, "p": upper_tail(f, tested, freedom)}
+        chi2 = float(len(y) * explained / total if iid else explained / 2)
+    return {"chi2": chi2, "df": tested, "p": upper_tail(chi2, tested, None)}
