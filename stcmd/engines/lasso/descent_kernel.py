@@ -69,7 +69,8 @@ def descend(
         if by_deviance and state[CHANGE] > 0:
             state[CHANGE] = abs(state[MSE_BEFORE] - state[MSE]) / abs(state[MSE_BEFORE])
         if state[CHANGE] < tolerance:
-            solutions[int(state[LAMBDA]), :width] = coefficients
+            for j in range(width):  # a slice assignment takes seconds to compile
+                solutions[int(state[LAMBDA]), j] = coefficients[j]
             solutions[int(state[LAMBDA]), width] = max(state[MSE], 0.0)
             state[LAMBDA], state[SWEEPS] = state[LAMBDA] + 1, 0
         if operations > _OPERATIONS_BETWEEN_PAUSES:

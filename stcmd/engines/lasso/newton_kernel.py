@@ -37,8 +37,10 @@ def newton_steps(
 ) -> tuple[float, bool]:
     """Improve the last three in place. Returns the intercept's change, and whether that is all."""
     size, moved, done, drift, drift_rms = len(places), 0.0, False, math.inf, 0.0
-    variances, direction = np.empty(len(y)), np.empty(len(y))
+    variances = np.empty(len(y))
     curvature, centres, gradient = np.empty((size, size)), np.empty(size), np.empty(size)
+    target, slot, one = np.empty(size), np.empty(size, np.int64), np.empty(1)
+    one[0], no = 1, np.bool_(False)  # a literal False would compile `descend` a second time
     for turn in range(_STEPS_BETWEEN_PAUSES + 1):
         excess, total = 0.0, 1e-300
         for i in range(len(y)):
@@ -60,15 +62,15 @@ def newton_steps(
                     curvature[a, b] = curvature[b, a] = centred / (scales[a] * scales[b])
         for a in range(size):
             gradient[a] = (_dot(design, places[a], residuals) - excess * centres[a]) / scales[a]
-        target = coefficients.copy()
+            target[a], slot[a] = coefficients[a], a
         descend(
-            curvature, np.arange(size), thresholds, np.ones(1), target, gradient,
-            np.zeros(STATE_SIZE), np.empty((1, size + 1)), 1e-11, False, False, 0.0,
+            curvature, slot, thresholds, one, target, gradient,
+            np.zeros(STATE_SIZE), np.empty((1, size + 1)), 1e-11, no, no, 0.0,
         )  # fmt: skip
 
         # The step, as a change of the index.
         shift = excess / total
-        direction[:] = 0
+        direction = np.zeros(len(y))
         for a in range(size):
             slope = (target[a] - coefficients[a]) / scales[a]
             shift -= slope * centres[a]
@@ -127,29 +129,36 @@ def _line_search(
 @compiled_sums
 def _gram(design: Any, places: Array, weights: Array) -> Array:
     dense, starts, rows, values = design
-    gram, own = np.zeros((len(places), len(places))), np.flatnonzero(places >= 0)
-    for first in range(0, len(weights) if len(own) else 0, _ROWS_PER_BLOCK):
-        roots = np.sqrt(weights[first : first + _ROWS_PER_BLOCK])
-        block = np.empty((len(own), len(roots)))
-        for a in range(len(own)):
-            column, scaled = dense[places[own[a]], first : first + _ROWS_PER_BLOCK], block[a]
-            for i in range(len(roots)):
+    size, own, count = len(places), np.empty(len(places), np.int64), 0
+    for a in range(size):
+        own[count], count = a, count + (places[a] >= 0)
+    gram = np.zeros((size, size))
+    for first in range(0, len(weights) if count else 0, _ROWS_PER_BLOCK):
+        length = min(_ROWS_PER_BLOCK, len(weights) - first)
+        roots, block = np.empty(length), np.empty((count, length))
+        for i in range(length):
+            roots[i] = math.sqrt(weights[first + i])
+        for a in range(count):
+            column, scaled = dense[places[own[a]], first : first + length], block[a]
+            for i in range(length):
                 scaled[i] = column[i] * roots[i]
         products = np.dot(block, block.T)
-        for a in range(len(own)):
-            for b in range(len(own)):
+        for a in range(count):
+            for b in range(count):
                 gram[own[a], own[b]] += products[a, b]
-    sparse = np.flatnonzero(places < 0)
-    spread = np.zeros(len(weights) if len(sparse) else 0)
-    for a in sparse:
+    spread = np.zeros(len(weights) if count < size else 0)
+    for a in range(size):
+        if places[a] >= 0:
+            continue
         entries = range(starts[~places[a]], starts[~places[a] + 1])
         for k in entries:
             spread[rows[k]] = values[k] * weights[rows[k]]
-            for b in own:
+            for b in own[:count]:
                 gram[a, b] += spread[rows[k]] * dense[places[b], rows[k]]
                 gram[b, a] = gram[a, b]
-        for b in sparse:
-            gram[a, b] = _dot(design, places[b], spread)
+        for b in range(size):
+            if places[b] < 0:
+                gram[a, b] = _dot(design, places[b], spread)
         for k in entries:
             spread[rows[k]] = 0
     return gram
