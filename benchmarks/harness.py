@@ -28,6 +28,16 @@ class Comparison:
     remark: str = ""
 
 
+@dataclass(frozen=True)
+class Growth:
+    """The same command on ten times the rows, which should take at most 13 times as long."""
+
+    work: str
+    seconds: float
+    tenth_seconds: float
+    remark: str = ""
+
+
 def session(columns: dict[str, Array], storage: str = "double") -> Workspace:
     workspace = Workspace(Registry(), Transcript(Writer(None)))
     workspace.data = Dataset(Variable.of(name, values, storage) for name, values in columns.items())

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from nprobust import lprobust
 
-from benchmarks.harness import Comparison, require_agreement, session, timed, timed_peer
+from benchmarks.harness import Comparison, Growth, require_agreement, session, timed, timed_peer
 from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
 from stcmd.engines.smoothing.direct import fit_directly
@@ -18,7 +18,7 @@ _ON_GRID = "lpoly y x, degree(1) generate(grid smooth) se(se) nograph"
 _POLYNOMIAL_KERNELS = ("epanechnikov", "epan2", "biweight", "parzen", "rectangle", "triangle")
 
 
-def compare() -> Iterator[Comparison]:
+def compare() -> Iterator[Comparison | Growth]:
     large, small = _data(_ROWS), _data(_ROWS // 10)
     seconds, data, stored = _timed_lpoly(large, _ON_GRID)
     grid, smooth = (data[name].doubles()[:_POINTS] for name in ("grid", "smooth"))
@@ -39,7 +39,7 @@ def compare() -> Iterator[Comparison]:
         f"bins the data, has a normal kernel and no standard errors; differs by up to {gap:.1g}"
     )
     yield Comparison(work, seconds, "KernSmooth's locpoly", peer_seconds, None, remark)
-    yield _growth(work, seconds, _timed_lpoly(small, _ON_GRID)[0])
+    yield Growth(work, seconds, _timed_lpoly(small, _ON_GRID)[0])
 
     for kernel in _POLYNOMIAL_KERNELS:
         command = f"lpoly y x, degree(1) kernel({kernel}) at(x) generate(smooth) se(se) nograph"
@@ -47,8 +47,8 @@ def compare() -> Iterator[Comparison]:
         gap = _gap_to_direct_fit(data, kernel, stored)
         require_agreement(gap, 0, 1e-9)
         work = f"lpoly, {kernel}, degree 1, with se(), at(x); 1 million rows"
-        remark = f"; within {gap:.0e} of the direct fit"
-        yield _growth(work, seconds, _timed_lpoly(small, command, repeats=3)[0], remark)
+        remark = f"within {gap:.0e} of the direct fit"
+        yield Growth(work, seconds, _timed_lpoly(small, command, repeats=3)[0], remark)
 
 
 def _data(rows: int) -> dict[str, Array]:
@@ -68,12 +68,6 @@ def _timed_lpoly(
         workspace.interpreter.execute(command)
 
     return timed(run, repeats)[0], workspace.data, workspace.r.scalars
-
-
-def _growth(work: str, seconds: float, tenth_seconds: float, more: str = "") -> Comparison:
-    factor = seconds / tenth_seconds
-    remark = f"ten times the rows take {factor:.1f} times as long; the aim is 13 at most{more}"
-    return Comparison(work, seconds, "the same on 100,000 rows", tenth_seconds, None, remark)
 
 
 def _gap_to_direct_fit(data: Dataset, name: str, stored: dict[str, float]) -> float:

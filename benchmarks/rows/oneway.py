@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from benchmarks.harness import Comparison, require_agreement, session, timed, timed_peer
+from benchmarks.harness import Comparison, Growth, require_agreement, session, timed, timed_peer
 from stcmd.arrays import Array
 from stcmd.language.workspace import Workspace
 
 _GROUPS = 20
 
 
-def compare() -> Iterator[Comparison]:
+def compare() -> Iterator[Comparison | Growth]:
     columns = _data(10_000_000)
     seconds, workspace = _timed_oneway(columns)
     frame = pd.DataFrame(columns)
@@ -29,9 +29,7 @@ def compare() -> Iterator[Comparison]:
     # Each pair of sizes lies on one side of the switch from numpy to compiled code.
     for rows in (300_000, 4_000_000):
         small, large = (_timed_oneway(_data(size))[0] for size in (rows, 10 * rows))
-        remark = f"ten times the rows take {large / small:.1f} times as long; the aim is 13 at most"
-        work = f"oneway; {10 * rows:,} rows"
-        yield Comparison(work, large, f"the same on {rows:,} rows", small, None, remark)
+        yield Growth(f"oneway; {10 * rows:,} rows", large, small)
 
 
 def _data(rows: int) -> dict[str, Array]:
