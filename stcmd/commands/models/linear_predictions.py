@@ -53,7 +53,8 @@ class FittedIndex:
 
 @dataclass(frozen=True)
 class LinearModel(FittedIndex):
-    inflation: Array = field(default_factory=lambda: np.empty(0))  # regress: each slope's VIF
+    # After regress, each slope's variance inflation factor.
+    inflation: Array = field(default_factory=lambda: np.empty(0), kw_only=True)
 
     def prediction_label(self, call: Call) -> str:
         return _LABELS.get(statistic_of(call, _LABELS, ""), "Fitted values")

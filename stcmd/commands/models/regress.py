@@ -135,7 +135,7 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     columns += [CONSTANT] * constant
     slopes = tuple(column for column in columns if column.parts and not column.status)
     inflation = bread.diagonal()[: len(slopes)] * regressors.squares
-    detail = LinearModel(fit.coordinates, fit.working_variance, slopes, inflation)
+    detail = LinearModel(fit.coordinates, fit.working_variance, slopes, inflation=inflation)
     post_estimates(
         workspace, stored, columns, fit.coefficients, fit.variance, rows.sample.mask, detail=detail
     )
