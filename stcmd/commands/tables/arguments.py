@@ -89,8 +89,15 @@ def _lines(text: str, workspace: Workspace) -> list[str]:
     return words(text) if text.startswith(('"', '`"')) else [text]
 
 
-WORDS = Argument("list", lambda text, workspace: words(text))
+def _without_suboptions(text: str) -> str:
+    """Otherwise a comma and what follows it would pass for more titles or labels."""
+    if cut_at(text, ",")[1] is not None:
+        raise ValueError("it takes no suboptions; put quotes around a text that holds a comma")
+    return text
+
+
+WORDS = Argument("list", lambda text, workspace: words(_without_suboptions(text)))
 LINES = Argument('"text" ...', _lines)
-PAIRS = Argument("name text ...", lambda text, workspace: pairs(text))
+PAIRS = Argument("name text ...", lambda text, workspace: pairs(_without_suboptions(text)))
 NUMBER_FORMAT = Argument("fmt", lambda text, workspace: checked_format(unquote(text)))
 NUMBER_FORMATS = Argument("fmt ...", _statistic_formats)

@@ -105,8 +105,9 @@ def _entries(b_format: str, options: Options) -> list[list[Entry]]:
         b_format if options["plain"] else {"t": "%12.2f", "z": "%12.2f", "p": "%12.3f"}.get(name)
     )
     statistic = ("abs" if options["abs"] else "t") if name in ("t", "z") else name
-    template = "[%s]" if name == "ci" or options["brackets"] else "(%s)"
-    if options["noparentheses"] or options["plain"]:
+    enclosed = options["parentheses"]
+    template = "[%s]" if (name == "ci" and not enclosed) or options["brackets"] else "(%s)"
+    if enclosed is False or (options["plain"] and not enclosed):
         template = "%s"
     second = Entry(statistic, options[name] or usual or b_format, template, options["staraux"])
     return [[b, second]] if options["wide"] else [[b], [second]]

@@ -89,6 +89,7 @@ def _with_format(spelling: str, help: str) -> Option:
 
 _STARS = Argument("symbol p ...", _stars)
 _NAMES = listing("names[, relax]", Option("Relax", ""))
+_SUBSTITUTIONS = Argument("old new ...", lambda text, workspace: pairs(text))
 _HEADINGS = Argument("list|none", _headings)
 _LABELS = Option("Labels", "", WORDS, [])
 _STATS = listing("names[, fmt() labels()]", Option("Fmt", "", NUMBER_FORMATS, []), _LABELS)
@@ -119,7 +120,7 @@ OPTIONS = [
         "Cells", "say exactly what to show, as in b(star fmt(3)) se(par)", Argument("list", _cells)
     ),
     Option("wide", "put the second number beside the coefficient"),
-    Option("noPArentheses", "no parentheses around the second number"),
+    Option("PArentheses", "parentheses around the second number; the default", negatable=True),
     Option("BRackets", "brackets instead of parentheses"),
     Option("EFORM", "exponentiate; a pattern of 0 and 1 picks the models", NUMLIST, bare=[1]),
     replace(LEVEL, spelling="LEVel"),
@@ -157,7 +158,7 @@ OPTIONS = [
     Option("sfmt", "formats for scalars()", NUMBER_FORMATS, []),
     Option("noOBS", "leave out the number of observations"),
     Option("obslast", "put the number of observations last"),
-    Option("Label", "use variable and value labels"),
+    Option("Label", "use variable and value labels", negatable=True),
     Option("COEFlabels", "labels for coefficients", PAIRS, []),
     Option("VARLabels", "the same as coeflabels()", PAIRS, []),
     Option("INTERACTion", "what joins the labels in an interaction", TEXT, " # "),
@@ -177,6 +178,7 @@ OPTIONS = [
     Option("noNOTEs", "leave out the standard notes"),
     Option("GAPs", "space between coefficients", negatable=True),
     Option("LInes", "horizontal rules; the default", negatable=True),
+    Option("noEQLInes", "no rules between equations; the default"),
     Option("COMpress", "narrower columns"),
     Option("VARwidth", "width of the labels' column; longer labels are cut", integer(3, 255)),
     Option("MODELwidth", "least width of the other columns", integer(1, 255)),
@@ -204,7 +206,7 @@ OPTIONS = [
     Option("POSTHead", "LaTeX: lines to write instead of the rule under the titles", LINES),
     Option("PREFoot", "LaTeX: lines to write instead of the rule above the statistics", LINES),
     Option("POSTFoot", "lines to write after the rows, instead of the table's closing", LINES),
-    Option("SUBstitute", "replace texts in the finished table", PAIRS, []),
+    Option("SUBstitute", "replace texts in the finished table", _SUBSTITUTIONS, []),
     Option("Replace", "overwrite the file"),
     Option("Append", "add to the end of the file"),
 ]

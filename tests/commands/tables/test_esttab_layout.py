@@ -45,6 +45,7 @@ def test_groups_take_the_usual_latex_wrapping(models):
         ('cells(ci(fmt(2) par("(" "; " ")")))', "(0.47; 3.03)"),
         ('cells("b se") collabels(Slope Error)', "Slope        Error"),
         ("stats(cmd r2, fmt(%s 2))", "0.29\n"),
+        ("ci(2) parentheses nolabel noeqlines", "(0.47,3.03)"),
         ("nodepvars", "est1"),
         ("mlabels(First)", "First"),
         ("nonotes legend", "* p<0.05"),
@@ -55,3 +56,14 @@ def test_groups_take_the_usual_latex_wrapping(models):
 )
 def test_options_that_come_from_estout(models, options, wanted):
     assert wanted in models(f"esttab est1, {options}")
+
+
+@pytest.mark.parametrize(
+    "options", ['varlabels(mpg "M", elist(mpg x))', 'mtitles("A", "B")', "beta eform"]
+)
+def test_what_cannot_be_honoured_is_refused(models, options):
+    assert models.error(f"esttab, {options}").code == 198
+
+
+def test_beta_needs_a_linear_regression(models):
+    assert models.error("eststo: logit foreign mpg\nesttab, beta").code == 321
