@@ -13,35 +13,39 @@ _BY_REASON = {
         stsplit stsum stvary ltable""",
     "margins is out of scope; lincom and predict cover simple cases": """
         margins marginsplot mfx contrast pwcompare""",
-    "stcmd installs no packages": "ssc net ado adopath adoupdate sysdir update findit",
+    "stcmd installs no packages; eststo, estadd and esttab are built in": """
+        ssc net ado adopath adoupdate sysdir update findit""",
+    "order and rename do the same work": "aorder move renpfix",
+    "foreach and forvalues do the same work": "for",
+    "esttab and etable write tables of estimates": "asdoc estout outreg outreg2",
+    "tabstat and tabulate cover simple cases": "dtable table",
     "community-contributed commands are out of scope": """
-        asdoc avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar
-        cmogram coefplot csdid ddml did_imputation did_multiplegt distinct egenmore erepost
-        estout estpost eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist
-        glevelsof gquantiles grc1leg grstyle gtools heatplot iebaltab ieboilstart ivlasso ivreg2
-        ivreghdfe kountry labmask lasso2 cvlasso listtex logout maptile mdesc missings mmerge
-        oaxaca outreg outreg2 parmest pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest
-        rdbwselect rddensity rdplot rdrobust reclink reghdfe regsave renvars ritest rlasso
-        shp2dta spmap sumstats synth tab2xl table1 table1_mc tabout texsave unique univar winsor
-        winsor2""",
+        avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar cmogram
+        coefplot csdid cvlasso ddml did_imputation did_multiplegt distinct egenmore erepost
+        estpost eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist glevelsof
+        gquantiles grc1leg grstyle gtools heatplot iebaltab ieboilstart ivlasso ivreg2 ivreghdfe
+        kountry labmask lasso2 listtex logout maptile mdesc missings mmerge oaxaca parmest
+        pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rdbwselect rddensity rdplot
+        rdrobust reclink reghdfe regsave renvars ritest rlasso shp2dta spmap sumstats synth
+        tab2xl table1 table1_mc tabout texsave unique univar winsor winsor2""",
     "stcmd has no windows; list shows the data": "BRowse EDit doedit view window db",
     "": """
-        about alpha ameans ANova arch areg arima betareg binreg biprobit bitest bootstrap boxcox
-        bsample bsqreg bstat canon cc cci centile cf ci cii clogit cloglog cluster cmdlog cnsreg
-        compare constraint corr2data corrgram cs csi cumul dfbeta dfuller didregress dotplot
-        drawnorm dtable dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg fvexpand
-        fvrevar fvset glm gmm gsem hausman heckman heckprobit hetprobit hetregress icc infile
-        infix inspect intreg ipolate ir iri ivprobit ivreg ivtobit jackknife kap ksmirnov ktau
-        kwallis ladder linktest lnskew0 loneway lowess lroc lvr2plot manova mcc mds
-        median meglm melogit menbreg meologit mepoisson meprobit meta mhodds mixed mkspline ml
-        mlogit mprobit mvreg nbreg nestreg newey nl nlcom nlogit nnmatch npregress nptrend odbc
-        ologit oprobit outfile pca pcorr permute pnorm power prais predictnl PROBit proportion
-        prtest prtesti putdocx putexcel putpdf pwmean qnorm qreg range ranksum ratio reg3 robvar
-        roccomp roctab rolling rotate rreg rvfplot rvpplot avplot avplots sampsi sdtest sem
-        separate sfrancia signrank signtest simulate sktest snapshot spearman sqreg stack
-        statsby stem stepwise suest sureg swilk table tabodds tebalance teffects telasso testnl
-        tobit total translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode unzipfile
-        var varsoc vec winexec xi xpose zinb zip zipfile ztest""",
+        about alpha ameans ANova arch areg arima avplot avplots betareg binreg biprobit bitest
+        bootstrap boxcox bsample bsqreg bstat canon cc cci centile cf ci cii clogit cloglog
+        cluster cmdlog cnsreg compare constraint corr2data corrgram cs csi cumul dfbeta dfuller
+        didregress dotplot drawnorm dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
+        fvexpand fvrevar fvset glm gmm gsem hausman heckman heckprobit hetprobit hetregress icc
+        infile infix insobs inspect intreg ipolate ir iri ivprobit ivreg ivtobit jackknife kap
+        ksmirnov ktau kwallis labelbook ladder linktest lnskew0 loneway lowess lroc lvr2plot
+        manova mcc mds median meglm melogit menbreg meologit mepoisson meprobit meta mhodds
+        mixed mkspline ml mlogit mprobit mvreg nbreg nestreg newey nl nlcom nlogit nnmatch
+        npregress nptrend odbc ologit oprobit outfile pca pcorr permute pnorm power prais
+        predictnl PROBit proportion prtest prtesti putdocx putexcel putpdf pwmean qnorm qreg
+        range ranksum ratio reg3 robvar roccomp roctab rolling rotate rreg rvfplot rvpplot
+        sampsi sdtest sem separate sfrancia signrank signtest simulate sktest snapshot spearman
+        sqreg stack statsby stem stepwise suest sureg swilk tabodds tebalance teffects telasso
+        testnl tobit total translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode
+        unzipfile var varsoc vec winexec xpose zinb zip zipfile ztest""",
 }
 
 
