@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.commands.combining import old_merge
 from stcmd.commands.combining.matching import Matching, Pairs, join
 from stcmd.commands.combining.using import (
     FORCE,
@@ -58,7 +59,7 @@ _RESULTS = Argument("results", _read_results)
         Option("KEEPUSing", "take only these variables from the file", raw("varlist")),
         Option("GENerate", "the name of the result variable, if not _merge", raw("newvar")),
         Option("NOGENerate", "do not create the result variable"),
-        Option("keep", "keep only these results: master, using, match", _RESULTS),
+        Option("keep", "keep only these results: master, using, match", raw("results")),
         Option("assert", "fail unless all results are among these", _RESULTS),
         Option("update", "fill missing values in memory from the file"),
         Option("replace", "with update, let the file's nonmissing values win"),
@@ -67,15 +68,22 @@ _RESULTS = Argument("results", _read_results)
         NOLABEL,
         NONOTES,
         FORCE,
+        *old_merge.OPTIONS,
     ],
-    notes="`merge 1:1 _n` joins by observation number. Missing keys match each other.",
+    notes="`merge 1:1 _n` joins by observation number. Missing keys match each other. Without "
+    "1:1 or its kin the syntax is that of Stata 10, where keep() names variables of the file.",
     examples=[
         "sysuse auto\ncollapse mean_price=price, by(foreign)\nsave means\n"
         "sysuse auto\nmerge m:1 foreign using means, assert(match) nogenerate"
     ],
 )
 def merge(workspace: Workspace, call: Call) -> None:
-    data, options = workspace.data, call.options
+    data, is_old = workspace.data, ":" not in call.arguments.body
+    if is_old:
+        call = old_merge.translated(call)
+    else:
+        old_merge.refuse_options(call)
+    options = call.options | {"keep": _kept_results(workspace, call.options["keep"])}
     kinds, keys = _read_keys(call.arguments.body, data)
     marker = _result_name(data, options)
     using = _read_using(call, keys)
@@ -83,6 +91,8 @@ def merge(workspace: Workspace, call: Call) -> None:
         raise StataError(110, f"variable {marker} already defined in using data", culprit=marker)
     align_types(workspace, using, options["force"], keys)
     pairs = _pairs(data, using, kinds, keys)
+    if is_old and keys:
+        old_merge.mention_repeats(workspace, using, keys)
     copy_descriptions(workspace, using, options)
     shared = [name for name in using.names if name in data and name not in keys]
     in_order = keys and len(pairs.master) == data.nobs
@@ -92,7 +102,9 @@ def merge(workspace: Workspace, call: Call) -> None:
     for name in shared if options["update"] else []:
         _update(data, using[name].taken_or_missing(pairs.using), codes, options["replace"])
     failed = options["assert"] and not np.isin(codes, options["assert"]).all()
-    if marker or (failed and "_merge" not in data):
+    if is_old:
+        data.add(Variable(marker, codes, "byte", "%8.0g"))
+    elif marker or (failed and "_merge" not in data):
         _add_marker(data, marker or "_merge", codes)
     if failed:
         expected = " or ".join(_EXPECTED[code - 1] for code in options["assert"])
@@ -106,12 +118,18 @@ def merge(workspace: Workspace, call: Call) -> None:
         workspace.out.table(_report(np.bincount(codes, minlength=6), marker, options["update"]))
 
 
+def _kept_results(workspace: Workspace, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else _read_results(text, workspace)
+    except ValueError as error:
+        raise StataError(198, "option keep() incorrectly specified", str(error), text) from None
+
+
 def _read_keys(text: str, data: Dataset) -> tuple[tuple[str, str], list[str]]:
     """Whether each side is "1" or many, and the keys; none for `1:1 _n`."""
     typed = _KIND.fullmatch(text)
     if typed is None:
-        hint = "start with 1:1, m:1 or 1:m; the syntax of Stata 10 and before is not supported"
-        raise StataError(198, "invalid merge type", hint)
+        raise StataError(198, "invalid merge type", "start with 1:1, m:1 or 1:m")
     if typed[3] == "_n" and typed[1] == typed[2] == "1":
         return ("1", "1"), []
     if not typed[3]:

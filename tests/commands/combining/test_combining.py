@@ -65,7 +65,7 @@ def test_merging_with_no_observations_on_either_side(two):
         ("generate s = 1", "append using other", 106),
         ("generate _merge = 1", "merge 1:1 id using other", 110),
         ("generate k = _n", "merge 1:1 k using other", 111),
-        ("", "merge id using other", 198),
+        ("", "merge 2:1 id using other", 198),
         ("", "merge 1:1 id using other, keep(all)", 198),
         ("", "append using other absent", 601),
         ("", "collapse v (sd) v", 198),
