@@ -29,9 +29,12 @@ def run(flags: Namespace) -> int:
 
                 return check_file(existing_file(flags.check, ".do"), workspace)
             if flags.batch:
+                from stcmd.commands.session.log import OpenLogs
+
                 log = Path(existing_file(flags.words[0], ".do").stem + ".log")
                 stream = at_end.enter_context(log.open("w", encoding="utf-8", errors="replace"))
                 workspace.out.screen = Writer(stream, sys.stderr)
+                workspace.state(OpenLogs).batch_log = log.resolve()
             _run_commands(workspace, flags)
             _finish_graphs(workspace, flags.graph)
         except BrokenPipeError:

@@ -54,6 +54,12 @@ def test_batch_mode_writes_a_log(capsys):
     assert ". display 5\n5\n" in Path("a.log").read_text()
 
 
+def test_a_log_with_the_name_of_the_batch_log_is_that_log():
+    Path("a.do").write_text("display 4\nlog using a, text\ndisplay 5\nlog close\ndisplay 6\n")
+    assert main(["-b", "do", "a.do"]) == 0
+    assert [line for line in Path("a.log").read_text().split("\n") if line.isdigit()] == list("456")
+
+
 def test_check_runs_nothing(capsys):
     Path("a.do").write_text("display 6 * 7\nxtreg y x\n")
     assert main(["--check", "a.do"]) == 1

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TextIO
 
 from stcmd.commands.files.paths import file_path
 from stcmd.errors import StataError
@@ -29,6 +30,7 @@ class Log:
 
 class OpenLogs(dict[str, Log]):
     survives_clear = True
+    batch_log: Path | None = None  # the file that already gets the whole transcript
 
     def close(self) -> None:
         while self:
@@ -55,6 +57,16 @@ def _named_log(workspace: Workspace, name: str) -> Log:
     return log
 
 
+def _open(workspace: Workspace, path: Path, append: bool, replace: bool) -> TextIO:
+    is_new = not path.exists()
+    if not (is_new or append or replace):
+        raise StataError(602, f"file {path} already exists", "add the option replace or append")
+    stream = path.open("a" if append else "w", 1, encoding="utf-8", errors="replace")
+    if is_new and replace:
+        workspace.out.line(f"(file {path} not found)")
+    return stream
+
+
 @command(
     "log",
     "Copy the transcript to a file, or say which logs are open",
@@ -69,7 +81,8 @@ def _named_log(workspace: Workspace, name: str) -> Log:
         Option("nomsg", "leave out the heading"),
     ],
     atomic=False,
-    notes="Every log is plain text, whatever its suffix.",
+    notes="Every log is plain text, whatever its suffix. A log with the name of the batch log "
+    "(stcmd -b) is that log, and so holds the whole run.",
     examples=[_OPEN + "display 1\nlog close"],
 )
 def log_using(workspace: Workspace, call: Call) -> None:
@@ -85,12 +98,8 @@ def log_using(workspace: Workspace, call: Call) -> None:
     path, name = file_path(call.arguments.using, suffix).absolute(), options["name"] or _UNNAMED
     if name in logs or any(log.path == path for log in logs.values()):
         raise StataError(604, "log file already open", "put `capture log close` before it")
-    if path.exists() and not (options["append"] or options["replace"]):
-        raise StataError(602, f"file {path} already exists", "add the option replace or append")
-    is_new = not path.exists()
-    stream = path.open("a" if options["append"] else "w", 1, encoding="utf-8", errors="replace")
-    if is_new and options["replace"]:
-        out.line(f"(file {path} not found)")
+    is_batch_log = path.resolve() == logs.batch_log
+    stream = None if is_batch_log else _open(workspace, path, options["append"], options["replace"])
     kind = asked or ("smcl" if path.suffix == ".smcl" else "text")
     logs[name] = Log(name, path, kind, Writer(stream))
     out.logs.append(logs[name].writer)
