@@ -105,16 +105,9 @@ class Variable:
 
     def why_not_numeric(self) -> str:
         """A hint for a string variable that was used where a number is needed."""
-        for text in self.values.tolist():
-            try:
-                float(text or 0)
-            except ValueError:
-                return (
-                    f'{self.name} is a string because it holds "{text}"; '
-                    f"`destring {self.name}, replace force` makes such values missing, "
-                    f"and `encode` turns categories into numbers"
-                )
-        return f"{self.name} is a string; `destring {self.name}, replace` makes it numeric"
+        from stcmd.data.string_advice import conversion_advice
+
+        return conversion_advice(self.name, self.values.tolist())
 
 
 def is_valid_name(name: str) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from stcmd.language.workspace import Workspace
 
 _NO_ARGUMENTS = Arguments()
+_QUOTED = re.compile(r'''`".*"'|"[^"]*"''')
+_SINGLE_EQUALS = re.compile(r"[^=!~<>\s]\s*=(?!=)")
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,10 @@ def check_syntax(command: Command, rest: str) -> Arguments:
             )
         if text == "":
             raise StataError(198, "invalid syntax", f"something must follow `{word}`", word)
+    if "=" in (arguments.condition or ""):
+        _refuse_single_equals(command, arguments.condition or "")
+    if command.assignment and arguments.assigned is None and "==" in arguments.main:
+        raise StataError(198, "== invalid name", "one = assigns; == compares", "==")
     if arguments.weight:
         weight_kind(arguments.weight[0], command.weights)
     if command.assignment and arguments.assigned == "" and arguments.condition:
@@ -135,6 +142,15 @@ def check_syntax(command: Command, rest: str) -> Arguments:
         if not command.other_options and find_option(typed, command.options) is None:
             raise not_allowed(typed, command.options)
     return arguments
+
+
+def _refuse_single_equals(command: Command, condition: str) -> None:
+    """`if x = 1`, which to Stata is a condition and then an assignment."""
+    if _SINGLE_EQUALS.search(_QUOTED.sub('""', condition)):
+        hint = "write == to compare"
+        if command.name in ("count", "list", "summarize", "tabulate"):
+            raise StataError(101, "=exp not allowed", hint)
+        raise StataError(198, "invalid syntax", hint)
 
 
 def _varlist(rule: Varlist, text: str, workspace: Workspace) -> list[str]:

@@ -83,7 +83,7 @@ def in_range(text: str, nobs: int) -> slice:
     bounds = []
     for word in text.split("/", 1):
         word = {"f": "1", "F": "1", "l": "-1", "L": "-1"}.get(word.strip(), word.strip())
-        if not word.removeprefix("-").isdecimal():
+        if not word.removeprefix("-").isdecimal() or int(word) == 0:
             raise StataError(198, f"'{word}' invalid observation number", culprit=word)
         bounds.append(nobs + 1 + int(word) if int(word) < 0 else int(word))
     if not 1 <= bounds[0] <= bounds[-1] <= nobs:

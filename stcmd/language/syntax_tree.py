@@ -88,11 +88,12 @@ class _Builder(Transformer):
         return Node("display", None, tuple(parts))
 
     def binary(self, parts: list[Any]) -> Node:
-        left, symbol, right = parts
+        left, typed, right = parts
+        symbol = typed.replace(" ", "").replace("**", "^")  # Stata reads `> =` and `**` too
         if left.kind != "binary":
-            return _node("binary", (str(symbol),), (left, right))
+            return _node("binary", (symbol,), (left, right))
         depth = max(left.depth, right.depth + 1)
-        return _node("binary", (*left.value, str(symbol)), (*left.children, right), depth)
+        return _node("binary", (*left.value, symbol), (*left.children, right), depth)
 
     def call(self, parts: list[Any]) -> Node:
         return _node("call", parts[0][:-1], tuple(parts[1::2]))

@@ -62,7 +62,7 @@ def ruled_matrix(
         if block.start:
             table.add()
         if border in ("top", "rows"):
-            table.rule(*widths)
+            table.rule(sum(widths) + len(widths) - 1)
         if layout.column_names:
             equations = [equation for equation, _, _ in names]
             if any(equations):
@@ -87,7 +87,7 @@ def ruled_matrix(
             current = equation
             add(abbreviate(name, stub).rjust(stub), cells[i][block.start : block.stop])
         if border in ("bottom", "rows"):
-            table.rule(*widths)
+            table.rule(sum(widths) + len(widths) - 1)
     return table
 
 

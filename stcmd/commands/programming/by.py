@@ -6,7 +6,7 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Groups, sort_by
 from stcmd.errors import StataError
 from stcmd.language.binding import ByGroups, Call
-from stcmd.language.declaration import By, Form, Option, command
+from stcmd.language.declaration import By, Command, Form, Option, command
 from stcmd.language.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import frame
@@ -47,12 +47,15 @@ def by(workspace: Workspace, call: Call) -> None:
         raise StataError(5, "not sorted", "bysort sorts first")
     groups = Groups.of(data, names)
     text = call.arguments.command
-    rule = _innermost_rule(workspace, text)
+    inner = _innermost(workspace, text)
+    rule = inner.by
     if rule not in (By.EACH_GROUP, By.SILENT_GROUPS):
         workspace.interpreter.execute(text, ByGroups(groups))
         return
     for start, stop in pairwise(groups.bounds.tolist()):
         if rule is By.EACH_GROUP and not workspace.out.quiet:
+            if start == 0 or inner.name != "count":  # count's groups follow without a gap
+                workspace.out.line()
             _print_heading(workspace, data, names, start)
         try:
             workspace.interpreter.execute(text, ByGroups(groups, slice(start, stop)))
@@ -65,12 +68,12 @@ def by(workspace: Workspace, call: Call) -> None:
                 raise
 
 
-def _innermost_rule(workspace: Workspace, text: str) -> By:
-    """How the command takes `by`, looking through prefixes such as quietly."""
+def _innermost(workspace: Workspace, text: str) -> Command:
+    """The command that takes `by`, looking through prefixes such as quietly."""
     inner, rest = workspace.interpreter.find(text)
     if inner.by is By.INNER and inner.check:
-        return _innermost_rule(workspace, inner.check(rest) or "")
-    return inner.by
+        return _innermost(workspace, inner.check(rest) or "")
+    return inner
 
 
 def _print_heading(workspace: Workspace, data: Dataset, names: list[str], row: int) -> None:
@@ -78,6 +81,5 @@ def _print_heading(workspace: Workspace, data: Dataset, names: list[str], row: i
     values = (
         data.shown_value(data[name], data[name].read(slice(row, row + 1))[0]) for name in names
     )
-    out.line()
     out.line(frame("-" * out.linesize))
     out.line("-> " + ", ".join(f"{n} = {v}" for n, v in zip(names, values, strict=True)))

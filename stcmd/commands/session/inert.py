@@ -10,7 +10,7 @@ _SETTINGS = """
 MOre MATsize maxvar MEMory max_memory min_memory max_preservemem segmentsize niceness virtual
 Pagesize scrollbufsize reventries Rmsg TRace TRACEDepth sortseed sortrngstate checksum
 update_query update_interval update_prompt timeout1 timeout2 autotabgraphs fastscroll linegap
-varlabelpos matastrict matafavor matacache adosize printcolor copycolor
+varlabelpos matastrict matafavor matacache adosize printcolor copycolor excelxlsxlargefile
 """
 # These would change results, so only the value that stcmd always has is accepted.
 _FIXED = {"dp": ("period",), "rng": ("default", "mt64"), "emptycells": ("keep",)}
