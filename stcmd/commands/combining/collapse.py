@@ -9,7 +9,7 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Partition
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError, did_you_mean, no_observations
-from stcmd.language.arguments import split_pieces
+from stcmd.language.arguments import parse_arguments, split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, abbreviates, command
 from stcmd.language.options import VARLIST
@@ -22,12 +22,19 @@ _STATISTICS = (
 )
 
 
+def _check_statistics(rest: str) -> None:
+    for piece in split_pieces(parse_arguments(rest).body):
+        if piece.inside is not None:
+            _statistic(piece.inside)
+
+
 @command(
     "collapse",
     "Replace the data with statistics of groups",
     usage="[(stat)] varlist [(stat)] newvar=varname ...",
     qualifiers="if in",
     weights=("aweight", "fweight", "pweight", "iweight"),
+    check=_check_statistics,
     options=[
         Option("by", "the variables that form the groups", VARLIST),
         Option("cw", "use only observations in which no variable is missing"),

@@ -4,9 +4,16 @@ import numpy as np
 
 from stcmd.commands.wording import counted
 from stcmd.errors import StataError
+from stcmd.language.arguments import parse_arguments
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.evaluator import Scope, evaluate, evaluate_column, evaluate_number
+from stcmd.language.evaluator import (
+    Scope,
+    check_functions,
+    evaluate,
+    evaluate_column,
+    evaluate_number,
+)
 from stcmd.language.syntax_tree import parse_expression
 from stcmd.language.values import numeric
 from stcmd.language.workspace import Workspace
@@ -18,6 +25,7 @@ from stcmd.language.workspace import Workspace
     usage="exp",
     qualifiers="if in",
     by=By.OWN,
+    check=lambda rest: check_functions(parse_arguments(rest).body, "expression"),
     options=[
         Option("Rc0", "report a false assertion, but go on"),
         Option("Null", "also fail if no row is selected"),

@@ -5,7 +5,7 @@ import re
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, command
-from stcmd.language.evaluator import evaluate_number
+from stcmd.language.evaluator import check_functions, evaluate_number
 from stcmd.language.syntax_tree import parse_expression
 from stcmd.language.words import group_end, string_end
 from stcmd.language.workspace import Workspace
@@ -35,7 +35,7 @@ def split_condition(text: str) -> tuple[str, str]:
 
 def _check_condition(rest: str) -> str:
     condition, branch = split_condition(rest)
-    parse_expression(condition)
+    check_functions(condition, "expression")
     return branch
 
 

@@ -10,11 +10,10 @@ from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, abbreviates, command
-from stcmd.language.evaluator import evaluate_number
+from stcmd.language.evaluator import check_functions, evaluate_number
 from stcmd.language.macros import check_macro_name, expand_macros
 from stcmd.language.new_names import parse_new_variables
 from stcmd.language.numlists import parse_number, parse_numlist, stepped
-from stcmd.language.syntax_tree import parse_expression
 from stcmd.language.varlists import parse_varlist
 from stcmd.language.words import split_words
 from stcmd.language.workspace import Workspace
@@ -147,7 +146,7 @@ def forvalues(workspace: Workspace, call: Call) -> None:
 
 
 def _check_while(rest: str) -> None:
-    parse_expression(_heading(rest))
+    check_functions(_heading(rest), "expression")
 
 
 @command(
