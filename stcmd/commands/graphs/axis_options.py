@@ -12,16 +12,13 @@ from stcmd.commands.graphs.rules import (
     changed,
     edits,
     flag,
-    is_quoted,
     lacks,
     sets,
-    split_at_comma,
-    text_lines,
     typed_options,
-    words,
 )
 from stcmd.commands.graphs.styles import LINE
 from stcmd.commands.graphs.text_options import edit_text
+from stcmd.commands.graphs.words import is_quoted, split_at_comma, text_lines, words
 from stcmd.data.formats import parse_format
 from stcmd.data.missing import MISSING
 from stcmd.language.declaration import Argument, abbreviates

@@ -12,8 +12,9 @@ from stcmd.commands.graphs.categories import OVER, Category, arranged, categorie
 from stcmd.commands.graphs.compose import deliver, with_options, with_plots
 from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
 from stcmd.commands.graphs.plot_types import BY, Built, Plot
-from stcmd.commands.graphs.rules import apply, changed, lacks, option_check, split_at_comma
+from stcmd.commands.graphs.rules import apply, changed, lacks, option_check
 from stcmd.commands.graphs.styles import LAYER, styled
+from stcmd.commands.graphs.words import split_at_comma
 from stcmd.engines.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call

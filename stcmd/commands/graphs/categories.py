@@ -6,15 +6,8 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.graphs.plot_types import Plot
-from stcmd.commands.graphs.rules import (
-    apply,
-    is_quoted,
-    lacks,
-    split_at_comma,
-    text_lines,
-    typed_options,
-    words,
-)
+from stcmd.commands.graphs.rules import apply, lacks, typed_options
+from stcmd.commands.graphs.words import is_quoted, split_at_comma, text_lines, words
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import level_codes
 from stcmd.engines.percentiles import percentiles

@@ -4,16 +4,8 @@ from stcmd.commands.files.paths import existing_file
 from stcmd.commands.graphs.compose import deliver
 from stcmd.commands.graphs.overall_options import DESTINATION, PAGE, SUFFIX, Destination
 from stcmd.commands.graphs.panels import GRID
-from stcmd.commands.graphs.rules import (
-    apply,
-    changed,
-    is_quoted,
-    lacks,
-    option_check,
-    take,
-    within,
-    words,
-)
+from stcmd.commands.graphs.rules import apply, changed, lacks, option_check, take, within
+from stcmd.commands.graphs.words import is_quoted, words
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command

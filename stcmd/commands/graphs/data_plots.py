@@ -13,22 +13,22 @@ from stcmd.commands.graphs.plot_types import (
     Plot,
     plot_type,
 )
-from stcmd.commands.graphs.rules import is_quoted, words
 from stcmd.commands.graphs.styles import share_of, take_style
 from stcmd.commands.graphs.suitability import MARKED_KINDS
+from stcmd.commands.graphs.words import is_quoted, words
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import sort_order
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import ALL_ROWS, Variable
 from stcmd.errors import StataError
 from stcmd.language.arguments import unquote
-from stcmd.language.declaration import Option, Varlist
+from stcmd.language.declaration import Option, Varlist, abbreviates
 from stcmd.language.evaluator import Scope, evaluate_column
 from stcmd.language.numlists import parse_number
 from stcmd.language.options import VARLIST, integer
 from stcmd.language.values import numeric
 from stcmd.language.workspace import Workspace
-from stcmd.output.graphs.model import Kind, Layer, Quantity
+from stcmd.output.graphs.model import Kind, Layer, Quantity, Style
 
 SORT = Option("sort", "join the points in the order of x, or of these variables", VARLIST, bare=[])
 
@@ -53,12 +53,19 @@ def _values(kind: Kind, plot: Plot) -> Built:
         y_is, options = plot.quantity(name), plot.call.other_options
         layer = Layer(kind, x, plot.column(name, rows), y_is.title, x_is=x_is, y_is=y_is)
         own = share_of(options, place, len(responses))
-        layer, others = take_style(plot.workspace, replace(layer, weights=weights), own, rows)
+        layer = replace(layer, weights=weights, style=_default_style(kind, plot))
+        layer, others = take_style(plot.workspace, layer, own, rows)
         if weights is not None and layer.kind not in MARKED_KINDS:
             hint = f"weights set the size of markers, and {layer.kind} plots have none"
             raise StataError(101, "weights not allowed", hint)
         layers.append(layer)
     return layers, others
+
+
+def _default_style(kind: Kind, plot: Plot) -> Style:
+    """The label of a bar or spike stands beyond its end."""
+    turned = any(abbreviates(option.name, "HORizontal") for option in plot.call.other_options)
+    return Style(label_position=12) if kind in ("bar", "spike") and not turned else Style()
 
 
 def _ranges(kind: Kind, plot: Plot) -> Built:

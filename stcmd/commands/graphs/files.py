@@ -3,7 +3,8 @@
 from stcmd.commands.files.paths import existing_file, file_path
 from stcmd.commands.graphs.compose import deliver, save
 from stcmd.commands.graphs.overall_options import DESTINATION, PAGE, SUFFIX, Destination
-from stcmd.commands.graphs.rules import apply, lacks, option_check, take, words
+from stcmd.commands.graphs.rules import apply, lacks, option_check, take
+from stcmd.commands.graphs.words import words
 from stcmd.data.variable import is_valid_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call

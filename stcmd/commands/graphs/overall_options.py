@@ -7,21 +7,10 @@ from pathlib import Path
 from stcmd.commands.files.paths import file_path
 from stcmd.commands.graphs.axis_options import axis_rules
 from stcmd.commands.graphs.named_styles import INCHES
-from stcmd.commands.graphs.rules import (
-    UnknownStyle,
-    apply,
-    edits,
-    flag,
-    is_quoted,
-    lacks,
-    nests,
-    sets,
-    split_at_comma,
-    within,
-    words,
-)
+from stcmd.commands.graphs.rules import UnknownStyle, apply, edits, flag, lacks, nests, sets, within
 from stcmd.commands.graphs.styles import REGION
 from stcmd.commands.graphs.text_options import LEGEND, TITLES, edit_text
+from stcmd.commands.graphs.words import is_quoted, split_at_comma, words
 from stcmd.data.variable import check_name
 from stcmd.language.arguments import unquote
 from stcmd.language.declaration import Argument

@@ -15,11 +15,11 @@ from stcmd.commands.graphs.rules import (
     flag,
     lacks,
     sets,
-    split_at_comma,
     typed_options,
     within,
 )
 from stcmd.commands.graphs.text_options import SHAPE, TITLES
+from stcmd.commands.graphs.words import split_at_comma
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import distinct, level_codes
 from stcmd.errors import StataError, no_observations

@@ -9,7 +9,7 @@ from stcmd.commands.graphs.fitted_plots import FITTED_PLOTS
 from stcmd.commands.graphs.histogram import HISTOGRAM_PLOT
 from stcmd.commands.graphs.kdensity import DENSITY_PLOT
 from stcmd.commands.graphs.plot_types import Plot, PlotList, PlotType, plot_type
-from stcmd.commands.graphs.rules import is_quoted
+from stcmd.commands.graphs.words import is_quoted
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.arguments import split_pieces
 from stcmd.language.binding import bind

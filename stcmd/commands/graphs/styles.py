@@ -29,9 +29,9 @@ from stcmd.commands.graphs.rules import (
     take,
     typed_options,
     within,
-    words,
 )
 from stcmd.commands.graphs.suitability import check_suits
+from stcmd.commands.graphs.words import words
 from stcmd.data.formats import format_value
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Rows

@@ -5,21 +5,9 @@ from typing import Any
 
 from stcmd.commands.graphs.colors import COLOR
 from stcmd.commands.graphs.named_styles import ANGLE, CLOCK, TEXT_SIZE
-from stcmd.commands.graphs.rules import (
-    Edit,
-    apply,
-    edits,
-    flag,
-    is_quoted,
-    lacks,
-    nests,
-    sets,
-    split_at_comma,
-    text_lines,
-    within,
-    words,
-)
+from stcmd.commands.graphs.rules import Edit, apply, edits, flag, lacks, nests, sets, within
 from stcmd.commands.graphs.styles import REGION
+from stcmd.commands.graphs.words import is_quoted, split_at_comma, text_lines, words
 from stcmd.language.arguments import unquote
 from stcmd.language.declaration import Argument
 from stcmd.language.numlists import parse_integers

@@ -58,3 +58,9 @@ def test_huge_values_raise_no_warning(auto, draw, recwarn, command):
     auto.load(x=np.arange(6.0), y=np.array([1, 5, 2, 7, 3, 4]) * 1e300)
     assert len(draw(command).layers[0].x)
     assert not [w for w in recwarn if w.category is RuntimeWarning]
+
+
+@pytest.mark.parametrize(("options", "hour"), [("", 12), ("horiz", 3), ("mlabpos(6)", 6)])
+def test_the_label_of_a_bar_stands_beyond_its_end(draw, options, hour):
+    (bars,) = draw(f"twoway bar mpg weight, mlabel(mpg) {options}").layers
+    assert bars.style.label_position == hour
