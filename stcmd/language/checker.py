@@ -9,12 +9,11 @@ from stcmd.language.arguments import Arguments
 from stcmd.language.binding import check_syntax
 from stcmd.language.blocks import flatten, is_cut_short, unclosed_block
 from stcmd.language.declaration import By, Command, Form
-from stcmd.language.functions import find_function
+from stcmd.language.evaluator import check_functions
 from stcmd.language.options import find_option, option_value, required_option
 from stcmd.language.pasted import suspect_character
 from stcmd.language.reader import read_do_file, statements
 from stcmd.language.statements import Statement
-from stcmd.language.syntax_tree import parse_expression
 from stcmd.language.words import split_words
 from stcmd.language.workspace import Workspace
 
@@ -41,13 +40,6 @@ def check_file(path: Path, workspace: Workspace) -> int:
     verdict = f"{count} line{'s' * (count > 1)} could not run" if count else "no faults found"
     out.line(f"{path}: {verdict}")
     return 1 if count else 0
-
-
-def check_expression(text: str) -> None:
-    """Refuse an expression for its syntax, or for a function that stcmd lacks."""
-    for node in parse_expression(text).walk():
-        if node.kind == "call":
-            find_function(node.value)
 
 
 class _Checker:
@@ -142,9 +134,9 @@ class _Checker:
 
     def _judge_parts(self, command: Command, arguments: Arguments) -> None:
         if arguments.condition:
-            check_expression(arguments.condition)
+            check_functions(arguments.condition)
         if arguments.assigned and command.name in ("generate", "replace"):
-            check_expression(arguments.assigned)
+            check_functions(arguments.assigned)
         rule = command.varlist
         if rule and rule.fewest and not rule.all_by_default and not arguments.main:
             raise StataError(100, "varlist required")

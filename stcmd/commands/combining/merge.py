@@ -83,7 +83,8 @@ def merge(workspace: Workspace, call: Call) -> None:
         call = old_merge.translated(call)
     else:
         old_merge.refuse_options(call)
-    options = call.options | {"keep": _kept_results(workspace, call.options["keep"])}
+    options = dict(call.options)
+    options["keep"] = _kept_results(workspace, options["keep"])
     kinds, keys = _read_keys(call.arguments.body, data)
     marker = _result_name(data, options)
     using = _read_using(call, keys)

@@ -6,9 +6,8 @@ from fnmatch import fnmatchcase
 from stcmd.errors import StataError
 from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
-from stcmd.language.checker import check_expression
 from stcmd.language.declaration import Form, command
-from stcmd.language.evaluator import evaluate_scalar
+from stcmd.language.evaluator import check_functions, evaluate_scalar
 from stcmd.language.macro_functions import find_macro_function, macro_function
 from stcmd.language.macros import as_macro, check_macro_name
 from stcmd.language.words import string_end
@@ -41,7 +40,7 @@ def macro_value(workspace: Workspace, text: str) -> str:
 def _check_definition(rest: str) -> None:
     text = read_definition(rest)[2]
     if text.startswith("="):
-        check_expression(text[1:])
+        check_functions(text[1:])
     elif text.startswith(":"):
         find_macro_function(text[1:])
 
