@@ -9,7 +9,7 @@ DONE, PAUSED = -1, -2
 # The entries of the state, which lets a run go on exactly where it stopped.
 LAMBDA, COLUMN, CHANGE, MSE, MSE_BEFORE, LEFT_OVER, SWEEPS = range(7)
 STATE_SIZE = 7
-_OPERATIONS_BETWEEN_PAUSES = 2e8
+CRAWLING = 3000  # sweeps at one lambda, after which the caller should help
 
 
 @compiled
@@ -26,12 +26,14 @@ def descend(
     by_deviance: bool,
     square_root: bool,
     noise: float,
+    budget: float,
 ) -> int:
     """Minimise b'Gb/2 - c'b + lambda * sum(penalties * |b|) at each lambda in turn.
 
     `gradient` is c - Gb, and row `slot[j]` of `gram` is column j of G. Row l of `solutions` gets
-    the coefficients and then the mean squared error. Returns DONE, PAUSED, or a column whose slot
-    must be filled first. The square-root lasso has sqrt(MSE) as its loss.
+    the coefficients and then the mean squared error. Returns DONE, PAUSED after about `budget`
+    operations, or a column whose slot must be filled first. The square-root lasso has sqrt(MSE) as
+    its loss.
     """
     width, operations = len(coefficients), 0.0
     while state[LAMBDA] < len(lambdas):
@@ -73,6 +75,6 @@ def descend(
                 solutions[int(state[LAMBDA]), j] = coefficients[j]
             solutions[int(state[LAMBDA]), width] = max(state[MSE], 0.0)
             state[LAMBDA], state[SWEEPS] = state[LAMBDA] + 1, 0
-        if operations > _OPERATIONS_BETWEEN_PAUSES:
+        if operations > budget or state[SWEEPS] % CRAWLING == CRAWLING - 1:
             return PAUSED
     return DONE

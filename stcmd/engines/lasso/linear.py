@@ -10,13 +10,15 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.lasso import descent_kernel as kernel
 from stcmd.engines.lasso.model import Predictor, Settings, Step
+from stcmd.engines.lasso.quadratic_kernel import solve_active
 from stcmd.engines.lasso.sample import Moments, Sample
 from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.lockstep import Work
 from stcmd.errors import StataError
 
-_MOST_SWEEPS = 2_000_000
+_MOST_SWEEPS = 1_000_000
 _FETCHED_AHEAD = 24
+_OPERATIONS_BETWEEN_PAUSES = 2e8
 
 
 @dataclass(frozen=True)
@@ -80,17 +82,19 @@ class LinearDescent:
             outcome = kernel.descend(
                 moments.gram, moments.slot, penalties, lambdas, self.coefficients, self.gradient,
                 state, solutions, settings.tolerance, settings.by_deviance, settings.square_root,
-                1e-14 * deviation,
+                1e-14 * deviation, _OPERATIONS_BETWEEN_PAUSES,
             )  # fmt: skip
             if outcome == kernel.DONE:
                 break
             if state[kernel.SWEEPS] > _MOST_SWEEPS:
                 raise StataError(430, "convergence not achieved", "try a larger tolerance()")
+            scale = math.sqrt(max(state[kernel.MSE], 0)) if settings.square_root else 1
             if outcome != kernel.PAUSED:
-                scale = math.sqrt(max(state[kernel.MSE], 0)) if settings.square_root else 1
-                yield from moments.fetch(
-                    self._about_to_enter(outcome, lambdas[-1] * scale, penalties)
-                )
+                entering = self._about_to_enter(outcome, lambdas[-1] * scale, penalties)
+                yield from moments.fetch(entering)
+            elif state[kernel.SWEEPS] >= kernel.CRAWLING - 1:
+                yield from self._jump(lambdas[int(state[kernel.LAMBDA])] * scale, penalties)
+                state[kernel.MSE] = self.mse
             yield None
         self.mse = state[kernel.MSE]
         # Mirror columns keep rounding noise, which must not count as selected.
@@ -100,6 +104,16 @@ class LinearDescent:
     def step(self, strength: float, solution: Array, penalties: Array) -> Step:
         columns = np.flatnonzero((solution[:-1] != 0) | (penalties == 0))
         return Step(strength, columns, solution[columns], self.response.mean, solution[-1])
+
+    def _jump(self, strength: float, penalties: Array) -> Work[None]:
+        """Solve directly for the nonzero coefficients, as powers of a year would take for ever."""
+        active = np.flatnonzero(self.coefficients)
+        correlations = yield from self.response.moments.correlations(active)
+        coefficients = self.coefficients[active]
+        solve_active(
+            correlations, strength * penalties[active], coefficients, self.gradient[active]
+        )
+        yield from self.restart(active, coefficients)
 
     def _about_to_enter(self, needed: int, strength: float, penalties: Array) -> Array:
         """A pass over the data is dear, so fetch the likeliest next columns along with this one."""

@@ -24,7 +24,7 @@ class NewtonDescent:
         self.coefficients = np.zeros(sample.design.width)  # of the standardised columns
         self.intercept = null_intercept(lasso.family, lasso.y, sample.weights, lasso.offset)
         self.index = lasso.offset + self.intercept
-        self._y = np.require(lasso.y, requirements="CW")  # one compiled version serves all
+        self._y = lasso.y.astype(np.float64, copy=not lasso.y.flags.writeable)  # compile once
         self.gradient: Array | None = None
         self._solutions: list[tuple[Any, ...]] = []  # the last two
         # The root mean square error left in the index; the deviance is off by about its square.

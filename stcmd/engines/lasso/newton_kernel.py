@@ -11,7 +11,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.jit import compiled_sums
-from stcmd.engines.lasso.descent_kernel import STATE_SIZE, descend
+from stcmd.engines.lasso.quadratic_kernel import minimise
 
 # When the index moves by t, the curvature changes by a factor of at most exp(t). So a short step
 # needs no line search, and an old curvature serves while the index has not moved far.
@@ -39,8 +39,7 @@ def newton_steps(
     size, moved, done, drift, drift_rms = len(places), 0.0, False, math.inf, 0.0
     variances = np.empty(len(y))
     curvature, centres, gradient = np.empty((size, size)), np.empty(size), np.empty(size)
-    target, slot, one = np.empty(size), np.empty(size, np.int64), np.empty(1)
-    one[0], no = 1, np.bool_(False)  # a literal False would compile `descend` a second time
+    target = np.empty(size)
     for turn in range(_STEPS_BETWEEN_PAUSES + 1):
         excess, total = 0.0, 1e-300
         for i in range(len(y)):
@@ -62,11 +61,8 @@ def newton_steps(
                     curvature[a, b] = curvature[b, a] = centred / (scales[a] * scales[b])
         for a in range(size):
             gradient[a] = (_dot(design, places[a], residuals) - excess * centres[a]) / scales[a]
-            target[a], slot[a] = coefficients[a], a
-        descend(
-            curvature, slot, thresholds, one, target, gradient,
-            np.zeros(STATE_SIZE), np.empty((1, size + 1)), 1e-11, no, no, 0.0,
-        )  # fmt: skip
+            target[a] = coefficients[a]
+        minimise(curvature, thresholds, target, gradient)
 
         # The step, as a change of the index.
         shift = excess / total
