@@ -80,12 +80,16 @@ def crossfit_folds(seed, n, count):
     return RandomStream(seed).uniforms(n).argsort().argsort() % count
 
 
+def refitted(x, y, train, always=0):
+    """Every row's prediction from a plugin lasso and its refit on the training rows."""
+    kept = x[:, plugin_linear(x[train], y[train], always)]
+    return with_constant(kept) @ least_squares(kept[train], y[train])
+
+
 def out_of_fold(x, y, folds, always=0):
     fitted = np.empty(len(y))
     for k in np.unique(folds):
-        train, held = folds != k, folds == k
-        kept = x[:, plugin_linear(x[train], y[train], always)]
-        fitted[held] = with_constant(kept[held]) @ least_squares(kept[train], y[train])
+        fitted[folds == k] = refitted(x, y, folds != k, always)[folds == k]
     return fitted
 
 

@@ -37,7 +37,11 @@ class Cluster:
         self._sent: tuple[Shared, Any] | None = None
 
     def map(
-        self, work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], at_once: int
+        self,
+        work: Callable[[Any, Any], Work[T]],
+        shared: Shared,
+        tasks: Sequence[Any],
+        at_once: int,
     ) -> list[T]:
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError

@@ -50,7 +50,7 @@ def firststage(workspace: Workspace, call: Call) -> None:
     )
     strength.rule(13, 50)
     for name, j in places.items():
-        f = [first_stage_f(split.equations, j, found.clusters) for split in found.splits]
+        f = [first_stage_f(each, j, found.clusters) for each in found.one_pass_equations]
         choices.add()
         choices.add(f"Instruments selected for {name}")
         counts = []
@@ -100,7 +100,7 @@ def weakrobust(workspace: Workspace, call: Call) -> None:
     null = np.array(call.options["null"] or [0.0] * df)
     if len(null) != df or not (np.abs(null) < 1e100).all():
         raise StataError(198, f"null() needs one number for each of {' '.join(places)}")
-    equations = [split.equations for split in found.splits]
+    equations = found.one_pass_equations
     test = AndersonRubin.of(equations, min(places.values()), found.clusters)
     chi2 = test.statistic(null)
     stored: dict[str, Stored] = {"chi2": chi2, "df": df, "p": chdtrc(df, chi2)}

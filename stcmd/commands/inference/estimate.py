@@ -57,7 +57,7 @@ def _fit_and_store(
     lassos = fitted_lassos(model, found, tuple(specification.roles))
     if call.options["log"]:
         print_log(workspace.out, specification.plan, lassos, call.options["verbose"])
-    warnings = data_warnings(model, specification.plan, found)
+    warnings = data_warnings(model, specification.plan, found, lassos[0].columns)
     record = InferenceRecord(lassos, specification, found, tuple(warnings))
     store_results(workspace, record, model, start.state)
     return stream

@@ -99,10 +99,20 @@ def read_specification(call: Call, data: Dataset) -> Specification:
     if not sample.count:
         raise no_observations()
     columns = _columns(terms, depvar, data, sample)
-    whole = _with_known_levels(usable, sample, essential, data) if options["missingok"] else sample
+    whole = (
+        _with_known_levels(usable, sample, essential + candidates, data)
+        if options["missingok"]
+        else sample
+    )
     plan = Plan(_method(name), vce=vce.kind)
     if plan.method == "xpo":
-        plan = Plan("xpo", options["xfolds"], options["resample"], options["technique"] == "dml1")
+        plan = Plan(
+            "xpo",
+            options["xfolds"],
+            options["resample"],
+            options["technique"] == "dml1",
+            options.get("onepass", False),
+        )
     complete = sample.mask[whole.mask]
     return Specification(call, data.copy(), family, depvar, columns, whole, complete, vce, plan)
 
@@ -169,5 +179,7 @@ def _with_known_levels(
     """A row cannot come back with a level for which the model has no column."""
     mask = usable.mask.copy()
     for name in {factor.name for term in terms for factor in term if factor.categorical}:
-        mask &= np.isin(data[name].values, data[name].values[complete.rows])
+        mask &= (
+            np.isin(data[name].values, data[name].values[complete.rows]) | data[name].is_missing()
+        )
     return Sample(mask)

@@ -16,6 +16,7 @@ _CROSS_FITTING = [
         "TECHnique", "solve in each fold (dml1) or jointly (dml2)", choice("dml1", "dml2"), "dml2"
     ),
 ]
+_ONE_PASS = Option("onepass", "keep each fold's errors out of its instrument; not in Stata")
 _COEF = Option("coef", "show coefficients, not ratios")
 _OFFSET = Option("OFFset", "a variable whose coefficient is 1", VARNAME)
 _MODEL_OPTIONS = {
@@ -47,6 +48,7 @@ def syntax(method: str, model: str) -> dict[str, Any]:
         Option("CONTrols", "the controls; required", raw("[(alwaysvars)] othervars")),
         SELECTION,
         *(_CROSS_FITTING if method == "xpo" else []),
+        *([_ONE_PASS] if method + model == "xpoivregress" else []),
         Option("MISSingok", "take back observations that lack only variables not selected"),
         *_MODEL_OPTIONS.get(model, []),
         *variance_options(variance_kinds(method + model)),

@@ -55,12 +55,19 @@ def _names(text: str, data: Dataset, depvar: str, outcomes: list[Column]) -> lis
     if not text:
         raise StataError(198, "lasso() needs a varlist", "use * for all lassos")
     names = [depvar, *(column.name for column in outcomes)]
-    if text == "_all" or ("*" in text and " " not in text and "." not in text):
-        matches = [name for name in names if fnmatchcase(name, text.replace("_all", "*"))]
-        if matches:
-            return matches
-    found = []
-    for term in parse_terms(text, data):
+    found, rest = [], []
+    for word in text.split():
+        if word == "_all" or (set(word) & set("*?") and not set(word) & set(".#()")):
+            pattern = word.replace("_all", "*")
+            matches = [
+                c.name for c in outcomes if any(fnmatchcase(p.name, pattern) for p in c.parts)
+            ]
+            matches += [depvar] * fnmatchcase(depvar, pattern)
+            found += matches
+            rest += [] if matches else [word]
+        else:
+            rest.append(word)
+    for term in parse_terms(" ".join(rest), data):
         matches = [column.name for column in outcomes if _belongs(column, term)]
         if not matches and [factor.name for factor in term] != [depvar]:
             hint = "lassos are run for " + ", ".join(names)

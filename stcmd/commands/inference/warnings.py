@@ -6,14 +6,20 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from stcmd.commands.wording import counted
+from stcmd.data.factors import Column
 from stcmd.engines.inference.model import Inference, LassoKey, Model, Plan, Role
+from stcmd.engines.inference.moments import pooled
 from stcmd.engines.inference.weak_instruments import WEAK_F, first_stage_f
 
 _MOST_NAMED = 5
+_NOTABLE_GAP = 0.3  # standard errors
 
 
-def data_warnings(model: Model, plan: Plan, found: Inference) -> Iterator[str]:
+def data_warnings(
+    model: Model, plan: Plan, found: Inference, columns: Sequence[Column]
+) -> Iterator[str]:
     yield from _instrument_warnings(model, plan, found)
+    yield from _collinearity_warnings(model, found, columns)
     separated: dict[str, list[LassoKey]] = defaultdict(list)
     absent: dict[str, list[LassoKey]] = defaultdict(list)
     for key, nuisance in found.nuisances():
@@ -36,6 +42,20 @@ def data_warnings(model: Model, plan: Plan, found: Inference) -> Iterator[str]:
         )
 
 
+def _collinearity_warnings(
+    model: Model, found: Inference, columns: Sequence[Column]
+) -> Iterator[str]:
+    """One level of a factor is always redundant, but a continuous control should not be."""
+    refit = found.splits[0].nuisances[0][model.depvar].refit
+    skipped = np.intersect1d(refit.columns[refit.slopes == 0], model.having(Role.ALWAYS))
+    names = [columns[j].name for j in skipped if all(p.level is None for p in columns[j].parts)]
+    if names:
+        yield (
+            f"Always-included controls omitted because of collinearity: {' '.join(names)}. If they "
+            "are powers of a variable far from zero, such as a year, centre it first."
+        )
+
+
 def _instrument_warnings(model: Model, plan: Plan, found: Inference) -> Iterator[str]:
     instruments = model.having(Role.INSTRUMENT)
     for j in model.having(Role.ENDOGENOUS):
@@ -45,13 +65,16 @@ def _instrument_warnings(model: Model, plan: Plan, found: Inference) -> Iterator
             key for key, each in own if not np.isin(each.lasso.selected, instruments).any()
         ]:
             yield f"No instrument was selected for {name} in {_folds(bare, plan)}."
-        if plan.method == "xpo" and model.settings[name].selection == "cv":
+        one_pass = pooled([split.one_pass[1] for split in found.splits if split.one_pass])
+        b, error = one_pass.coefficients[j], one_pass.variance[j, j] ** 0.5
+        if abs(found.estimate.coefficients[j] - b) > _NOTABLE_GAP * error:
             yield (
-                f"Cross-validation keeps many variables for {name}. Stata's method, which stcmd "
-                "follows, then lets a fold's own errors into its instrument, and that can bias "
-                "the estimate by more than its standard error. Compare selection(plugin)."
+                f"The estimate for {name} may be biased. Stata's method, which stcmd follows, lets "
+                "an observation's own error into its instrument, and this matters when the first "
+                f"stage has many controls. Without that it is about {b:.4g} (std. err. "
+                f"{error:.3g}); the option onepass fits the model that way."
             )
-        f = np.median([first_stage_f(split.equations, j, found.clusters) for split in found.splits])
+        f = np.median([first_stage_f(e, j, found.clusters) for e in found.one_pass_equations])
         if f < WEAK_F:
             yield (
                 f"The first stage for {name} is weak (F = {f:.2f}), so the interval above may "

@@ -11,6 +11,7 @@ from stcmd.commands.lasso.single import SingleLasso
 from stcmd.commands.lasso.summary import footer
 from stcmd.data.formats import format_value, general
 from stcmd.data.matrix import Matrix
+from stcmd.data.missing import MISSING
 from stcmd.engines.lasso.model import Step
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
@@ -161,7 +162,7 @@ def lassoselect(workspace: Workspace, call: Call) -> None:
         raise StataError(
             198, "lassoselect is not allowed after selection(plugin)", "it has one lambda"
         )
-    if key == "lambda":
+    if key == "lambda" and 0 <= value < MISSING:
         place = min(fit.last_stage, key=lambda i: abs(fit.steps[i].strength - value))
     elif key == "id" and value in range(1, len(fit.steps) + 1):
         place = int(value) - 1

@@ -7,12 +7,17 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.folds import crossfit_folds, cv_folds
 from stcmd.engines.inference.double_selection import select_twice
-from stcmd.engines.inference.identification import require_finite_effects, require_instruments
+from stcmd.engines.inference.identification import (
+    require_finite_effects,
+    require_inexact_fits,
+    require_instruments,
+)
 from stcmd.engines.inference.model import (
     ByFold,
     Inference,
     Model,
     Plan,
+    Role,
     prediction_name,
     selected_columns,
 )
@@ -32,7 +37,8 @@ def infer(model: Model, plan: Plan, stream: RandomStream, runner: Runner) -> Inf
     # All random numbers are drawn first, so the work can run in any order.
     drawn = [_draw(model, plan, stream, resample) for resample in range(plan.resamples)]
     divisions, tasks = [folds for folds, _ in drawn], [each for _, each in drawn]
-    fits = _fit_resamples(model, divisions, tasks, runner)
+    fits = _fit_resamples(model, plan, divisions, tasks, runner)
+    require_inexact_fits(model, fits)
     if model.endogenous:
         require_instruments(model, fits)
     rows = model.complete | _rows_that_come_back(model, fits)
@@ -44,7 +50,7 @@ def infer(model: Model, plan: Plan, stream: RandomStream, runner: Runner) -> Inf
         if plan.method == "po":
             lassos = {name: nuisance.lasso for name, nuisance in fits[0][0].items()}
             tasks = [[replace(tasks[0][0], training=rows, fixed=lassos)]]
-            fits = _fit_all(model, divisions, tasks, runner)
+            fits = _fit_all(model, plan, divisions, tasks, runner)
     clusters = (
         None if model.clusters is None else np.unique(model.clusters[rows], return_inverse=True)[1]
     )
@@ -94,23 +100,23 @@ def _draw(
 
 
 def _fit_resamples(
-    model: Model, divisions: list[Array], tasks: list[list[Task]], runner: Runner
+    model: Model, plan: Plan, divisions: list[Array], tasks: list[list[Task]], runner: Runner
 ) -> list[ByFold]:
-    count = len(tasks[0])
+    count = plan.folds
     step = resamples_that_share(model, count)
     if not step:
-        return _fit_all(model, divisions, tasks, runner)
+        return _fit_all(model, plan, divisions, tasks, runner)
     fits = []
     for start in range(0, len(divisions), step):
         part = slice(start, start + step)
         pairs = zip(tasks[part], training_grams(model, divisions[part], count, runner), strict=True)
         given = [[replace(t, gram=gram) for t, gram in zip(*pair, strict=True)] for pair in pairs]
-        fits += _fit_all(model, divisions[part], given, runner)
+        fits += _fit_all(model, plan, divisions[part], given, runner)
     return fits
 
 
 def _fit_all(
-    model: Model, divisions: list[Array], tasks: list[list[Task]], runner: Runner
+    model: Model, plan: Plan, divisions: list[Array], tasks: list[list[Task]], runner: Runner
 ) -> list[ByFold]:
     def run(nested: list[list[Task]]) -> list[ByFold]:
         flat = [task for each in nested for task in each]
@@ -123,10 +129,12 @@ def _fit_all(
     # The second pass explains the whole column of out-of-fold predictions by the controls.
     second = []
     for folds, by_fold, each in zip(divisions, fits, tasks, strict=True):
-        columns = {
-            prediction_name(n): predicted(model, folds, by_fold, n) for n in model.endogenous
-        }
-        second.append([replace(task, predictions=columns) for task in each])
+        names = {prediction_name(name): name for name in model.endogenous}
+        columns = {key: predicted(model, folds, by_fold, name) for key, name in names.items()}
+        assembled = None if plan.one_pass or plan.folds == 1 else columns
+        stages = [{key: fold[name].refit for key, name in names.items()} for fold in by_fold]
+        pairs_of_fold = zip(each, stages, strict=True)
+        second.append([replace(t, first_stages=s, assembled=assembled) for t, s in pairs_of_fold])
     pairs = zip(fits, run(second), strict=True)
     return [[first | more for first, more in zip(*pair, strict=True)] for pair in pairs]
 
@@ -141,8 +149,14 @@ def _folds_at_once(model: Model) -> int:
 
 
 def _rows_that_come_back(model: Model, fits: list[ByFold]) -> Array:
-    """missingok: the rows that lack no selected column."""
+    """missingok: the rows that lack no selected column, and need none that the lassos dropped."""
     whole = np.ones(model.design.rows, dtype=bool)
-    for j in selected_columns(fits):
+    if model.complete.all():
+        return whole
+    selected = selected_columns(fits)
+    for j in selected:
         whole[model.gaps.get(j, [])] = False
+    for j in np.setdiff1d(model.having(Role.ALWAYS), selected):
+        values = model.column(j)
+        whole &= values == values[model.complete.argmax()]
     return whole

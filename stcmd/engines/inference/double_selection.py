@@ -8,11 +8,10 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.design import Design
-from stcmd.engines.glm import fit_glm
 from stcmd.engines.inference.identification import require_own_variation
 from stcmd.engines.inference.model import ByFold, Model, Plan, Separation, Split, selected_columns
 from stcmd.engines.inference.moments import Equations, Estimate
-from stcmd.engines.inference.separation import find_separation
+from stcmd.engines.inference.separation import fit_outcome
 from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.sandwich import sandwich
 from stcmd.errors import StataError
@@ -57,8 +56,8 @@ def select_twice(
         )
         alpha = np.linalg.lstsq(z.T / z.std(axis=1), equations.y)[0] / z.std(axis=1)
     else:
-        fit = fit_glm(block, family, y, np.ones(n), model.offset[rows])
-        separation = find_separation(block, columns, family, y, np.ones(n, dtype=bool), fit.index)
+        everything = np.ones(n, dtype=bool)
+        fit, separation = fit_outcome(block, columns, family, y, everything, model.offset[rows])
         z = _Projection(controls, family.variance(family.mean(fit.index))).residuals(d)
         alpha, parameters = fit.slopes[:count], 1  # Stata's factor for a likelihood is N / (N - 1)
         equations = Equations(family, y, fit.index - alpha @ z, z, z, alpha)
@@ -76,4 +75,4 @@ def select_twice(
         groups = n if clusters is None else clusters.max() + 1
         variance = sandwich(bread, equations.basis * residuals, clusters)
         variance *= groups / (groups - 1) * (n - 1) / (n - parameters)
-    return Split(by_fold, equations, Estimate(alpha, variance)), separation
+    return Split(by_fold, Estimate(alpha, variance)), separation

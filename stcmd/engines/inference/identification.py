@@ -7,6 +7,7 @@ from stcmd.engines.inference.model import ByFold, Model, Role
 from stcmd.errors import StataError
 
 _NOTHING_LEFT = 1e-7  # of a variable's standard deviation
+_EXPLAINED = "because the controls explain it exactly"
 
 
 class SpannedError(StataError):
@@ -28,7 +29,21 @@ def first_spanned(residuals: Array, originals: Array) -> int | None:
 
 def require_own_variation(model: Model, residuals: Array, originals: Array) -> None:
     if (j := first_spanned(residuals, originals)) is not None:
-        raise SpannedError(j, model.names[j], "because the controls explain it exactly")
+        raise SpannedError(j, model.names[j], _EXPLAINED)
+
+
+def require_inexact_fits(model: Model, fits: list[ByFold]) -> None:
+    """Held-out rows of a rare level can leave residuals where the training rows leave none."""
+    for j in model.having(Role.EXOGENOUS):
+        name = model.names[j]
+        exact = np.array([[nuisances[name].exact for nuisances in by_fold] for by_fold in fits])
+        if exact.all():
+            raise SpannedError(j, name, _EXPLAINED)
+        if exact.any():
+            message = (
+                f"the controls explain {name} exactly outside fold {np.argwhere(exact)[0, 1] + 1}"
+            )
+            raise StataError(459, message, "too few observations tell its effect from theirs")
 
 
 def require_variation_in_folds(model: Model, folds: Array, count: int) -> None:
@@ -62,5 +77,7 @@ def require_finite_effects(model: Model, separated: list[Array]) -> None:
     """`separated` lists, for each fit of the outcome, the columns that predict it perfectly."""
     for j in model.interest:
         if all(j in columns for columns in separated):
-            message = f"{model.names[j]} predicts {model.depvar} perfectly; its effect is infinite"
-            raise StataError(2000, message, "leave out those observations, or merge the level")
+            message = (
+                f"{model.names[j]} predicts {model.depvar} perfectly, alone or with other variables"
+            )
+            raise StataError(2000, message, "its effect is infinite; merge or leave out that level")

@@ -66,6 +66,7 @@ class Plan:
     folds: int = 1
     resamples: int = 1
     by_fold: bool = False  # DML1: solve in each fold and average
+    one_pass: bool = False  # IV: each fold explains its own prediction, not the assembled one
     vce: str = "robust"  # double selection also has "ols", "oim", "hc2" and "hc3"
     fixed: Mapping[LassoKey, LassoFit] = field(default_factory=dict)  # used in place of fitting
 
@@ -85,6 +86,8 @@ class Nuisance:
     lasso: LassoFit
     refit: Predictor
     separation: Separation | None = None
+    exact: bool = False  # whether the refit leaves no residual in the training rows
+    one_pass: Predictor | None = None  # of a prediction: the refit of the fold's own
 
 
 ByFold = list[dict[str, Nuisance]]
@@ -95,8 +98,8 @@ class Split:
     """One division of the rows into folds, and what came of it."""
 
     nuisances: ByFold
-    equations: Equations
     estimate: Estimate
+    one_pass: tuple[Equations, Estimate] | None = None  # IV: free of the two passes' leak
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,10 @@ class Inference:
         for resample, split in enumerate(self.splits):
             for fold, by_name in enumerate(split.nuisances):
                 yield from (((resample, fold, name), each) for name, each in by_name.items())
+
+    @property
+    def one_pass_equations(self) -> list[Equations]:
+        return [split.one_pass[0] for split in self.splits if split.one_pass]
 
     @property
     def selected(self) -> Array:

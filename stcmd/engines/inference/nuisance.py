@@ -1,21 +1,22 @@
 """The lassos and refits of one training sample."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.families import LINEAR, Family
-from stcmd.engines.glm import fit_glm
 from stcmd.engines.inference.model import Model, Nuisance, Role
-from stcmd.engines.inference.separation import find_separation
+from stcmd.engines.inference.separation import fit_outcome
 from stcmd.engines.lasso.fit import fit_lasso
 from stcmd.engines.lasso.linear import Response
 from stcmd.engines.lasso.model import Lasso, LassoFit, Predictor
 from stcmd.engines.lasso.sample import Rows, Sample
 from stcmd.engines.lockstep import Finished, Work
 from stcmd.errors import StataError
+
+_EXACT_FIT = 1e-11
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,9 @@ class Task:
     place: str  # for messages: " outside fold 3", or empty without cross-fitting
     cv_folds: Mapping[str, Array]  # by lasso
     fixed: Mapping[str, LassoFit]
-    predictions: Mapping[str, Array] | None = None  # the outcomes of an IV model's second pass
+    # The second pass of an IV model: this fold's first stages, and the out-of-fold predictions.
+    first_stages: Mapping[str, Predictor] | None = None
+    assembled: Mapping[str, Array] | None = None
     gram: Array | None = None  # the training rows' mean cross products, if they are known
 
 
@@ -33,9 +36,14 @@ def fit_nuisances(model: Model, task: Task) -> Work[dict[str, Nuisance]]:
     if task.gram is not None:
         sample.store(np.arange(model.design.width), task.gram)
     found, samples = {}, (sample, sample.plain)
-    if task.predictions is not None:
-        for name, predicted in task.predictions.items():
-            found[name] = yield from _fit_linear(model, task, samples, name, predicted)
+    if task.first_stages is not None:
+        for name, first_stage in task.first_stages.items():
+            own = first_stage(model.design)
+            outcome = task.assembled[name] if task.assembled else own
+            fitted = yield from _fit_linear(model, task, samples, name, outcome)
+            response, columns = (yield from Response.of(samples[1], own)), fitted.lasso.selected
+            refit = response.predictor(columns, (yield from response.least_squares(columns)))
+            found[name] = replace(fitted, one_pass=refit)
         return found
     _require_variation(model, task, sample)
     if model.family.name == "linear":
@@ -100,9 +108,11 @@ def _fit_linear(
     """`samples` are those of the lasso and of the refit."""
     fit = yield from _select(model, task, samples[0], name, y, LINEAR)
     response = yield from Response.of(samples[1], y)
-    refit = response.predictor(fit.selected, (yield from response.least_squares(fit.selected)))
+    coefficients = yield from response.least_squares(fit.selected)
+    unexplained = response.variance - coefficients @ response.covariances[fit.selected]
     yield Finished()
-    return Nuisance(fit, refit)
+    exact = bool(unexplained <= _EXACT_FIT * response.variance)
+    return Nuisance(fit, response.predictor(fit.selected, coefficients), exact=exact)
 
 
 def _fit_index(model: Model, task: Task, sample: Sample) -> Work[tuple[Nuisance, Array]]:
@@ -111,8 +121,7 @@ def _fit_index(model: Model, task: Task, sample: Sample) -> Work[tuple[Nuisance,
     fit = yield from _select(model, task, sample, model.depvar, y, family)
     columns = np.union1d(model.interest, fit.selected)
     block = model.design.take(columns)
-    refit = fit_glm(block, family, y, task.training * 1.0, model.offset)
-    separation = find_separation(block, columns, family, y, task.training, refit.index)
+    refit, separation = fit_outcome(block, columns, family, y, task.training, model.offset)
     if separation and separation.rows == task.training.sum():
         names = " ".join(model.names[j] for j in columns[:8]) + " ..." * (len(columns) > 8)
         raise StataError(2000, f"{model.depvar} is predicted perfectly{task.place} by {names}")

@@ -1,5 +1,7 @@
 """Partialing out, with or without cross-fitting: from the refits to an estimate."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stcmd.arrays import Array
@@ -24,7 +26,21 @@ def partial_out(
 ) -> Split:
     if plan.by_fold:
         require_variation_in_folds(model, folds, plan.folds)
-    equations, folds = _equations(model, folds, by_fold), folds[folds >= 0]
+    equations, dealt = _equations(model, folds, by_fold), folds[folds >= 0]
+    if not model.endogenous:
+        return Split(by_fold, _estimate(model, plan, equations, dealt, clusters))
+    own = [
+        {name: replace(n, refit=n.one_pass or n.refit) for name, n in fold.items()}
+        for fold in by_fold
+    ]
+    sealed = _equations(model, folds, own)
+    first, second = (_estimate(model, plan, each, dealt, clusters) for each in (equations, sealed))
+    return Split(by_fold, first, (sealed, second))
+
+
+def _estimate(
+    model: Model, plan: Plan, equations: Equations, folds: Array, clusters: Array | None
+) -> Estimate:
     if plan.by_fold:
         parts = [(equations.on(folds == k), f" in fold {k + 1}") for k in range(plan.folds)]
         alpha = np.mean([_root(model, *part) for part in parts], axis=0)
@@ -37,7 +53,7 @@ def partial_out(
     if plan.method == "po" and model.family.name == "linear":
         groups = n if clusters is None else clusters.max() + 1
         variance *= groups / (groups - 1) * (n - 1) / (n - count)
-    return Split(by_fold, equations, Estimate(alpha, variance))
+    return Estimate(alpha, variance)
 
 
 def _root(model: Model, equations: Equations, place: str) -> Array:

@@ -36,8 +36,10 @@ def training_grams(
     for number, folds in enumerate(divisions):
         own, sizes = parts[number * count : (number + 1) * count], np.bincount(folds[folds >= 0])
         # Adding the other folds, unlike subtracting from the total, is safe from an outlier.
-        before, after = [0, *accumulate(own[:-1])], [0, *accumulate(own[:0:-1])][::-1]
-        yield [np.add(before[k], after[k]) / (sizes.sum() - sizes[k]) for k in range(count)]
+        nothing = np.zeros_like(own[0])
+        before = list(accumulate(own[:-1], initial=nothing))
+        after = list(accumulate(own[:0:-1], initial=nothing))[::-1]
+        yield [(before[k] + after[k]) / (sizes.sum() - sizes[k]) for k in range(count)]
 
 
 def _gram_of_rows(model: Model, rows: Array) -> Work[Array]:

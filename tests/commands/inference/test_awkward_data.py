@@ -135,6 +135,24 @@ def test_sparse_factors_give_the_results_of_dense_ones(stata, made, monkeypatch,
             459,
             "the effect of e cannot be estimated",
         ),
+        (
+            "generate h = cond(_n < 3, 9 + _n, mod(g, 6))\ngenerate e = mod(h, 2)",
+            "xporegress y e, controls((i.h) x*)",
+            459,
+            "the controls explain it exactly",
+        ),
+        (
+            "generate e = x9 > 0\ngenerate more = e | x10 > 1\nreplace yb = 1 if more & !e",
+            "dslogit yb e, controls((more) x*)",
+            2000,
+            "e predicts yb perfectly",
+        ),
+        (
+            "generate h = mod(g, 4)\ngenerate e = h == 2\nreplace d1 = d1 + 5 * e",
+            "xpoivregress y (d1 = e), controls(i.h x*)",
+            481,
+            "the controls explain the prediction of d1 exactly",
+        ),
         ("", "popoisson y d1, controls(x*)", 459, "greater than or equal to zero"),
     ],
 )
@@ -166,3 +184,43 @@ def test_notes_name_the_variable_and_the_folds(stata, made):
     shown = flat(stata("xpologit yb d1, controls((sure lone) x*) xfolds(3) rseed(1)"))
     assert "yb is predicted perfectly for some observations by sure (folds 1, 2, 3)" in shown
     assert "do not vary in a training sample: lone (fold " in shown
+
+
+@pytest.mark.parametrize("controls", ["(new) x*", "i.h x*"])
+def test_missingok_keeps_out_rows_that_the_model_has_no_column_for(stata, made, controls):
+    stata(
+        "replace x14 = . if _n > 300\ngenerate new = _n > 380\ngenerate h = cond(new, 3, mod(g, 3))"
+    )
+    stata(f"dsregress y d1, controls({controls}) missingok")
+    assert stata.value("e(N)") == 380
+
+
+@pytest.mark.parametrize("command", ["dspoisson", "popoisson"])
+def test_a_poisson_outcome_in_small_units(stata, made, command):
+    stata(f"{command} yc d1, controls(x*)")
+    counts = stata.value("_b[d1]")
+    stata(f"replace yc = yc / 1e6\n{command} yc d1, controls(x*)")
+    assert stata.value("_b[d1]") == pytest.approx(counts, rel=1e-5)
+
+
+@pytest.mark.parametrize("selection", ["plugin", "bic"])
+def test_powers_of_a_year_give_the_result_of_centred_ones(stata, made, selection):
+    command = f"pologit yb d1, controls((c.t##c.t##c.t) x*) selection({selection})"
+    stata(f"generate t = g - 30\n{command}")
+    centred = stata.value("_b[d1]")
+    stata(f"replace t = t + 1990\n{command}")
+    assert stata.value("_b[d1]") == pytest.approx(centred, rel=1e-4)
+
+
+@pytest.mark.parametrize("option", ["selection(cv)", "sqrtlasso"])
+def test_linear_lassos_cope_with_powers_of_a_year(stata, made, option):
+    command = f"poregress y d1, controls((c.t##c.t) x*) rseed(1) {option}"
+    stata(f"generate t = g / 2 - 15\nreplace d1 = d1 + t^2 / 50\n{command}")
+    centred = stata.value("_b[d1]")
+    stata(f"replace t = t + 2005\n{command}")
+    assert stata.value("_b[d1]") == pytest.approx(centred, rel=1e-6)
+
+
+def test_an_always_included_control_lost_to_rounding_is_named(stata, made):
+    shown = stata("generate t = 2012 + mod(g, 9)\ndsregress y d1, controls((c.t##c.t##c.t) x*)")
+    assert "omitted because of collinearity: c.t#c.t#c.t." in flat(shown)

@@ -13,10 +13,12 @@ from tests import plain_lasso as plain
 @pytest.fixture
 def partialled(stata, made):
     """The instrument, regressor and outcome of a fitted xpoivregress, by the plain version."""
-    stata("xpoivregress y (d1 = z*), controls(x*) xfolds(3) rseed(4)")
+    stata("xpoivregress y (d1 = z*), controls(x*) xfolds(3) rseed(4) onepass")
     folds, d = plain.crossfit_folds(4, made.n, 3), made.d[:, 0]
-    predicted = plain.out_of_fold(np.hstack([made.x, made.z]), d, folds)
-    m = plain.out_of_fold(made.x, predicted, folds)
+    predicted, m = np.empty((2, made.n))
+    for held in folds == np.arange(3)[:, None]:
+        own = plain.refitted(np.hstack([made.x, made.z]), d, ~held)
+        predicted[held], m[held] = own[held], plain.refitted(made.x, own, ~held)[held]
     return predicted - m, d - m, made.y - plain.out_of_fold(made.x, made.y, folds)
 
 
@@ -61,14 +63,22 @@ def test_an_irrelevant_instrument_rules_nothing_out():
     assert test.confidence_set(3.84) == [(-np.inf, np.inf)]
 
 
-def test_cross_validation_in_a_cross_fit_iv_model_gets_a_warning(stata, made):
-    command = "xpoivregress y (d1 = z*), controls(x*) xfolds(2) rseed(1)"
-    assert "can bias" in " ".join(stata(f"{command} selection(cv)").split())
-    assert "bias" not in stata(command)
+def test_onepass_agrees_with_the_plain_version(stata, partialled):
+    w, v, r = partialled
+    assert stata.value("_b[d1]") == pytest.approx(w @ r / (w @ v), rel=1e-10)
+
+
+def test_the_leak_of_two_passes_is_pointed_out_and_spares_the_diagnostics(stata):
+    command = "xpoivregress outcome (endog = z1), controls((x1-x100)) rseed(1)"
+    assert "may be biased" in " ".join(stata(f"sysuse synthetic\n{command}").split())
+    stata("estat weakrobust, null(1)")
+    assert stata.value("r(p)") > 0.05
+    assert "biased" not in stata(f"{command} onepass")
+    assert abs(stata.value("_b[endog]") - 1) < 2 * stata.value("_se[endog]")
 
 
 def test_the_joint_test_does_not_reject_the_estimate(stata, made):
-    stata("xpoivregress y f (d1 d2 = z*), controls(x*) rseed(4)")
+    stata("xpoivregress y f (d1 d2 = z*), controls(x*) rseed(4) onepass")
     stata("estat weakrobust, null(`=_b[d1]' `=_b[d2]')")
     assert stata.value("r(df)") == 2
     assert stata.value("r(chi2)") == pytest.approx(0, abs=1e-10)

@@ -220,3 +220,9 @@ def test_postestimation(stata, made):
 )
 def test_options_that_cannot_be_honoured_are_refused(stata, made, options):
     assert stata.error(f"xpologit yb d1, controls(x*) {options}").code == 198
+
+
+def test_a_wildcard_finds_the_levels_of_a_factor(stata, made):
+    stata("generate d3 = mod(g, 2)\nporegress y f d1 i.d3, controls(x*) lasso(y d*, sel(bic))")
+    methods = [lasso.fit.settings.selection for lasso in lassos(stata)]
+    assert methods == ["bic", "plugin", "bic", "bic"]
