@@ -9,8 +9,8 @@ import numpy as np
 
 from benchmarks.harness import THREAD_COUNTS
 from stcmd.arrays import Array
-from stcmd.engines.folds import crossfit_folds
-from stcmd.engines.random_stream import RandomStream
+from stcmd.engines.randomness.folds import crossfit_folds
+from stcmd.engines.randomness.random_stream import RandomStream
 
 
 def run_glmnet(columns: dict[str, Array], selection: str, repeats: int = 1) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
-from stcmd.language.evaluator import evaluate_scalar
+from stcmd.language.expressions.evaluator import evaluate_scalar
 from stcmd.language.workspace import Workspace
 from stcmd.output.transcript import Transcript, Writer
 

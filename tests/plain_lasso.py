@@ -5,7 +5,7 @@ import statsmodels.api as sm
 from scipy.special import expit
 from scipy.stats import norm
 
-from stcmd.engines.random_stream import RandomStream
+from stcmd.engines.randomness.random_stream import RandomStream
 
 
 def with_constant(x):

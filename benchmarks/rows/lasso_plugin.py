@@ -8,8 +8,8 @@ from benchmarks.glmnet_peer import run_glmnet
 from benchmarks.harness import Comparison, require_agreement, timed, timed_peer
 from benchmarks.lasso_data import IV_MODEL, LOGIT_MODEL, iv_data, logit_data, time_command
 from stcmd.arrays import Array
-from stcmd.engines.folds import crossfit_folds
-from stcmd.engines.random_stream import RandomStream
+from stcmd.engines.randomness.folds import crossfit_folds
+from stcmd.engines.randomness.random_stream import RandomStream
 
 
 def compare() -> Iterator[Comparison]:

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from stcmd.data.date_formats import date_text, date_width
+from stcmd.data.dates.date_formats import date_text, date_width
 from stcmd.data.missing import MISSING, missing_name
 from stcmd.errors import StataError, type_mismatch
 

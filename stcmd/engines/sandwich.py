@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.regressors import Regressors
+from stcmd.engines.regression.regressors import Regressors
 
 
 @dataclass(frozen=True)

@@ -13,16 +13,16 @@ from stcmd.arrays import Array
 from stcmd.data.grouping import Groups
 from stcmd.data.variable import ALL_ROWS, Rows
 from stcmd.errors import StataError, type_mismatch
-from stcmd.language.arguments import Arguments, TypedOption, parse_arguments
 from stcmd.language.declaration import By, Command, Form, Varlist
-from stcmd.language.evaluator import Scope, evaluate_column
-from stcmd.language.options import find_option, not_allowed, read_options
+from stcmd.language.expressions.evaluator import Scope, evaluate_column
+from stcmd.language.expressions.values import numeric
+from stcmd.language.parsing.arguments import Arguments, TypedOption, parse_arguments
+from stcmd.language.parsing.options import find_option, not_allowed, read_options
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.sample import Sample, in_range, read_weights, weight_kind
-from stcmd.language.values import numeric
-from stcmd.language.varlists import parse_varlist
 
 if TYPE_CHECKING:
-    from stcmd.language.statements import Block
+    from stcmd.language.dofiles.statements import Block
     from stcmd.language.workspace import Workspace
 
 _NO_ARGUMENTS = Arguments()

@@ -5,16 +5,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from stcmd.errors import StataError
-from stcmd.language.arguments import Arguments
 from stcmd.language.binding import check_syntax
-from stcmd.language.blocks import flatten, is_cut_short, unclosed_block
 from stcmd.language.declaration import By, Command, Form
-from stcmd.language.evaluator import check_functions
-from stcmd.language.options import find_option, option_value, required_option
-from stcmd.language.pasted import suspect_character
-from stcmd.language.reader import read_do_file, statements
-from stcmd.language.statements import Statement
-from stcmd.language.words import split_words
+from stcmd.language.dofiles.blocks import flatten, is_cut_short, unclosed_block
+from stcmd.language.dofiles.pasted import suspect_character
+from stcmd.language.dofiles.reader import read_do_file, statements
+from stcmd.language.dofiles.statements import Statement
+from stcmd.language.expressions.evaluator import check_functions
+from stcmd.language.parsing.arguments import Arguments
+from stcmd.language.parsing.options import find_option, option_value, required_option
+from stcmd.language.parsing.words import split_words
 from stcmd.language.workspace import Workspace
 
 _MACRO = re.compile(r"""(?<!\\)(?:`(?!")[^`']*'|\$\{[^{}]*\}|\$[^\W\d]\w*)""")

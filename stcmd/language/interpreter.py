@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Protocol
 
 from stcmd.errors import StataError
 from stcmd.language.binding import bind
-from stcmd.language.blocks import flatten, is_cut_short, unclosed_block
 from stcmd.language.declaration import By, Command
-from stcmd.language.echo import echo_lines, echo_numbered, echo_to_logs
-from stcmd.language.frames import Frame
-from stcmd.language.macros import expand_macros
-from stcmd.language.pasted import suspect_character
-from stcmd.language.reader import read_do_file, statements
-from stcmd.language.words import quote_if_needed
+from stcmd.language.dofiles.blocks import flatten, is_cut_short, unclosed_block
+from stcmd.language.dofiles.echo import echo_lines, echo_numbered, echo_to_logs
+from stcmd.language.dofiles.frames import Frame
+from stcmd.language.dofiles.macros import expand_macros
+from stcmd.language.dofiles.pasted import suspect_character
+from stcmd.language.dofiles.reader import read_do_file, statements
+from stcmd.language.parsing.words import quote_if_needed
 
 if TYPE_CHECKING:
     from stcmd.language.binding import ByGroups
-    from stcmd.language.statements import Block, Statement
+    from stcmd.language.dofiles.statements import Block, Statement
     from stcmd.language.workspace import Workspace
 
 DEEPEST_CALL = 64

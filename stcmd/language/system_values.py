@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING
 
 from stcmd.data.missing import MISSING
 from stcmd.data.storage import LONGEST_FIXED_STRING, NUMERIC_TYPES
-from stcmd.language.frames import NEWEST_VERSION
-from stcmd.language.macros import LONGEST_MACRO
+from stcmd.language.dofiles.frames import NEWEST_VERSION
+from stcmd.language.dofiles.macros import LONGEST_MACRO
 
 if TYPE_CHECKING:
     from stcmd.language.workspace import Workspace

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from stcmd.data.dataset import Dataset
 from stcmd.data.matrix import Matrix
-from stcmd.engines.random_stream import RandomStream
+from stcmd.engines.randomness.random_stream import RandomStream
+from stcmd.language.dofiles.macros import Macros
 from stcmd.language.interpreter import CommandTable, Interpreter
-from stcmd.language.macros import Macros
 from stcmd.language.results import Estimates, Results, Stored
 from stcmd.language.system_values import system_value
 from stcmd.output.transcript import Transcript

@@ -12,7 +12,7 @@ from prompt_toolkit.output import create_output
 
 from stcmd.commands.wording import counted
 from stcmd.data.dataset import Dataset
-from stcmd.language.reader import is_complete
+from stcmd.language.dofiles.reader import is_complete
 from stcmd.language.workspace import Workspace
 from stcmd.ui.completion import StataCompleter
 from stcmd.ui.highlighting import STYLE, StataLexer

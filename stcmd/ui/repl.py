@@ -2,8 +2,8 @@
 
 from stcmd import __version__
 from stcmd.errors import StataError
+from stcmd.language.dofiles.reader import statements
 from stcmd.language.interpreter import Exit
-from stcmd.language.reader import statements
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import Span
 from stcmd.ui.bugs import as_bug

@@ -8,8 +8,8 @@ from pathlib import Path
 from stcmd.commands.files.paths import existing_file, file_path
 from stcmd.commands.registry import Registry
 from stcmd.errors import StataError
+from stcmd.language.dofiles.reader import do_file_lines
 from stcmd.language.interpreter import Exit, as_stata_error
-from stcmd.language.reader import do_file_lines
 from stcmd.language.workspace import Workspace
 from stcmd.output.transcript import Transcript, Writer
 from stcmd.ui.screen import LinesizeFollower, standard_screen

@@ -8,7 +8,7 @@ from stcmd.commands.descriptive.group_means import summarise
 from stcmd.data.grouping import level_codes
 from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable
-from stcmd.engines.group_moments import GroupSummary
+from stcmd.engines.descriptive.group_moments import GroupSummary
 from stcmd.errors import no_observations
 from stcmd.language.binding import Call
 from stcmd.language.sample import Sample
@@ -25,7 +25,7 @@ def read_groups(
     # The compiled sweep skips missing values itself, but weights are checked only on complete rows.
     sample = call.sample([v.name for v in needed] if call.arguments.weight else [])
     if sample.count >= COMPILED_FROM_ROWS and not (factor.is_string or call.options["missing"]):
-        from stcmd.engines.group_sweep import sweep_groups
+        from stcmd.engines.descriptive.group_sweep import sweep_groups
 
         y, keys = response.values[sample.rows], factor.values[sample.rows]
         y_limit, key_limit = (NUMERIC_TYPES[v.storage].first_missing for v in needed)

@@ -10,8 +10,8 @@ from stcmd.commands.anova.tables import anova_table, bartlett_lines, comparison_
 from stcmd.commands.descriptive import group_means
 from stcmd.commands.descriptive.columns import short_label
 from stcmd.data.matrix import Matrix
-from stcmd.engines import anova as engine
-from stcmd.engines.group_moments import GroupSummary
+from stcmd.engines.descriptive import anova as engine
+from stcmd.engines.descriptive.group_moments import GroupSummary
 from stcmd.errors import StataError, type_mismatch
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, Varlist, command

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from stcmd.arrays import Array
 from stcmd.data.formats import format_value, general
-from stcmd.engines.anova import Anova, Bartlett, Welch
+from stcmd.engines.descriptive.anova import Anova, Bartlett, Welch
 from stcmd.output.text import BAR, Table, result
 
 

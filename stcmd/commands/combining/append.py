@@ -18,9 +18,9 @@ from stcmd.data.storage import smallest_type
 from stcmd.data.variable import Variable
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import NEWVAR, raw
-from stcmd.language.varlists import parse_varlist
-from stcmd.language.words import typed_words
+from stcmd.language.parsing.options import NEWVAR, raw
+from stcmd.language.parsing.varlists import parse_varlist
+from stcmd.language.parsing.words import typed_words
 from stcmd.language.workspace import Workspace
 
 

@@ -9,11 +9,11 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Partition
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError, did_you_mean, no_observations
-from stcmd.language.arguments import parse_arguments, split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, abbreviates, command
-from stcmd.language.options import VARLIST
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.arguments import parse_arguments, split_pieces
+from stcmd.language.parsing.options import VARLIST
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 
 _STATISTICS = (

@@ -14,7 +14,7 @@ from stcmd.data.group_statistics import GroupedValues, end_rows, ratio
 from stcmd.data.grouping import Partition, stable_order
 from stcmd.data.storage import integer_type
 from stcmd.data.variable import Variable
-from stcmd.engines.percentiles import percentiles
+from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError
 from stcmd.language.sample import Sample
 

@@ -13,7 +13,7 @@ from stcmd.data.variable import Variable
 from stcmd.errors import no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import FORMAT, raw
+from stcmd.language.parsing.options import FORMAT, raw
 from stcmd.language.workspace import Workspace
 
 

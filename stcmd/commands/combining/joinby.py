@@ -10,7 +10,7 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import NEWVAR, choice
+from stcmd.language.parsing.options import NEWVAR, choice
 from stcmd.language.workspace import Workspace
 
 _KEPT_CODES = {"none": [3], "master": [1, 3], "using": [2, 3], "both": [1, 2, 3]}

@@ -24,8 +24,8 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, abbreviates, command
-from stcmd.language.options import raw
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.options import raw
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import Table, result
 

@@ -8,7 +8,7 @@ from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
-from stcmd.language.options import raw
+from stcmd.language.parsing.options import raw
 from stcmd.language.workspace import Workspace
 
 OPTIONS = [

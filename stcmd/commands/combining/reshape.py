@@ -20,7 +20,7 @@ from stcmd.data.variable import Variable, is_valid_name
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import TEXT, VARLIST, choice, raw
+from stcmd.language.parsing.options import TEXT, VARLIST, choice, raw
 from stcmd.language.workspace import Workspace
 from stcmd.memory import require_memory
 from stcmd.output.text import Table, result

@@ -8,9 +8,9 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.notes import set_characteristics
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.numlists import parse_integers
-from stcmd.language.varlists import parse_varlist
-from stcmd.language.words import split_words
+from stcmd.language.parsing.numlists import parse_integers
+from stcmd.language.parsing.varlists import parse_varlist
+from stcmd.language.parsing.words import split_words
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from typing import Any
 
 from stcmd.arrays import Array
 from stcmd.data.formats import format_value
-from stcmd.engines import contingency
-from stcmd.engines.tails import chi2_tail
+from stcmd.engines.descriptive import contingency
+from stcmd.engines.descriptive.tails import chi2_tail
 from stcmd.errors import StataError
 from stcmd.language.declaration import Option
-from stcmd.language.options import integer
+from stcmd.language.parsing.options import integer
 from stcmd.output.text import Table, result
 
 TEST_OPTIONS = (

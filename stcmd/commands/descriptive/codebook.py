@@ -11,13 +11,13 @@ from stcmd.data.formats import format_value, general, parse_format
 from stcmd.data.grouping import level_codes
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Rows, Variable
-from stcmd.engines.moments import Moments
-from stcmd.engines.percentiles import sorted_percentiles
+from stcmd.engines.descriptive.moments import Moments
+from stcmd.engines.descriptive.percentiles import sorted_percentiles
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import integer
+from stcmd.language.parsing.options import integer
 from stcmd.language.workspace import Workspace
-from stcmd.output.frequencies import wrapped
+from stcmd.output.layouts.frequencies import wrapped
 from stcmd.output.text import Span, Table, result
 
 _PERCENTS = (10, 25, 50, 75, 90)

@@ -9,9 +9,9 @@ from stcmd.data import storage
 from stcmd.data.dataset import Dataset
 from stcmd.data.formats import format_value, general, parse_format
 from stcmd.data.variable import Variable
-from stcmd.engines.moments import Moments
+from stcmd.engines.descriptive.moments import Moments
 from stcmd.language.sample import Sample
-from stcmd.output.frequencies import Axis
+from stcmd.output.layouts.frequencies import Axis
 
 
 def moments_of(variable: Variable, sample: Sample) -> Moments:

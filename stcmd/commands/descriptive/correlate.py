@@ -11,11 +11,11 @@ from stcmd.data.formats import format_value, general
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable, abbreviate
-from stcmd.engines.moments import Moments, correlations, covariances
+from stcmd.engines.descriptive.moments import Moments, correlations, covariances
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, Varlist, command
-from stcmd.language.options import real
+from stcmd.language.parsing.options import real
 from stcmd.language.results import Results, Stored
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace

@@ -8,9 +8,15 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.commands.descriptive.association import association
 from stcmd.commands.descriptive.columns import shown
-from stcmd.engines import contingency
+from stcmd.engines.descriptive import contingency
 from stcmd.language.declaration import Option
-from stcmd.output.frequencies import Axis, add_headings, key_box, one_way_table, two_way_table
+from stcmd.output.layouts.frequencies import (
+    Axis,
+    add_headings,
+    key_box,
+    one_way_table,
+    two_way_table,
+)
 from stcmd.output.text import BAR, Table, result
 from stcmd.output.transcript import Transcript
 

@@ -11,10 +11,10 @@ from stcmd.commands.descriptive.columns import axis_of, has_frequencies, in_own_
 from stcmd.data.dataset import Dataset
 from stcmd.data.formats import general, parse_format
 from stcmd.data.variable import Variable
-from stcmd.engines.group_moments import GroupSummary, summarise_groups
+from stcmd.engines.descriptive.group_moments import GroupSummary, summarise_groups
 from stcmd.language.declaration import Option
 from stcmd.language.sample import Sample
-from stcmd.output.frequencies import Axis, centred, one_way_table, two_way_table
+from stcmd.output.layouts.frequencies import Axis, centred, one_way_table, two_way_table
 from stcmd.output.text import Table
 
 STATISTIC_OPTIONS = (

@@ -5,11 +5,11 @@ import numpy as np
 from stcmd.data.formats import general
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable, abbreviate
-from stcmd.engines.moments import Moments
-from stcmd.language.arguments import parse_arguments
+from stcmd.engines.descriptive.moments import Moments
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import raw, read_options
+from stcmd.language.parsing.arguments import parse_arguments
+from stcmd.language.parsing.options import raw, read_options
 from stcmd.language.results import Results, Stored
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace

@@ -12,17 +12,17 @@ from stcmd.data.factors import Column, expand
 from stcmd.data.formats import format_value, general
 from stcmd.data.time_series import row_label, split_operator
 from stcmd.data.variable import Variable, abbreviate
-from stcmd.engines.moments import Moments
-from stcmd.engines.percentiles import percentiles
+from stcmd.engines.descriptive.moments import Moments
+from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.options import integer
+from stcmd.language.parsing.options import integer
+from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Results
 from stcmd.language.sample import Sample
-from stcmd.language.varlists import parse_terms
 from stcmd.language.workspace import Workspace
-from stcmd.output.frequencies import wrapped
+from stcmd.output.layouts.frequencies import wrapped
 from stcmd.output.text import BAR, Table, result
 
 _PERCENTS = (1, 5, 10, 25, 50, 75, 90, 95, 99)

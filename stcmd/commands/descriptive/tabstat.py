@@ -13,12 +13,12 @@ from stcmd.data.grouping import level_codes
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable, abbreviate
-from stcmd.engines.moments import Moments
-from stcmd.engines.percentiles import percentiles
+from stcmd.engines.descriptive.moments import Moments
+from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, By, Option, Varlist, abbreviates, command
-from stcmd.language.options import FORMAT, VARNAME, choice, integer
+from stcmd.language.parsing.options import FORMAT, VARNAME, choice, integer
 from stcmd.language.results import Results, Stored
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace

@@ -18,11 +18,11 @@ from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError, type_mismatch
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, By, Option, Varlist, command
-from stcmd.language.options import VARNAME
+from stcmd.language.parsing.options import VARNAME
 from stcmd.language.results import Results
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
-from stcmd.output.frequencies import Axis
+from stcmd.output.layouts.frequencies import Axis
 
 
 def _name(text: str, workspace: Workspace) -> str:

@@ -8,16 +8,16 @@ from stcmd.data.formats import format_value, general
 from stcmd.data.grouping import level_codes
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import abbreviate
-from stcmd.engines import t_test
-from stcmd.engines.moments import Moments
-from stcmd.engines.t_test import Estimate, Summary
+from stcmd.engines.descriptive import t_test
+from stcmd.engines.descriptive.moments import Moments
+from stcmd.engines.descriptive.t_test import Estimate, Summary
 from stcmd.errors import StataError, no_observations, type_mismatch
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import LEVEL, VARNAME
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import LEVEL, VARNAME
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.results import Results
-from stcmd.language.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result
 

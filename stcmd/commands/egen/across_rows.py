@@ -14,8 +14,8 @@ from stcmd.data.storage import smallest_type
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError, type_mismatch
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.numlists import parse_integers
-from stcmd.language.options import FORMAT, TEXT, integer
+from stcmd.language.parsing.numlists import parse_integers
+from stcmd.language.parsing.options import FORMAT, TEXT, integer
 
 _INTEGERS = Argument("numlist", lambda text, workspace: parse_integers(text))
 _VALUES = Option("Values", "the whole numbers to look for", _INTEGERS, required=True)

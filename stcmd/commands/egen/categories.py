@@ -12,10 +12,10 @@ from stcmd.data.storage import counting_type, smallest_type
 from stcmd.data.value_labels import define_labels
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError, no_observations
-from stcmd.language.arguments import parse_arguments
 from stcmd.language.declaration import Option
-from stcmd.language.numlists import parse_numlist
-from stcmd.language.options import NUMLIST, integer, raw, read_options
+from stcmd.language.parsing.arguments import parse_arguments
+from stcmd.language.parsing.numlists import parse_numlist
+from stcmd.language.parsing.options import NUMLIST, integer, raw, read_options
 
 _MISSING = Option("Missing", "treat missing values like any other")
 

@@ -10,10 +10,10 @@ from stcmd.commands.variables.generate import add_variable, read_new_variable
 from stcmd.data.value_labels import widened
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.arguments import parse_arguments, split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.options import VARLIST, find_option, not_allowed, read_options
+from stcmd.language.parsing.arguments import parse_arguments, split_pieces
+from stcmd.language.parsing.options import VARLIST, find_option, not_allowed, read_options
 from stcmd.language.workspace import Workspace
 
 _BY = Option("by", "compute within the groups of these variables, without sorting", VARLIST)

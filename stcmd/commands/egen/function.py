@@ -16,10 +16,10 @@ from stcmd.data.variable import Rows, Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
-from stcmd.language.evaluator import evaluate_column
-from stcmd.language.options import real
-from stcmd.language.values import numeric
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.expressions.values import numeric
+from stcmd.language.parsing.options import real
+from stcmd.language.parsing.varlists import parse_varlist
 
 
 @dataclass(frozen=True)

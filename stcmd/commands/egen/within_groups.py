@@ -20,8 +20,8 @@ from stcmd.data.missing import MISSING
 from stcmd.data.storage import counting_type, smallest_type
 from stcmd.errors import StataError
 from stcmd.language.declaration import Option
-from stcmd.language.options import integer, real
-from stcmd.language.values import is_text
+from stcmd.language.expressions.values import is_text
+from stcmd.language.parsing.options import integer, real
 
 _MISSING = Option("Missing", "treat missing values like any other")
 _PLAIN_STATISTICS: dict[str, tuple[str, Callable[[GroupedValues], Array]]] = {

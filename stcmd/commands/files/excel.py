@@ -20,10 +20,10 @@ from stcmd.data.files.excel_reader import (
 )
 from stcmd.data.files.excel_writer import SheetStyle, write_excel
 from stcmd.errors import StataError
-from stcmd.language.arguments import split_pieces, unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, command
-from stcmd.language.options import FORMAT, TEXT, choice
+from stcmd.language.parsing.arguments import split_pieces, unquote
+from stcmd.language.parsing.options import FORMAT, TEXT, choice
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result

@@ -13,7 +13,7 @@ from stcmd.data.files.records import Dialect
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import TEXT, choice
+from stcmd.language.parsing.options import TEXT, choice
 from stcmd.language.workspace import Workspace
 
 

@@ -8,7 +8,7 @@ from stcmd.data.files.imported import Imported
 from stcmd.data.files.parquet import read_parquet, write_parquet
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.words import split_words
+from stcmd.language.parsing.words import split_words
 from stcmd.language.workspace import Workspace
 
 

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
+from stcmd.language.parsing.arguments import unquote
 
 
 def file_path(typed: str, suffix: str = "") -> Path:

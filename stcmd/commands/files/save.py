@@ -9,7 +9,7 @@ from stcmd.data.files.dta_writer import write_dta
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import integer
+from stcmd.language.parsing.options import integer
 from stcmd.language.workspace import Workspace
 from stcmd.resources import bundled
 

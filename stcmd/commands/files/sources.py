@@ -8,9 +8,9 @@ from stcmd.commands.files.paths import existing_file
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.dta_reader import Chooser, read_dta
 from stcmd.errors import StataError
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
+from stcmd.language.parsing.arguments import unquote
 from stcmd.language.workspace import Workspace
 
 CLEAR = Option("clear", "replace the data in memory even if they have unsaved changes")

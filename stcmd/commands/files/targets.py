@@ -11,10 +11,10 @@ from stcmd.commands.files.sources import is_address
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.atomic import writing
 from stcmd.errors import StataError
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 
 REPLACE = Option("replace", "overwrite the file if it exists")

@@ -3,10 +3,10 @@
 import re
 
 from stcmd.data.files.imported import MOST_COLUMNS
-from stcmd.language.arguments import split_pieces, unquote
 from stcmd.language.declaration import Argument
-from stcmd.language.numlists import parse_integers
-from stcmd.language.options import choice, integer
+from stcmd.language.parsing.arguments import split_pieces, unquote
+from stcmd.language.parsing.numlists import parse_integers
+from stcmd.language.parsing.options import choice, integer
 from stcmd.language.workspace import Workspace
 
 _DELIMITER_WORDS = {"tab": "\t", "comma": ",", "space": " ", "whitespace": " \t"}

@@ -10,12 +10,12 @@ from stcmd.commands.files.paths import file_path
 from stcmd.commands.files.sources import CLEAR, is_address, protect_unsaved_data, read_named_dta
 from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import TEXT
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.options import TEXT
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.results import Results
-from stcmd.language.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.resources import bundled
 

@@ -22,8 +22,8 @@ from stcmd.commands.graphs.words import is_quoted, split_at_comma, text_lines, w
 from stcmd.data.formats import parse_format
 from stcmd.data.missing import MISSING
 from stcmd.language.declaration import Argument, abbreviates
-from stcmd.language.numlists import parse_numlist
-from stcmd.language.options import FORMAT, integer
+from stcmd.language.parsing.numlists import parse_numlist
+from stcmd.language.parsing.options import FORMAT, integer
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Axis, Graph, Guide, Style, Ticks
 

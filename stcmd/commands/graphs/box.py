@@ -15,11 +15,11 @@ from stcmd.commands.graphs.plot_types import BY, Built, Plot
 from stcmd.commands.graphs.rules import apply, changed, lacks, option_check
 from stcmd.commands.graphs.styles import LAYER, styled
 from stcmd.commands.graphs.words import split_at_comma
-from stcmd.engines.percentiles import percentiles
+from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, Varlist, command
-from stcmd.language.options import integer
+from stcmd.language.parsing.options import integer
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Axis, Graph, Layer, Quantity, Size, Style, Ticks, plain_text
 

@@ -10,12 +10,12 @@ from stcmd.commands.graphs.rules import apply, lacks, typed_options
 from stcmd.commands.graphs.words import is_quoted, split_at_comma, text_lines, words
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import level_codes
-from stcmd.engines.percentiles import percentiles
+from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError
-from stcmd.language.arguments import TypedOption
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.options import VARNAME, integer, raw, read_options
+from stcmd.language.parsing.arguments import TypedOption
+from stcmd.language.parsing.options import VARNAME, integer, raw, read_options
 from stcmd.language.workspace import Workspace
 
 _SUBOPTIONS = [

@@ -21,10 +21,10 @@ from stcmd.commands.graphs.rules import (
     typed_options,
 )
 from stcmd.errors import StataError
-from stcmd.language.arguments import TypedOption
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
-from stcmd.language.options import raw
+from stcmd.language.parsing.arguments import TypedOption
+from stcmd.language.parsing.options import raw
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.gallery import DEFAULT_NAME
 from stcmd.output.graphs.model import Drawing, Graph, Layer, Panel

@@ -21,12 +21,12 @@ from stcmd.data.grouping import sort_order
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import ALL_ROWS, Variable
 from stcmd.errors import StataError
-from stcmd.language.arguments import unquote
 from stcmd.language.declaration import Option, Varlist, abbreviates
-from stcmd.language.evaluator import Scope, evaluate_column
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import VARLIST, integer
-from stcmd.language.values import numeric
+from stcmd.language.expressions.evaluator import Scope, evaluate_column
+from stcmd.language.expressions.values import numeric
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import VARLIST, integer
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Kind, Layer, Quantity, Style
 

@@ -9,7 +9,7 @@ from stcmd.data.variable import is_valid_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import TEXT, choice, real
+from stcmd.language.parsing.options import TEXT, choice, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.archive import load_graph
 from stcmd.output.graphs.gallery import DEFAULT_NAME, FORMATS

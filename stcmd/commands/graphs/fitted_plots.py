@@ -11,11 +11,11 @@ from stcmd.commands.graphs.rules import rule_for
 from stcmd.commands.graphs.styles import STYLE, styled, take_style
 from stcmd.commands.smoothing.smooth import ERROR_OPTIONS, SMOOTH_OPTIONS, smooth_sample
 from stcmd.data.formats import general
-from stcmd.engines.trend import fit_trend
+from stcmd.engines.smoothing.trend import fit_trend
 from stcmd.errors import StataError
-from stcmd.language.arguments import TypedOption
 from stcmd.language.declaration import Option, Varlist
-from stcmd.language.options import LEVEL, integer, raw
+from stcmd.language.parsing.arguments import TypedOption
+from stcmd.language.parsing.options import LEVEL, integer, raw
 from stcmd.output.graphs.model import BAND_PEN, Layer, Style
 
 _NOTHING = np.empty(0)

@@ -12,13 +12,13 @@ from stcmd.commands.graphs.plot_types import BY, MOST_POINTS, Built, Plot, plot_
 from stcmd.commands.graphs.rules import option_check, typed_options
 from stcmd.commands.graphs.styles import LABEL_FORMAT, LAYER, styled
 from stcmd.data.formats import format_value, general
-from stcmd.engines.density import Bins, bins_needed, default_bin_count, normal_density
-from stcmd.engines.moments import Moments
+from stcmd.engines.descriptive.moments import Moments
+from stcmd.engines.smoothing.density import Bins, bins_needed, default_bin_count, normal_density
 from stcmd.errors import StataError, no_observations
-from stcmd.language.arguments import TypedOption
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import integer, raw, read_options, real
+from stcmd.language.parsing.arguments import TypedOption
+from stcmd.language.parsing.options import integer, raw, read_options, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Color, Graph, Layer, Quantity, Style
 from stcmd.output.graphs.schemes import BLACK

@@ -14,13 +14,13 @@ from stcmd.commands.graphs.rules import option_check
 from stcmd.commands.graphs.styles import LAYER, styled
 from stcmd.commands.smoothing.smooth import KERNEL
 from stcmd.data.variable import ALL_ROWS, Variable
-from stcmd.engines.density import default_bandwidth, kernel_density, normal_density
-from stcmd.engines.moments import Moments
+from stcmd.engines.descriptive.moments import Moments
+from stcmd.engines.smoothing.density import default_bandwidth, kernel_density, normal_density
 from stcmd.engines.smoothing.kernels import KERNELS
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import NEWVARS, VARNAME, integer, not_allowed, raw, real
+from stcmd.language.parsing.options import NEWVARS, VARNAME, integer, not_allowed, raw, real
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph, Layer, Quantity

@@ -10,9 +10,9 @@ from stcmd.data.variable import check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.options import choice
+from stcmd.language.parsing.options import choice
+from stcmd.language.parsing.words import quote_if_needed
 from stcmd.language.results import Results
-from stcmd.language.words import quote_if_needed
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.schemes import SCHEMES
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from stcmd.commands.graphs.rules import UnknownStyle
-from stcmd.language.arguments import unquote
 from stcmd.language.declaration import Argument
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import integer, real
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import integer, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import SYMBOLS, Size
 

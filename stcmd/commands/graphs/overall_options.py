@@ -12,9 +12,9 @@ from stcmd.commands.graphs.styles import REGION
 from stcmd.commands.graphs.text_options import LEGEND, TITLES, edit_text
 from stcmd.commands.graphs.words import is_quoted, split_at_comma, words
 from stcmd.data.variable import check_name
-from stcmd.language.arguments import unquote
 from stcmd.language.declaration import Argument
-from stcmd.language.options import real
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.options import real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.gallery import DEFAULT_NAME
 from stcmd.output.graphs.model import Annotation, Graph, Text

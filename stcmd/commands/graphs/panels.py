@@ -23,10 +23,10 @@ from stcmd.commands.graphs.words import split_at_comma
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import distinct, level_codes
 from stcmd.errors import StataError, no_observations
-from stcmd.language.arguments import TypedOption
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.options import read_options, real
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.arguments import TypedOption
+from stcmd.language.parsing.options import read_options, real
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph, Grid, Titles, plain_text
 

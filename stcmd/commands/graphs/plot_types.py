@@ -10,11 +10,11 @@ from stcmd.arrays import Array
 from stcmd.commands.graphs.styles import take_style
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Rows
-from stcmd.language.arguments import TypedOption
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Command, Option
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import VARNAME, raw, real
+from stcmd.language.parsing.arguments import TypedOption
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import VARNAME, raw, real
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Layer, Quantity

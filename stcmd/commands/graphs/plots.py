@@ -11,9 +11,9 @@ from stcmd.commands.graphs.kdensity import DENSITY_PLOT
 from stcmd.commands.graphs.plot_types import Plot, PlotList, PlotType, plot_type
 from stcmd.commands.graphs.words import is_quoted
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.arguments import split_pieces
 from stcmd.language.binding import bind
 from stcmd.language.declaration import abbreviates
+from stcmd.language.parsing.arguments import split_pieces
 from stcmd.language.workspace import Workspace
 
 PLOT_TYPES = [*DATA_PLOTS, *FITTED_PLOTS, HISTOGRAM_PLOT, DENSITY_PLOT]

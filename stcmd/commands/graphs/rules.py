@@ -6,13 +6,13 @@ from functools import reduce
 from typing import Any, TypeVar
 
 from stcmd.errors import StataError
-from stcmd.language.arguments import (
+from stcmd.language.declaration import DECLARED, Argument, Option, abbreviates
+from stcmd.language.parsing.arguments import (
     TypedOption,
     parse_arguments,
     parse_options,
 )
-from stcmd.language.declaration import DECLARED, Argument, Option, abbreviates
-from stcmd.language.options import find_option, not_allowed, raw
+from stcmd.language.parsing.options import find_option, not_allowed, raw
 from stcmd.language.workspace import Workspace
 
 Target = TypeVar("Target")

@@ -35,9 +35,17 @@ from stcmd.commands.graphs.words import words
 from stcmd.data.formats import format_value
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Rows
-from stcmd.language.arguments import TypedOption
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.options import FORMAT, VARNAME, choice, find_option, integer, read_options, real
+from stcmd.language.parsing.arguments import TypedOption
+from stcmd.language.parsing.options import (
+    FORMAT,
+    VARNAME,
+    choice,
+    find_option,
+    integer,
+    read_options,
+    real,
+)
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import BAND_PEN, Layer
 

@@ -2,7 +2,7 @@
 
 from stcmd.commands.graphs.rules import remark
 from stcmd.errors import StataError
-from stcmd.language.arguments import TypedOption
+from stcmd.language.parsing.arguments import TypedOption
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.looks import FILLED_KINDS
 from stcmd.output.graphs.model import Layer

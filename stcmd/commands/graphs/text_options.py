@@ -8,10 +8,10 @@ from stcmd.commands.graphs.named_styles import ANGLE, CLOCK, TEXT_SIZE
 from stcmd.commands.graphs.rules import Edit, apply, edits, flag, lacks, nests, sets, within
 from stcmd.commands.graphs.styles import REGION
 from stcmd.commands.graphs.words import is_quoted, split_at_comma, text_lines, words
-from stcmd.language.arguments import unquote
 from stcmd.language.declaration import Argument
-from stcmd.language.numlists import parse_integers
-from stcmd.language.options import integer, real
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.numlists import parse_integers
+from stcmd.language.parsing.options import integer, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Legend, Lines, Text
 

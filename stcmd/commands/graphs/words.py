@@ -1,6 +1,6 @@
 """Cutting the argument of a graph option into words, lines of text and suboptions."""
 
-from stcmd.language.arguments import split_pieces, unquote
+from stcmd.language.parsing.arguments import split_pieces, unquote
 
 
 def split_at_comma(text: str) -> tuple[str, str]:

@@ -15,7 +15,7 @@ from stcmd.engines.inference.weak_instruments import WEAK_F, AndersonRubin, firs
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import LEVEL, NUMLIST
+from stcmd.language.parsing.options import LEVEL, NUMLIST
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result

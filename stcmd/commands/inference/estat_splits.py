@@ -10,10 +10,10 @@ from stcmd.data.formats import format_value, general
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
 from stcmd.engines.inference.model import Role
-from stcmd.engines.wald import coefficient_statistics
+from stcmd.engines.regression.wald import coefficient_statistics
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import LEVEL, not_allowed
+from stcmd.language.parsing.options import LEVEL, not_allowed
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result

@@ -14,7 +14,7 @@ from stcmd.commands.lasso.options import apply_seed
 from stcmd.engines.inference.crossfit import infer
 from stcmd.engines.inference.identification import SpannedError, first_spanned
 from stcmd.engines.inference.model import Inference, Model, Role
-from stcmd.engines.random_stream import RandomStream
+from stcmd.engines.randomness.random_stream import RandomStream
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.workspace import Workspace

@@ -17,13 +17,13 @@ from stcmd.engines.families import FAMILIES, LINEAR, Family
 from stcmd.engines.inference.model import Model, Plan, Role
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.sample import Sample
-from stcmd.language.varlists import (
+from stcmd.language.parsing.varlists import (
     parse_always_and_others,
     parse_instrumented,
     parse_terms,
     split_depvar,
 )
+from stcmd.language.sample import Sample
 
 _ROLE_NAMES = {
     Role.EXOGENOUS: "a variable of interest",

@@ -6,7 +6,7 @@ from stcmd.commands.lasso.options import LOG, RSEED, SELECTION
 from stcmd.commands.models.variance_options import variance_options
 from stcmd.commands.results.estimation import DISPLAY_OPTIONS
 from stcmd.language.declaration import Option
-from stcmd.language.options import VARNAME, choice, integer, raw
+from stcmd.language.parsing.options import VARNAME, choice, integer, raw
 
 _TUNED = "varlist, selection() grid() stop() tolerance() dtolerance() cvtolerance()"
 _CROSS_FITTING = [

@@ -9,10 +9,10 @@ from stcmd.engines.families import Family
 from stcmd.engines.inference.model import Role, prediction_name
 from stcmd.engines.lasso.model import Settings
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_arguments
 from stcmd.language.binding import Call
-from stcmd.language.options import read_options
-from stcmd.language.varlists import parse_terms
+from stcmd.language.parsing.arguments import parse_arguments
+from stcmd.language.parsing.options import read_options
+from stcmd.language.parsing.varlists import parse_terms
 
 
 def lasso_settings(

@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from stcmd.commands.session.settings import setting
-from stcmd.engines.parallel import Runner, Threads
-from stcmd.language.arguments import unquote
+from stcmd.engines.scheduling.parallel import Runner, Threads
 from stcmd.language.binding import Call
 from stcmd.language.declaration import command
-from stcmd.language.options import integer
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.options import integer
 from stcmd.language.workspace import Workspace
 
 
@@ -40,7 +40,7 @@ def set_processors(workspace: Workspace, call: Call) -> None:
 def set_cluster(workspace: Workspace, call: Call) -> None:
     address = unquote(call.arguments.body)
     if address != "off":
-        from stcmd.engines.cluster import connect
+        from stcmd.engines.scheduling.cluster import connect
 
         connect(address).close()
     workspace.state(Scheduler).address = "" if address == "off" else address
@@ -51,7 +51,7 @@ def runner_for(workspace: Workspace, advance: Callable[[], None]) -> Iterator[Ru
     if not workspace.state(Scheduler).address:
         yield Threads(workspace.settings.processors, advance)
         return
-    from stcmd.engines.cluster import Cluster, connect
+    from stcmd.engines.scheduling.cluster import Cluster, connect
 
     with connect(workspace.state(Scheduler).address) as client:
         yield Cluster(client, advance)

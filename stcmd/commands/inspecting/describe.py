@@ -7,8 +7,8 @@ from stcmd.data.notes import notes_of
 from stcmd.data.storage import storage_width
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.results import Results, Stored
-from stcmd.language.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import frame, result
 from stcmd.output.transcript import Transcript

@@ -9,10 +9,10 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, abbreviates, command
-from stcmd.language.numlists import parse_integers
-from stcmd.language.options import integer, raw
+from stcmd.language.parsing.numlists import parse_integers
+from stcmd.language.parsing.options import integer, raw
+from stcmd.language.parsing.words import split_words
 from stcmd.language.results import Results
-from stcmd.language.words import split_words
 from stcmd.language.workspace import Workspace
 
 _PROPERTIES = ("Type", "Format", "VARLabel", "VALLabel", "Char")

@@ -5,7 +5,7 @@ from stcmd.data.grouping import Partition, sort_by
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 
 

@@ -13,10 +13,10 @@ from stcmd.data.variable import Variable, abbreviate
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, Varlist, command
-from stcmd.language.evaluator import evaluate_column
-from stcmd.language.options import VARLIST, VARNAME, integer, raw
+from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.parsing.options import VARLIST, VARNAME, integer, raw
 from stcmd.language.workspace import Workspace
-from stcmd.output.listing import ListColumn, ListStyle, as_boxes, as_table, table_width
+from stcmd.output.layouts.listing import ListColumn, ListStyle, as_boxes, as_table, table_width
 
 _EVERY_VARIABLE = ["_all"]
 _TOTALS = {"mean": "Mean", "sum": "Sum", "n": "N"}

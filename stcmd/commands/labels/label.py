@@ -5,10 +5,10 @@ from dataclasses import replace
 from stcmd.data.value_labels import widened
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 
 LONGEST_LABEL = 80

@@ -9,11 +9,11 @@ from stcmd.commands.wording import counted
 from stcmd.data.dataset import Dataset
 from stcmd.data.notes import notes_of, set_notes
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_arguments, unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, command
+from stcmd.language.parsing.arguments import parse_arguments, unquote
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.sample import in_range
-from stcmd.language.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 

@@ -11,11 +11,11 @@ from stcmd.data.missing import MISSING
 from stcmd.data.value_labels import define_labels
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.arguments import split_pieces, unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import TEXT
+from stcmd.language.parsing.arguments import split_pieces, unquote
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import TEXT
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result

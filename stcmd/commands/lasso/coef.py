@@ -11,10 +11,10 @@ from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_arguments, split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, command
-from stcmd.language.options import FORMAT, choice, read_options
+from stcmd.language.parsing.arguments import parse_arguments, split_pieces
+from stcmd.language.parsing.options import FORMAT, choice, read_options
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result

@@ -16,19 +16,19 @@ from stcmd.commands.results.estimation import is_replay, refuse_on_replay
 from stcmd.data.factors import Column, expand, variables_in
 from stcmd.data.grouping import level_codes
 from stcmd.engines.families import FAMILIES, Family
-from stcmd.engines.folds import cv_folds
 from stcmd.engines.lasso.fit import fit_lasso
 from stcmd.engines.lasso.model import Lasso, LassoFit, Settings
 from stcmd.engines.lasso.sample import Rows, Sample
-from stcmd.engines.lockstep import Work, run
-from stcmd.engines.parallel import blas_threads
+from stcmd.engines.randomness.folds import cv_folds
+from stcmd.engines.scheduling.lockstep import Work, run
+from stcmd.engines.scheduling.parallel import blas_threads
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.numlists import parse_numlist
-from stcmd.language.options import VARNAME, choice, raw
+from stcmd.language.parsing.numlists import parse_numlist
+from stcmd.language.parsing.options import VARNAME, choice, raw
+from stcmd.language.parsing.varlists import parse_always_and_others, parse_terms, split_depvar
 from stcmd.language.results import Stored
-from stcmd.language.varlists import parse_always_and_others, parse_terms, split_depvar
 from stcmd.language.workspace import Workspace
 
 _SYNTAX: dict[str, Any] = {

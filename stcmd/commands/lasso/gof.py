@@ -24,7 +24,7 @@ from stcmd.engines.glm import null_intercept
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import VARNAME
+from stcmd.language.parsing.options import VARNAME
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result

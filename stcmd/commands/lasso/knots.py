@@ -16,8 +16,8 @@ from stcmd.engines.lasso.model import Step
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, command
-from stcmd.language.evaluator import evaluate_number
-from stcmd.language.options import choice
+from stcmd.language.expressions.evaluator import evaluate_number
+from stcmd.language.parsing.options import choice
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from stcmd.engines.lasso.model import Settings
-from stcmd.engines.random_stream import RandomStream
+from stcmd.engines.randomness.random_stream import RandomStream
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_arguments
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.options import choice, integer, read_options, real
+from stcmd.language.parsing.arguments import parse_arguments
+from stcmd.language.parsing.options import choice, integer, read_options, real
 from stcmd.language.workspace import Workspace
 
 _POSITIVE = real(0, exclusive=True)

@@ -13,7 +13,7 @@ from stcmd.data.formats import general
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import choice, raw
+from stcmd.language.parsing.options import choice, raw
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph, Guide, Layer, Style
 

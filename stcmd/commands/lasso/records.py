@@ -13,7 +13,7 @@ from stcmd.data.factors import Column
 from stcmd.engines.lasso.model import LassoFit, Predictor, Step
 from stcmd.errors import StataError
 from stcmd.language.declaration import Option
-from stcmd.language.options import integer, raw
+from stcmd.language.parsing.options import integer, raw
 from stcmd.language.results import Estimates
 
 WHICH_LASSO = [

@@ -21,7 +21,7 @@ from stcmd.engines.lasso.fit import refit
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
-from stcmd.language.options import read_options
+from stcmd.language.parsing.options import read_options
 from stcmd.language.results import Estimates, Stored
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace

@@ -7,12 +7,12 @@ from stcmd.commands.models.design import named
 from stcmd.data.grouping import level_codes
 from stcmd.data.storage import integer_type
 from stcmd.data.variable import Variable
-from stcmd.engines.folds import split_in_shares
+from stcmd.engines.randomness.folds import split_in_shares
 from stcmd.errors import StataError, no_observations
-from stcmd.language.arguments import parse_arguments
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import NUMLIST, VARNAME, integer, raw, read_options
+from stcmd.language.parsing.arguments import parse_arguments
+from stcmd.language.parsing.options import NUMLIST, VARNAME, integer, raw, read_options
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result

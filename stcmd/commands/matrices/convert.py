@@ -9,7 +9,7 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import TEXT, VARNAME
+from stcmd.language.parsing.options import TEXT, VARNAME
 from stcmd.language.workspace import Workspace
 
 

@@ -9,10 +9,10 @@ from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.functions.matrices import complete
-from stcmd.language.options import TEXT
+from stcmd.language.expressions.functions.matrices import complete
+from stcmd.language.parsing.options import TEXT
+from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Results
-from stcmd.language.varlists import parse_terms
 from stcmd.language.workspace import Workspace
 
 _CROSS_PRODUCTS = {

@@ -5,14 +5,14 @@ from dataclasses import replace
 from stcmd.commands.matrices.names import defining, existing, find_matrix, split_assignment, store
 from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError
-from stcmd.language.arguments import split_pieces, unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.evaluator import as_scalar, evaluate, evaluate_matrix
-from stcmd.language.matrix_algebra import chosen, not_conformable
-from stcmd.language.numlists import parse_number
-from stcmd.language.scope import Scope
-from stcmd.language.syntax_tree import parse_with_constants
+from stcmd.language.expressions.evaluator import as_scalar, evaluate, evaluate_matrix
+from stcmd.language.expressions.matrix_algebra import chosen, not_conformable
+from stcmd.language.expressions.scope import Scope
+from stcmd.language.expressions.syntax_tree import parse_with_constants
+from stcmd.language.parsing.arguments import split_pieces, unquote
+from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.workspace import Workspace
 
 _DEFINE = defining("name[[row, column]] = matrix_expression", "matrix")

@@ -4,10 +4,10 @@ from stcmd.commands.matrices.names import find_matrix
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.evaluator import evaluate_matrix
-from stcmd.language.options import FORMAT, TEXT, choice, integer
+from stcmd.language.expressions.evaluator import evaluate_matrix
+from stcmd.language.parsing.options import FORMAT, TEXT, choice, integer
 from stcmd.language.workspace import Workspace
-from stcmd.output.matrices import MatrixLayout, listed_matrix, ruled_matrix
+from stcmd.output.layouts.matrices import MatrixLayout, listed_matrix, ruled_matrix
 
 _SHARED = [
     Option("noBlank", "leave out the blank line before the matrix"),

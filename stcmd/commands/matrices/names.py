@@ -6,7 +6,7 @@ from typing import Any
 from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.declaration import Form
-from stcmd.language.evaluator import check_functions
+from stcmd.language.expressions.evaluator import check_functions
 from stcmd.language.workspace import Workspace
 
 

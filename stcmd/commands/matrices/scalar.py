@@ -4,7 +4,7 @@ from stcmd.commands.matrices.names import defining, existing, split_assignment, 
 from stcmd.data.formats import format_value
 from stcmd.language.binding import Call
 from stcmd.language.declaration import command
-from stcmd.language.evaluator import evaluate_scalar
+from stcmd.language.expressions.evaluator import evaluate_scalar
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 

@@ -8,15 +8,15 @@ from stcmd.commands.results.estimation import no_estimates
 from stcmd.commands.results.predict import linear_index, outcome_values
 from stcmd.data.factors import Column, expand
 from stcmd.data.formats import format_value
-from stcmd.engines.wald import upper_tail
+from stcmd.engines.regression.wald import upper_tail
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
+from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Results
-from stcmd.language.varlists import parse_terms
 from stcmd.language.workspace import Workspace
-from stcmd.output.coefficient_stub import NARROWEST_STUB, Stub, StubStyle, fitted
-from stcmd.output.model_header import statistic_and_p
+from stcmd.output.layouts.coefficient_stub import NARROWEST_STUB, Stub, StubStyle, fitted
+from stcmd.output.layouts.model_header import statistic_and_p
 from stcmd.output.text import BAR, Table, result
 
 _FIT = "sysuse auto\nregress price mpg weight\n"

@@ -34,16 +34,16 @@ from stcmd.commands.results.estimation import (
 )
 from stcmd.data.factors import Column, Term, expand
 from stcmd.data.formats import general
-from stcmd.engines.two_stage import TwoStage, two_stage_least_squares
-from stcmd.engines.wald import upper_tail
+from stcmd.engines.regression.two_stage import TwoStage, two_stage_least_squares
+from stcmd.engines.regression.wald import upper_tail
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.options import TEXT
+from stcmd.language.parsing.options import TEXT
+from stcmd.language.parsing.varlists import parse_instrumented, split_depvar
 from stcmd.language.results import Estimates, Stored
-from stcmd.language.varlists import parse_instrumented, split_depvar
 from stcmd.language.workspace import Workspace
-from stcmd.output.model_header import anova_lines, count_text, fixed_text, header
+from stcmd.output.layouts.model_header import anova_lines, count_text, fixed_text, header
 from stcmd.output.text import Table, frame, result
 
 _VCE = ("UNadjusted", "Robust")

@@ -22,14 +22,14 @@ from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
 from stcmd.engines.families import POISSON, Family
 from stcmd.engines.glm import MOST_ITERATIONS, not_converged
-from stcmd.engines.likelihood import Likelihood, maximum_likelihood
-from stcmd.engines.wald import upper_tail
+from stcmd.engines.regression.likelihood import Likelihood, maximum_likelihood
+from stcmd.engines.regression.wald import upper_tail
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option
-from stcmd.language.options import VARNAME, integer
+from stcmd.language.parsing.options import VARNAME, integer
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
-from stcmd.output.model_header import count_text, fixed_text, header
+from stcmd.output.layouts.model_header import count_text, fixed_text, header
 from stcmd.output.text import as_line, result
 
 VCE = ("oim", "Robust")

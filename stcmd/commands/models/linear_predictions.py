@@ -8,7 +8,7 @@ from stcmd.arrays import Array
 from stcmd.commands.results.predict import linear_index, outcome_values, statistic_of
 from stcmd.data.factors import Column
 from stcmd.data.missing import MISSING
-from stcmd.engines.regressors import Coordinates
+from stcmd.engines.regression.regressors import Coordinates
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.workspace import Workspace

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 from stcmd.arrays import Array
 from stcmd.data.formats import general
-from stcmd.engines.least_squares import LeastSquares, weighted_mean
+from stcmd.engines.regression.least_squares import LeastSquares, weighted_mean
+from stcmd.engines.regression.wald import upper_tail
 from stcmd.engines.sandwich import Sampling
-from stcmd.engines.wald import upper_tail
-from stcmd.output.model_header import Statistic, count_text, f_text, fixed_text
+from stcmd.output.layouts.model_header import Statistic, count_text, f_text, fixed_text
 
 
 def fit_summary(

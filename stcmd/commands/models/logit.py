@@ -22,11 +22,11 @@ from stcmd.commands.models.variance_options import read_vce
 from stcmd.commands.results.estimation import DISPLAY_OPTIONS, is_replay, refuse_on_replay
 from stcmd.data.factors import expand
 from stcmd.engines.families import LOGIT
-from stcmd.engines.separation import completely_determined
+from stcmd.engines.regression.separation import completely_determined
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.varlists import parse_terms, split_depvar
+from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.workspace import Workspace
 
 _SYNTAX = {

@@ -18,17 +18,17 @@ from stcmd.data.factors import Column, Factor, expand
 from stcmd.data.grouping import distinct, level_codes
 from stcmd.data.matrix import Matrix
 from stcmd.data.subgroups import SubgroupColumn
-from stcmd.engines.means import group_means
-from stcmd.engines.wald import wald_statistic
+from stcmd.engines.regression.means import group_means
+from stcmd.engines.regression.wald import wald_statistic
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.options import VARLIST
+from stcmd.language.parsing.options import VARLIST
+from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Stored
-from stcmd.language.varlists import parse_terms
 from stcmd.language.workspace import Workspace
-from stcmd.output.coefficients import coefficient_table
-from stcmd.output.model_header import count_text, header
+from stcmd.output.layouts.coefficients import coefficient_table
+from stcmd.output.layouts.model_header import count_text, header
 from stcmd.output.text import plain
 
 _VCE = ("analytic",)

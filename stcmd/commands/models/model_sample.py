@@ -14,7 +14,7 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Part, Term, variables_in
 from stcmd.data.formats import format_value
 from stcmd.data.grouping import level_codes
-from stcmd.engines.regressors import Regressors
+from stcmd.engines.regression.regressors import Regressors
 from stcmd.engines.sandwich import Sampling
 from stcmd.errors import StataError, no_observations, type_mismatch
 from stcmd.language.binding import Call

@@ -9,7 +9,7 @@ from stcmd.arrays import Array
 from stcmd.commands.models.model_sample import ModelSample
 from stcmd.data.factors import Column
 from stcmd.data.formats import general
-from stcmd.engines.separation import Separation, find_separation, overlaps
+from stcmd.engines.regression.separation import Separation, find_separation, overlaps
 from stcmd.errors import StataError
 from stcmd.output.transcript import Transcript
 

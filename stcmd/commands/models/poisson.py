@@ -20,8 +20,8 @@ from stcmd.engines.families import POISSON
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import VARNAME
-from stcmd.language.varlists import parse_terms, split_depvar
+from stcmd.language.parsing.options import VARNAME
+from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.workspace import Workspace
 
 _VANISHING = 1e-6  # of the mean count

@@ -36,15 +36,15 @@ from stcmd.commands.results.estimation import (
 from stcmd.data.factors import Column, expand
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
-from stcmd.engines.least_squares import LeastSquares, fit_regressors
+from stcmd.engines.regression.least_squares import LeastSquares, fit_regressors
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.options import TEXT
+from stcmd.language.parsing.options import TEXT
+from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.results import Stored
-from stcmd.language.varlists import parse_terms, split_depvar
 from stcmd.language.workspace import Workspace
-from stcmd.output.model_header import anova_lines, header
+from stcmd.output.layouts.model_header import anova_lines, header
 from stcmd.output.text import Table
 
 _VCE = ("ols", "Robust", "hc2", "hc3")

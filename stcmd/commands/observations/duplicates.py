@@ -15,7 +15,7 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import NEWVAR
+from stcmd.language.parsing.options import NEWVAR
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result

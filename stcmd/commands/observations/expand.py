@@ -10,10 +10,10 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.evaluator import evaluate_column
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import NEWVAR, VARLIST
-from stcmd.language.values import numeric
+from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.expressions.values import numeric
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import NEWVAR, VARLIST
 from stcmd.language.workspace import Workspace
 
 

@@ -11,8 +11,8 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import NEWVAR
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.options import NEWVAR
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 
 

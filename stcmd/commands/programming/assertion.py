@@ -4,18 +4,18 @@ import numpy as np
 
 from stcmd.commands.wording import counted
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_arguments
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.evaluator import (
+from stcmd.language.expressions.evaluator import (
     Scope,
     check_functions,
     evaluate,
     evaluate_column,
     evaluate_number,
 )
-from stcmd.language.syntax_tree import parse_expression
-from stcmd.language.values import numeric
+from stcmd.language.expressions.syntax_tree import parse_expression
+from stcmd.language.expressions.values import numeric
+from stcmd.language.parsing.arguments import parse_arguments
 from stcmd.language.workspace import Workspace
 
 

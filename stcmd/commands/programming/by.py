@@ -7,7 +7,7 @@ from stcmd.data.grouping import Groups, sort_by
 from stcmd.errors import StataError
 from stcmd.language.binding import ByGroups, Call
 from stcmd.language.declaration import By, Command, Form, Option, command
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import frame
 

@@ -4,9 +4,9 @@ import re
 
 from stcmd.data.notes import set_characteristics
 from stcmd.errors import StataError
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, command
+from stcmd.language.parsing.arguments import unquote
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 

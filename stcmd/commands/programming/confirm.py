@@ -9,15 +9,15 @@ from stcmd.data.missing import MISSING
 from stcmd.data.storage import is_storage_type
 from stcmd.data.variable import Variable, is_valid_name
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_arguments
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, abbreviates, command
-from stcmd.language.macro_functions.session import find_matrix
-from stcmd.language.new_names import parse_new_variables
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import read_options
-from stcmd.language.varlists import parse_varlist
-from stcmd.language.words import next_word
+from stcmd.language.dofiles.macro_functions.session import find_matrix
+from stcmd.language.parsing.arguments import parse_arguments
+from stcmd.language.parsing.new_names import parse_new_variables
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import read_options
+from stcmd.language.parsing.varlists import parse_varlist
+from stcmd.language.parsing.words import next_word
 from stcmd.language.workspace import Workspace
 
 _EXACT = Option("EXact", "do not accept abbreviated variable names")

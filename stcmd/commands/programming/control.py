@@ -5,9 +5,9 @@ import re
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, command
-from stcmd.language.evaluator import check_functions, evaluate_number
-from stcmd.language.syntax_tree import parse_expression
-from stcmd.language.words import group_end, string_end
+from stcmd.language.expressions.evaluator import check_functions, evaluate_number
+from stcmd.language.expressions.syntax_tree import parse_expression
+from stcmd.language.parsing.words import group_end, string_end
 from stcmd.language.workspace import Workspace
 
 # An operand is never followed by a word, so there the expression ends and the command starts.

@@ -2,7 +2,7 @@
 
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, command
-from stcmd.language.display_items import check_items, lay_out
+from stcmd.language.expressions.display_items import check_items, lay_out
 from stcmd.language.workspace import Workspace
 from stcmd.output.smcl import Page
 from stcmd.output.text import plain

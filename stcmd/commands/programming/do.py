@@ -7,7 +7,7 @@ from stcmd.commands.files.paths import existing_file
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.words import next_word
+from stcmd.language.parsing.words import next_word
 from stcmd.language.workspace import Workspace
 
 _NOSTOP = re.compile(r",\s*nostop\s*$")

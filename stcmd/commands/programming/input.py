@@ -10,14 +10,14 @@ from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.blocks import nest
 from stcmd.language.declaration import Option, command
-from stcmd.language.echo import echo_lines
-from stcmd.language.macros import expand_macros
-from stcmd.language.new_names import parse_new_variables
-from stcmd.language.numlists import parse_number
-from stcmd.language.statements import Block, Statement
-from stcmd.language.words import read_words
+from stcmd.language.dofiles.blocks import nest
+from stcmd.language.dofiles.echo import echo_lines
+from stcmd.language.dofiles.macros import expand_macros
+from stcmd.language.dofiles.statements import Block, Statement
+from stcmd.language.parsing.new_names import parse_new_variables
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.words import read_words
 from stcmd.language.workspace import Workspace
 
 _VALUE_LABEL = re.compile(r"(\w+)\s*:\s*(\w+)")

@@ -7,15 +7,15 @@ from stcmd.data.grouping import level_codes
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call, check_variable_count
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.macros import check_macro_name
-from stcmd.language.numlists import NumlistRule
-from stcmd.language.options import TEXT, integer, raw
+from stcmd.language.dofiles.macros import check_macro_name
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.numlists import NumlistRule
+from stcmd.language.parsing.options import TEXT, integer, raw
+from stcmd.language.parsing.varlists import parse_terms, parse_varlist
+from stcmd.language.parsing.words import compound_quoted, next_word
 from stcmd.language.results import Results
-from stcmd.language.varlists import parse_terms, parse_varlist
-from stcmd.language.words import compound_quoted, next_word
 from stcmd.language.workspace import Workspace
 
 _LIMITS = [

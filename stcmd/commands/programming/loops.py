@@ -10,12 +10,12 @@ from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, abbreviates, command
-from stcmd.language.evaluator import check_functions, evaluate_number
-from stcmd.language.macros import check_macro_name, expand_macros
-from stcmd.language.new_names import parse_new_variables
-from stcmd.language.numlists import parse_number, parse_numlist, stepped
-from stcmd.language.varlists import parse_varlist
-from stcmd.language.words import split_words
+from stcmd.language.dofiles.macros import check_macro_name, expand_macros
+from stcmd.language.expressions.evaluator import check_functions, evaluate_number
+from stcmd.language.parsing.new_names import parse_new_variables
+from stcmd.language.parsing.numlists import parse_number, parse_numlist, stepped
+from stcmd.language.parsing.varlists import parse_varlist
+from stcmd.language.parsing.words import split_words
 from stcmd.language.workspace import Workspace
 
 _FOREACH = re.compile(r"(\S+)\s+(?:in(?![^\s\"`])|of\s+(\w+))(.*)", re.DOTALL)

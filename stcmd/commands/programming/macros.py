@@ -4,13 +4,13 @@ import re
 from fnmatch import fnmatchcase
 
 from stcmd.errors import StataError
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, command
-from stcmd.language.evaluator import check_functions, evaluate_scalar
-from stcmd.language.macro_functions import find_macro_function, macro_function
-from stcmd.language.macros import as_macro, check_macro_name
-from stcmd.language.words import string_end
+from stcmd.language.dofiles.macro_functions import find_macro_function, macro_function
+from stcmd.language.dofiles.macros import as_macro, check_macro_name
+from stcmd.language.expressions.evaluator import check_functions, evaluate_scalar
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.words import string_end
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 

@@ -7,13 +7,13 @@ from stcmd.commands.programming.temporary import temporary_name
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
-from stcmd.language.arguments import Arguments
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.evaluator import evaluate_column
-from stcmd.language.macros import check_macro_name
-from stcmd.language.values import numeric
-from stcmd.language.varlists import parse_terms
+from stcmd.language.dofiles.macros import check_macro_name
+from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.expressions.values import numeric
+from stcmd.language.parsing.arguments import Arguments
+from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.workspace import Workspace
 
 _STROK = Option("Strok", "let string variables pass where they are not empty")

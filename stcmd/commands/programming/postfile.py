@@ -14,10 +14,10 @@ from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError, type_mismatch
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.evaluator import evaluate_scalar
-from stcmd.language.new_names import parse_new_variables
-from stcmd.language.options import integer
-from stcmd.language.words import group_end, next_word
+from stcmd.language.expressions.evaluator import evaluate_scalar
+from stcmd.language.parsing.new_names import parse_new_variables
+from stcmd.language.parsing.options import integer
+from stcmd.language.parsing.words import group_end, next_word
 from stcmd.language.workspace import Workspace
 
 _EXAMPLES = [

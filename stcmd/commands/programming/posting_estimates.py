@@ -12,8 +12,8 @@ from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.macro_functions.session import find_matrix
-from stcmd.language.options import TEXT, VARNAME, real
+from stcmd.language.dofiles.macro_functions.session import find_matrix
+from stcmd.language.parsing.options import TEXT, VARNAME, real
 from stcmd.language.results import Estimates, Stored
 from stcmd.language.workspace import Workspace
 

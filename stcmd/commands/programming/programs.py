@@ -9,12 +9,12 @@ from stcmd.data.grouping import sort_by, sort_order
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.blocks import flatten
 from stcmd.language.declaration import By, Command, Form, Option, command
-from stcmd.language.frames import Frame
-from stcmd.language.options import raw
+from stcmd.language.dofiles.blocks import flatten
+from stcmd.language.dofiles.frames import Frame
+from stcmd.language.dofiles.statements import Block
+from stcmd.language.parsing.options import raw
 from stcmd.language.results import Results
-from stcmd.language.statements import Block
 from stcmd.language.workspace import Workspace
 
 

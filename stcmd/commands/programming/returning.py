@@ -7,8 +7,8 @@ from stcmd.commands.programming.macros import macro_value, read_definition
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.evaluator import evaluate_number
-from stcmd.language.macro_functions.session import find_matrix
+from stcmd.language.dofiles.macro_functions.session import find_matrix
+from stcmd.language.expressions.evaluator import evaluate_number
 from stcmd.language.results import Estimates, Results, Stored
 from stcmd.language.workspace import Workspace
 

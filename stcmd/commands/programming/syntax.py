@@ -9,18 +9,24 @@ from stcmd.data.formats import macro_text
 from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError
-from stcmd.language.arguments import Arguments, TypedOption, parse_arguments, split_pieces, unquote
 from stcmd.language.binding import Call, announce_default_weight, check_variable_count
 from stcmd.language.declaration import Form, abbreviates, command
-from stcmd.language.macros import check_macro_name
-from stcmd.language.new_names import parse_new_variables
-from stcmd.language.numlists import NumlistRule
-from stcmd.language.options import integer, not_allowed, real
-from stcmd.language.program_syntax import Description, Element, read_description
+from stcmd.language.dofiles.macros import check_macro_name
+from stcmd.language.expressions.syntax_tree import parse_expression
+from stcmd.language.parsing.arguments import (
+    Arguments,
+    TypedOption,
+    parse_arguments,
+    split_pieces,
+    unquote,
+)
+from stcmd.language.parsing.new_names import parse_new_variables
+from stcmd.language.parsing.numlists import NumlistRule
+from stcmd.language.parsing.options import integer, not_allowed, real
+from stcmd.language.parsing.program_syntax import Description, Element, read_description
+from stcmd.language.parsing.varlists import parse_varlist
+from stcmd.language.parsing.words import string_end
 from stcmd.language.sample import in_range, weight_kind
-from stcmd.language.syntax_tree import parse_expression
-from stcmd.language.varlists import parse_varlist
-from stcmd.language.words import string_end
 from stcmd.language.workspace import Workspace
 
 _BOUND = re.compile(r"[<>]=?\s*[-+.\deE]+")

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.macros import check_macro_name
+from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.workspace import Workspace
 
 _NAMES = {"usage": "name [name ...]", "form": Form.RAW, "atomic": False}

@@ -10,10 +10,10 @@ from stcmd.data.variable import check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.display_items import lay_out
-from stcmd.language.macros import check_macro_name
+from stcmd.language.dofiles.macros import check_macro_name
+from stcmd.language.expressions.display_items import lay_out
+from stcmd.language.parsing.words import next_word
 from stcmd.language.results import Results
-from stcmd.language.words import next_word
 from stcmd.language.workspace import Workspace
 from stcmd.output.smcl import Page
 from stcmd.output.text import plain

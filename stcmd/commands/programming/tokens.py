@@ -3,12 +3,12 @@
 import re
 
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_options, unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.macros import check_macro_name
-from stcmd.language.options import TEXT, raw, read_options
-from stcmd.language.words import group_end, next_word, read_words, split_words, string_end
+from stcmd.language.dofiles.macros import check_macro_name
+from stcmd.language.parsing.arguments import parse_options, unquote
+from stcmd.language.parsing.options import TEXT, raw, read_options
+from stcmd.language.parsing.words import group_end, next_word, read_words, split_words, string_end
 from stcmd.language.workspace import Workspace
 
 _RAW = {"form": Form.RAW, "atomic": False}

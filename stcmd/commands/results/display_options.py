@@ -7,13 +7,13 @@ from typing import Any
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Part
 from stcmd.data.formats import parse_format
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.options import LEVEL, choice, integer
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.options import LEVEL, choice, integer
 from stcmd.language.workspace import Workspace
-from stcmd.output.coefficient_stub import LevelLabel, StubStyle
-from stcmd.output.coefficients import TableStyle
+from stcmd.output.layouts.coefficient_stub import LevelLabel, StubStyle
+from stcmd.output.layouts.coefficients import TableStyle
 
 
 def numeric_format(widest: int) -> Argument:

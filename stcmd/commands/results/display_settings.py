@@ -4,7 +4,7 @@ from stcmd.commands.results.display_options import FORMAT_OPTIONS, DisplayDefaul
 from stcmd.commands.session.settings import setting
 from stcmd.language.binding import Call
 from stcmd.language.declaration import command
-from stcmd.language.options import choice
+from stcmd.language.parsing.options import choice
 from stcmd.language.workspace import Workspace
 
 

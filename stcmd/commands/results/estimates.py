@@ -14,14 +14,14 @@ from stcmd.data.formats import general
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.options import TEXT, integer
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.options import TEXT, integer
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
-from stcmd.output.coefficient_stub import fitted
-from stcmd.output.model_header import count_text
+from stcmd.output.layouts.coefficient_stub import fitted
+from stcmd.output.layouts.model_header import count_text
 from stcmd.output.text import BAR, Table, frame, result
 
 _TWO_MODELS = (

@@ -25,10 +25,10 @@ from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import NUMLIST, TEXT, choice, integer, raw
+from stcmd.language.parsing.options import NUMLIST, TEXT, choice, integer, raw
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
-from stcmd.output.coefficient_stub import Stub, fitted, term_key, term_name
+from stcmd.output.layouts.coefficient_stub import Stub, fitted, term_key, term_name
 from stcmd.output.text import BAR, Table, result
 
 _FORMAT = numeric_format(40)

@@ -15,13 +15,13 @@ from stcmd.commands.results.display_options import (
 from stcmd.data.factors import Column
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import missing_to_nan
-from stcmd.engines.wald import coefficient_statistics
+from stcmd.engines.regression.wald import coefficient_statistics
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.options import find_option, not_allowed
+from stcmd.language.parsing.options import find_option, not_allowed
 from stcmd.language.results import Estimates, Results, Stored
 from stcmd.language.workspace import Workspace
-from stcmd.output.coefficients import CoefficientTable, coefficient_table
+from stcmd.output.layouts.coefficients import CoefficientTable, coefficient_table
 
 _TABLE_ROWS = ["b", "se", "z", "pvalue", "ll", "ul", "df", "crit", "eform"]
 

@@ -14,13 +14,13 @@ from stcmd.commands.results.restrictions import (
 from stcmd.data.factors import Column, Term
 from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
-from stcmd.engines.wald import independent_wald, upper_tail
+from stcmd.engines.regression.wald import independent_wald, upper_tail
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import real
+from stcmd.language.parsing.options import real
+from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Results, Stored
-from stcmd.language.varlists import parse_terms
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 

@@ -9,14 +9,14 @@ from stcmd.commands.results.restrictions import (
     parse_combination,
 )
 from stcmd.data.factors import Column, Part
-from stcmd.engines.wald import coefficient_statistics
+from stcmd.engines.regression.wald import coefficient_statistics
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import LEVEL
+from stcmd.language.parsing.options import LEVEL
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
-from stcmd.output.coefficients import CoefficientTable
+from stcmd.output.layouts.coefficients import CoefficientTable
 
 _RATIOS = {
     "or": "Odds ratio",

@@ -2,13 +2,13 @@
 
 from stcmd.commands.results.store import ACTIVE, find_estimates
 from stcmd.data.missing import MISSING
-from stcmd.engines.wald import upper_tail
+from stcmd.engines.regression.wald import upper_tail
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
-from stcmd.output.model_header import statistic_and_p
+from stcmd.output.layouts.model_header import statistic_and_p
 from stcmd.output.text import result
 
 

@@ -19,7 +19,7 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, abbreviates, command
-from stcmd.language.options import not_allowed, raw
+from stcmd.language.parsing.options import not_allowed, raw
 from stcmd.language.results import Estimates
 from stcmd.language.workspace import Workspace
 

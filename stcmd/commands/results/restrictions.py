@@ -13,11 +13,11 @@ from stcmd.data.formats import general
 from stcmd.data.missing import MISSING
 from stcmd.data.time_series import canonical_name
 from stcmd.errors import StataError
-from stcmd.language.arguments import split_pieces
-from stcmd.language.evaluator import Scope, evaluate
+from stcmd.language.expressions.evaluator import Scope, evaluate
+from stcmd.language.expressions.syntax_tree import Node, parse_expression
+from stcmd.language.expressions.values import apply_binary, numeric
+from stcmd.language.parsing.arguments import split_pieces
 from stcmd.language.results import Estimates, split_coefficient
-from stcmd.language.syntax_tree import Node, parse_expression
-from stcmd.language.values import apply_binary, numeric
 from stcmd.language.workspace import Workspace
 
 # Expressions have no word for `2.g#c.x`, so such names are put into _b[] before parsing.

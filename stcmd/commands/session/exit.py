@@ -3,7 +3,7 @@
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.evaluator import evaluate_number
+from stcmd.language.expressions.evaluator import evaluate_number
 from stcmd.language.interpreter import Exit, Quit
 from stcmd.language.workspace import Workspace
 

@@ -12,12 +12,12 @@ from stcmd.commands.files.paths import existing_file, file_path
 from stcmd.commands.files.sources import named_file
 from stcmd.data.files.atomic import writing
 from stcmd.errors import StataError
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.options import integer
-from stcmd.language.reader import read_do_file
-from stcmd.language.words import typed_words
+from stcmd.language.dofiles.reader import read_do_file
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.options import integer
+from stcmd.language.parsing.words import typed_words
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 

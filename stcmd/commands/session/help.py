@@ -9,7 +9,7 @@ from stcmd.commands.unsupported import refusal
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Command, Form, abbreviates, command
-from stcmd.language.functions import FAMILIES, find_function, functions_by_family
+from stcmd.language.expressions.functions import FAMILIES, find_function, functions_by_family
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import Span, Table, result
 

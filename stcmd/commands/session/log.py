@@ -9,7 +9,7 @@ from stcmd.commands.files.paths import file_path
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import raw
+from stcmd.language.parsing.options import raw
 from stcmd.language.results import Results
 from stcmd.language.system_values import today
 from stcmd.language.workspace import Workspace

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from stcmd.engines.random_stream import RandomStream
+from stcmd.engines.randomness.random_stream import RandomStream
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, command
-from stcmd.language.options import choice, integer, real
+from stcmd.language.parsing.options import choice, integer, real
 from stcmd.language.workspace import Workspace
 
 _PERMANENTLY = [Option("PERManently", "accepted, but the setting lasts for this session only")]

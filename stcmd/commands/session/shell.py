@@ -7,7 +7,7 @@ from stcmd.commands.session.settings import setting
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, command
-from stcmd.language.options import integer
+from stcmd.language.parsing.options import integer
 from stcmd.language.workspace import Workspace
 
 

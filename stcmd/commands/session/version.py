@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Form, command
-from stcmd.language.frames import NEWEST_VERSION
+from stcmd.language.dofiles.frames import NEWEST_VERSION
 from stcmd.language.workspace import Workspace
 
 _FIRST_WITH_OUR_STREAM = 14

@@ -11,10 +11,10 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_arguments
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import LEVEL, NEWVAR, NEWVARS, VARNAME, find_option, raw
+from stcmd.language.parsing.arguments import parse_arguments
+from stcmd.language.parsing.options import LEVEL, NEWVAR, NEWVARS, VARNAME, find_option, raw
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 

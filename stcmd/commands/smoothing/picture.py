@@ -8,10 +8,10 @@ from stcmd.commands.graphs.rules import documented, rule_for
 from stcmd.commands.graphs.styles import LAYER, MARKER_LABELS, styled, take_style
 from stcmd.commands.smoothing.smooth import Smooth
 from stcmd.data.formats import general
-from stcmd.language.arguments import TypedOption
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
-from stcmd.language.options import find_option, not_allowed
+from stcmd.language.parsing.arguments import TypedOption
+from stcmd.language.parsing.options import find_option, not_allowed
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import BAND_PEN, Graph, Layer, Quantity, Style

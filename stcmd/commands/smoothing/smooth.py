@@ -15,8 +15,8 @@ from stcmd.engines.smoothing.local_polynomial import smooth_with_errors
 from stcmd.engines.smoothing.windows import Scatter
 from stcmd.errors import StataError, no_observations
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import VARNAME, choice, real
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import VARNAME, choice, real
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 

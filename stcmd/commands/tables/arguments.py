@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from stcmd.data.formats import parse_format
-from stcmd.language.arguments import parse_options, split_pieces, unquote
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import read_options
-from stcmd.language.words import next_word
+from stcmd.language.parsing.arguments import parse_options, split_pieces, unquote
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import read_options
+from stcmd.language.parsing.words import next_word
 from stcmd.language.workspace import Workspace
 
 StarLevels = list[tuple[float, str]]  # (p-value to be under, symbol), the largest first

@@ -9,10 +9,10 @@ from stcmd.commands.tables.arguments import cut_at, with_suboptions, words
 from stcmd.commands.tables.coefficients import statistic_of
 from stcmd.commands.tables.report import Report, Statistic, entry_named, report_table
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Form, Option, command
-from stcmd.language.options import TEXT
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.options import TEXT
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.tables.export import format_named, write_table

@@ -7,10 +7,10 @@ from stcmd.commands.tables.arguments import cut_at, with_suboptions
 from stcmd.commands.tables.coefficients import some_estimates
 from stcmd.data.formats import general
 from stcmd.errors import StataError, type_mismatch
-from stcmd.language.arguments import split_pieces, unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.evaluator import evaluate_scalar
+from stcmd.language.expressions.evaluator import evaluate_scalar
+from stcmd.language.parsing.arguments import split_pieces, unquote
 from stcmd.language.results import Estimates
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result

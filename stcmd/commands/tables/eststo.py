@@ -9,8 +9,8 @@ from stcmd.commands.tables.arguments import PAIRS, command_after_colon, cut_at, 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Form, Option, command
-from stcmd.language.evaluator import evaluate_scalar
-from stcmd.language.options import TEXT
+from stcmd.language.expressions.evaluator import evaluate_scalar
+from stcmd.language.parsing.options import TEXT
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
 

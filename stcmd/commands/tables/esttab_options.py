@@ -17,9 +17,9 @@ from stcmd.commands.tables.arguments import (
 )
 from stcmd.commands.tables.cells import Entry
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_options
 from stcmd.language.declaration import Argument, Option
-from stcmd.language.options import LEVEL, NUMLIST, TEXT, choice, integer, raw, read_options
+from stcmd.language.parsing.arguments import parse_options
+from stcmd.language.parsing.options import LEVEL, NUMLIST, TEXT, choice, integer, raw, read_options
 from stcmd.language.workspace import Workspace
 
 DEFAULT_STARS = [(0.05, "*"), (0.01, "**"), (0.001, "***")]

@@ -15,10 +15,10 @@ from stcmd.commands.tables.coefficients import some_estimates, statistic_of, var
 from stcmd.commands.tables.collect import EXPORT_OPTIONS, Collection, Collections, export, preview
 from stcmd.commands.tables.report import Report, Statistic, entry_named
 from stcmd.errors import StataError
-from stcmd.language.arguments import unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, command
-from stcmd.language.options import TEXT, choice, raw
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.options import TEXT, choice, raw
 from stcmd.language.results import Estimates
 from stcmd.language.workspace import Workspace
 

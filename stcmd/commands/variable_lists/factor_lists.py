@@ -8,7 +8,7 @@ from stcmd.commands.variable_lists.store import Lists
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Factor, Term
 from stcmd.data.variable import Variable
-from stcmd.language.varlists import parse_terms
+from stcmd.language.parsing.varlists import parse_terms
 
 _WORD = re.compile(r"(?<![\w*?~])\w+(?![\w.*?~(])")
 _NOTHING = "_vl_empty_list"  # stands for a list without variables; its terms are left out

@@ -6,9 +6,9 @@ from typing import Any
 from stcmd.commands.variable_lists import tables
 from stcmd.commands.variable_lists.store import Lists
 from stcmd.errors import StataError
-from stcmd.language.arguments import split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
+from stcmd.language.parsing.arguments import split_pieces
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.arguments import Piece
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.arguments import Piece
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 
 SYSTEM_LISTS = {

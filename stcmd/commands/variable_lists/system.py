@@ -14,10 +14,10 @@ from stcmd.commands.variable_lists.show import (
 from stcmd.commands.variable_lists.store import SYSTEM_LISTS, Lists
 from stcmd.commands.wording import counted
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_options, split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, Varlist, command
-from stcmd.language.options import integer, read_options
+from stcmd.language.parsing.arguments import parse_options, split_pieces
+from stcmd.language.parsing.options import integer, read_options
 from stcmd.language.workspace import Workspace
 
 _NO_LIMIT = 2**31

@@ -5,9 +5,9 @@ from stcmd.commands.variable_lists.factor_lists import expansion
 from stcmd.commands.variable_lists.show import COUNTS, KINDS, chosen_lists, counts, existing_lists
 from stcmd.commands.variable_lists.store import SYSTEM_LISTS, Lists
 from stcmd.errors import StataError
-from stcmd.language.arguments import split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import command
+from stcmd.language.parsing.arguments import split_pieces
 from stcmd.language.workspace import Workspace
 
 

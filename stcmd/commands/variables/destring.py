@@ -15,11 +15,11 @@ from stcmd.data.notes import set_characteristics
 from stcmd.data.storage import integer_type
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_arguments, split_pieces, unquote
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, Varlist, command
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import FORMAT, NEWVARS, read_options
+from stcmd.language.parsing.arguments import parse_arguments, split_pieces, unquote
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import FORMAT, NEWVARS, read_options
 from stcmd.language.workspace import Workspace
 
 

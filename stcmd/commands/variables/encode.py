@@ -9,7 +9,7 @@ from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import NEWVAR, integer, raw
+from stcmd.language.parsing.options import NEWVAR, integer, raw
 from stcmd.language.workspace import Workspace
 
 _MOST_LABELS = 65_536

@@ -15,12 +15,12 @@ from stcmd.data.variable import ALL_ROWS, Rows, Variable, check_name
 from stcmd.errors import StataError, type_mismatch
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, Varlist, command
-from stcmd.language.evaluator import as_column, count_draws, evaluate, evaluate_column
-from stcmd.language.options import VARNAME
-from stcmd.language.row_by_row import assign_row_by_row, reads_other_rows
+from stcmd.language.expressions.evaluator import as_column, count_draws, evaluate, evaluate_column
+from stcmd.language.expressions.row_by_row import assign_row_by_row, reads_other_rows
+from stcmd.language.expressions.syntax_tree import Node, parse_expression
+from stcmd.language.expressions.values import is_text, numeric
+from stcmd.language.parsing.options import VARNAME
 from stcmd.language.sample import in_range
-from stcmd.language.syntax_tree import Node, parse_expression
-from stcmd.language.values import is_text, numeric
 from stcmd.language.workspace import Workspace
 
 _SYNTAX = {"assignment": True, "qualifiers": "if in", "by": By.OWN}

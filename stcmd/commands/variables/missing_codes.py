@@ -12,7 +12,7 @@ from stcmd.data.variable import Variable, abbreviate
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, Varlist, command
-from stcmd.language.numlists import parse_number, parse_numlist
+from stcmd.language.parsing.numlists import parse_number, parse_numlist
 from stcmd.language.workspace import Workspace
 
 _Changes = dict[float, float]

@@ -5,7 +5,7 @@ import re
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import VARNAME
+from stcmd.language.parsing.options import VARNAME
 from stcmd.language.workspace import Workspace
 
 

@@ -10,8 +10,8 @@ from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, command
-from stcmd.language.options import NEWVARS, raw
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.options import NEWVARS, raw
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 
 

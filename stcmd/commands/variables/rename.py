@@ -7,12 +7,12 @@ from itertools import count
 from stcmd.commands.variables.order import natural_order
 from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError
-from stcmd.language.arguments import split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, command
-from stcmd.language.options import raw
+from stcmd.language.parsing.arguments import split_pieces
+from stcmd.language.parsing.options import raw
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.results import Results
-from stcmd.language.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result
 

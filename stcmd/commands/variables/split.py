@@ -11,9 +11,9 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.options import integer, raw
+from stcmd.language.parsing.options import integer, raw
+from stcmd.language.parsing.words import split_words
 from stcmd.language.results import Results
-from stcmd.language.words import split_words
 from stcmd.language.workspace import Workspace
 
 

@@ -19,7 +19,7 @@ from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.varlists import parse_varlist
+from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 
 _STRL_OVERHEAD = 80  # bytes that Stata spends on each distinct strL besides its text

@@ -14,8 +14,8 @@ from stcmd.data.time_series import Timing, repeated_times
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.evaluator import evaluate_number
-from stcmd.language.options import FORMAT, raw
+from stcmd.language.expressions.evaluator import evaluate_number
+from stcmd.language.parsing.options import FORMAT, raw
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result

@@ -10,11 +10,11 @@ from stcmd.arrays import Array
 from stcmd.data.formats import macro_text
 from stcmd.data.variable import Variable, abbreviate
 from stcmd.errors import StataError
-from stcmd.language.arguments import parse_arguments, split_pieces
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.numlists import parse_number
-from stcmd.language.options import raw, read_options
+from stcmd.language.parsing.arguments import parse_arguments, split_pieces
+from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.options import raw, read_options
 from stcmd.language.workspace import Workspace
 from stcmd.memory import require_memory
 

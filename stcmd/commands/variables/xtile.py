@@ -9,15 +9,15 @@ from stcmd.commands.variables.generate import read_new_variable
 from stcmd.data.missing import MISSING
 from stcmd.data.storage import smallest_type
 from stcmd.data.variable import Variable
-from stcmd.engines.percentiles import percentiles
+from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.evaluator import evaluate_column
-from stcmd.language.options import NEWVAR, NUMLIST, VARNAME, integer
+from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.expressions.values import numeric
+from stcmd.language.parsing.options import NEWVAR, NUMLIST, VARNAME, integer
 from stcmd.language.results import Results
 from stcmd.language.sample import Sample
-from stcmd.language.values import numeric
 from stcmd.language.workspace import Workspace
 
 _SYNTAX: dict[str, Any] = {"qualifiers": "if in", "weights": ("aweight", "fweight", "pweight")}

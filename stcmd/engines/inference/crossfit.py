@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.folds import crossfit_folds, cv_folds
 from stcmd.engines.inference.double_selection import select_twice
 from stcmd.engines.inference.identification import (
     require_finite_effects,
@@ -25,8 +24,9 @@ from stcmd.engines.inference.moments import pooled
 from stcmd.engines.inference.nuisance import Task, fit_nuisances
 from stcmd.engines.inference.partialing import partial_out, predicted
 from stcmd.engines.inference.shared_gram import resamples_that_share, training_grams
-from stcmd.engines.parallel import Runner
-from stcmd.engines.random_stream import RandomStream
+from stcmd.engines.randomness.folds import crossfit_folds, cv_folds
+from stcmd.engines.randomness.random_stream import RandomStream
+from stcmd.engines.scheduling.parallel import Runner
 from stcmd.errors import StataError
 
 _SPARE_CELLS = 40_000_000  # scratch space that is always affordable, in doubles

@@ -13,7 +13,7 @@ from stcmd.engines.lasso.fit import fit_lasso
 from stcmd.engines.lasso.linear import Response
 from stcmd.engines.lasso.model import Lasso, LassoFit, Predictor
 from stcmd.engines.lasso.sample import Rows, Sample
-from stcmd.engines.lockstep import Finished, Work
+from stcmd.engines.scheduling.lockstep import Finished, Work
 from stcmd.errors import StataError
 
 _EXACT_FIT = 1e-11

@@ -11,8 +11,8 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.inference.model import Model
-from stcmd.engines.lockstep import Work
-from stcmd.engines.parallel import Runner
+from stcmd.engines.scheduling.lockstep import Work
+from stcmd.engines.scheduling.parallel import Runner
 
 _COLUMNS_PER_FOLD = 100  # about what a fold's lassos would otherwise fetch, at twice the cost
 _MOST_CELLS = 20_000_000

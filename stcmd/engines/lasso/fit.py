@@ -15,7 +15,7 @@ from stcmd.engines.lasso.plugin import plugin_rounds
 from stcmd.engines.lasso.screen import twins
 from stcmd.engines.lasso.validation import Fold, validation_folds
 from stcmd.engines.linear_algebra import OrderedCholesky
-from stcmd.engines.lockstep import Work
+from stcmd.engines.scheduling.lockstep import Work
 
 
 def fit_lasso(lasso: Lasso) -> Work[LassoFit]:

@@ -13,7 +13,7 @@ from stcmd.engines.lasso.model import Predictor, Settings, Step
 from stcmd.engines.lasso.quadratic_kernel import solve_active
 from stcmd.engines.lasso.sample import Moments, Sample
 from stcmd.engines.linear_algebra import OrderedCholesky
-from stcmd.engines.lockstep import Work
+from stcmd.engines.scheduling.lockstep import Work
 from stcmd.errors import StataError
 
 _MOST_SWEEPS = 1_000_000

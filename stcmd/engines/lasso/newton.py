@@ -9,7 +9,7 @@ from stcmd.engines.design import Product
 from stcmd.engines.glm import null_intercept
 from stcmd.engines.lasso.model import Lasso, Step
 from stcmd.engines.lasso.newton_kernel import newton_steps
-from stcmd.engines.lockstep import Work
+from stcmd.engines.scheduling.lockstep import Work
 from stcmd.errors import StataError
 
 _MOST_CALLS = 100

@@ -12,7 +12,7 @@ from stcmd.engines.lasso.linear import LinearDescent, Response
 from stcmd.engines.lasso.model import Lasso, Scale, Settings, Step
 from stcmd.engines.lasso.newton import NewtonDescent
 from stcmd.engines.lasso.validation import Fold
-from stcmd.engines.lockstep import Work, together
+from stcmd.engines.scheduling.lockstep import Work, together
 from stcmd.errors import StataError
 
 _LINEAR_LAMBDAS_AT_ONCE = 8  # one call solves several; a few beyond the end cost less than calls

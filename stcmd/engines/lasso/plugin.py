@@ -10,7 +10,7 @@ from stcmd.engines.glm import fit_glm
 from stcmd.engines.lasso.linear import LinearDescent, Response
 from stcmd.engines.lasso.model import Lasso, Step
 from stcmd.engines.lasso.newton import NewtonDescent
-from stcmd.engines.lockstep import Squares, Work
+from stcmd.engines.scheduling.lockstep import Squares, Work
 
 MOST_ROUNDS = 15
 _STARTING_COLUMNS = 5

@@ -10,7 +10,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.design import Design, Product
-from stcmd.engines.lockstep import Squares, Work
+from stcmd.engines.scheduling.lockstep import Squares, Work
 
 CONSTANT = 1e-12  # a variance below this share of the mean square is rounding noise
 

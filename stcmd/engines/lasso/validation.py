@@ -13,7 +13,7 @@ from stcmd.engines.lasso.linear import LinearDescent, Response
 from stcmd.engines.lasso.model import Lasso
 from stcmd.engines.lasso.newton import NewtonDescent
 from stcmd.engines.lasso.sample import Moments, Sample
-from stcmd.engines.lockstep import Work, together
+from stcmd.engines.scheduling.lockstep import Work, together
 from stcmd.errors import StataError
 
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 from stcmd.data.factors import expand
 from stcmd.data.variable import ALL_ROWS
-from stcmd.language.varlists import parse_terms
+from stcmd.language.parsing.varlists import parse_terms
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""Stata's calendar, and dates as text."""

@@ -1,0 +1,1 @@
+"""Summaries of columns and groups, and the classical tests."""

@@ -1,0 +1,117 @@
+"""One-way analysis of variance, Bartlett's and Welch's tests, and pairwise comparisons.
+
+Analytic weights must have been scaled to sum to the number of observations.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.engines.descriptive.group_moments import GroupSummary
+from stcmd.engines.descriptive.tails import chi2_tail, f_tail
+
+
+@dataclass(frozen=True)
+class Anova:
+    between: float
+    between_df: int
+    within: float
+    within_df: float
+    f: float  # NaN where it is undefined
+    p: float
+
+
+@dataclass(frozen=True)
+class Bartlett:
+    chi2: float
+    df: int  # 0 when fewer than two groups vary
+    p: float
+    single_rows: int  # groups left out
+    constant: int
+
+
+@dataclass(frozen=True)
+class Welch:
+    """NaN unless there are two or more groups and all of them vary."""
+
+    f: float = math.nan
+    within_df: float = math.nan
+    p: float = math.nan
+
+
+def analyse_variance(groups: GroupSummary) -> Anova:
+    between, within = groups.between_squares, float(groups.squares.sum())
+    between_df, within_df = len(groups.counts) - 1, float(groups.counts.sum()) - len(groups.counts)
+    defined = between_df > 0 and 0 < within < math.inf and within_df > 0
+    f = between / between_df / (within / within_df) if defined else math.nan
+    return Anova(between, between_df, within, within_df, f, f_tail(between_df, within_df, f))
+
+
+def bartlett_test(groups: GroupSummary) -> Bartlett:
+    varying = _varying(groups)
+    single = int(np.count_nonzero(groups.counts <= 1))
+    left_out = single, len(varying) - int(varying.sum()) - single
+    squares, freedoms = groups.squares[varying], groups.counts[varying] - 1
+    df = len(squares) - 1
+    if df < 1:
+        return Bartlett(0.0, 0, math.nan, *left_out)
+    pooled = squares.sum() / freedoms.sum()
+    correction = 1 + (np.sum(1 / freedoms) - 1 / freedoms.sum()) / (3 * df)
+    # The weighted mean of `excess` is 0. Adding it makes each term positive, so none cancel.
+    ratios = squares / freedoms / pooled
+    excess = ratios - 1
+    chi2 = max(float(freedoms @ (excess - np.log(ratios)) / correction), 0.0)
+    return Bartlett(chi2, df, chi2_tail(df, chi2), *left_out)
+
+
+def welch_test(groups: GroupSummary) -> Welch:
+    k = len(groups.counts)
+    if k < 2 or not _varying(groups).all():
+        return Welch()
+    precisions = groups.counts / groups.deviations**2
+    shares = precisions / precisions.sum()
+    between = precisions @ (groups.offsets - shares @ groups.offsets) ** 2 / (k - 1)
+    unevenness = np.sum((1 - shares) ** 2 / (groups.counts - 1)) / (k**2 - 1)
+    f, df = between / (1 + 2 * (k - 2) * unevenness), 1 / (3 * unevenness)
+    return Welch(f, df, f_tail(k - 1, df, f))
+
+
+def mean_differences(groups: GroupSummary) -> Array:
+    """Row mean minus column mean."""
+    return groups.offsets[:, None] - groups.offsets
+
+
+def adjusted_p_values(groups: GroupSummary, anova: Anova, method: str) -> Array:
+    """A symmetric matrix for the pairs of groups; NaN on the diagonal, and if no group varies."""
+    k = len(groups.counts)
+    table = np.full((k, k), np.nan)
+    if math.isnan(anova.f):
+        return table
+    rows, columns = np.tril_indices(k, -1)
+    sizes = 1 / groups.weights[rows] + 1 / groups.weights[columns]
+    squared_t = mean_differences(groups)[rows, columns] ** 2 / sizes
+    squared_t /= anova.within / anova.within_df
+    table[rows, columns] = table[columns, rows] = _adjust(squared_t, k, anova.within_df, method)
+    return table
+
+
+def _adjust(squared_t: Array, groups: int, df: float, method: str) -> Array:
+    from scipy.special import fdtrc
+
+    if method == "scheffe":
+        return fdtrc(groups - 1, df, squared_t / (groups - 1))
+    if method == "tukey":
+        from stcmd.engines.descriptive.studentized_range import studentized_range_tail
+
+        return studentized_range_tail(np.sqrt(2 * squared_t), groups, df)
+    p = fdtrc(1, df, squared_t)
+    if method == "bonferroni":
+        return np.minimum(p * len(p), 1)
+    with np.errstate(divide="ignore"):
+        return -np.expm1(len(p) * np.log1p(-p))
+
+
+def _varying(groups: GroupSummary) -> Array:
+    return (groups.squares > 0) & np.isfinite(groups.squares) & (groups.counts > 1)

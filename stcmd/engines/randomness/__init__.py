@@ -1,0 +1,1 @@
+"""Stata's random stream, and what is drawn from it."""

@@ -1,0 +1,1 @@
+"""Models without a penalty, and tests on their coefficients."""

@@ -1,0 +1,1 @@
+"""Running many fits at once: in lockstep, on threads, or on a cluster."""

@@ -1,0 +1,90 @@
+"""Spreading independent fits over the cores."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Protocol, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from stcmd.engines.design import Design
+from stcmd.engines.scheduling.lockstep import Monitor, Work, run, together
+
+T = TypeVar("T")
+_WIDEST_LOCKSTEP = 10
+
+
+class Shared(Protocol):
+    """What all tasks of a job read."""
+
+    @property
+    def design(self) -> Design: ...
+
+
+class Runner(Protocol):
+    def map(
+        self,
+        work: Callable[[Any, Any], Work[T]],
+        shared: Shared,
+        tasks: Sequence[Any],
+        at_once: int,
+    ) -> list[T]:
+        """`work(shared, task)` for each task, about `at_once` of them at a time."""
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_batch(
+    work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], monitor: Monitor
+) -> list[T]:
+    return run(shared.design, together([work(shared, task) for task in tasks]), monitor)
+
+
+def batches(tasks: Sequence[T], workers: int, at_once: int) -> list[Sequence[T]]:
+    """Even batches, each to run in lockstep, in a number that keeps all workers busy."""
+    widest = min(max(at_once // workers, 1), _WIDEST_LOCKSTEP)
+    count = min(len(tasks), workers * -(-len(tasks) // (workers * widest)))
+    return [tasks[i * len(tasks) // count : (i + 1) * len(tasks) // count] for i in range(count)]
+
+
+@dataclass(frozen=True)
+class Threads:
+    """Runs tasks on this machine. BLAS gets only the cores that no thread takes."""
+
+    cores: int | None = None
+    advance: Callable[[], None] = lambda: None
+
+    def map(
+        self,
+        work: Callable[[Any, Any], Work[T]],
+        shared: Shared,
+        tasks: Sequence[Any],
+        at_once: int,
+    ) -> list[T]:
+        cores, monitor = self.cores or available_cores(), Monitor(self.advance)
+        groups = batches(tasks, cores, at_once)
+        with blas_threads(max(cores // len(groups), 1)), ThreadPoolExecutor(cores) as pool:
+            try:
+                futures = [pool.submit(run_batch, work, shared, group, monitor) for group in groups]
+                # Results are read in order, so that an error names the first fold that has one.
+                return [result for future in futures for result in future.result()]
+            finally:
+                monitor.cancelled.set()
+                pool.shutdown(cancel_futures=True)
+
+
+def blas_threads(count: int | None) -> AbstractContextManager[Any]:
+    """Limit BLAS while the block runs. None leaves it as it is."""
+    return _thread_pools().limit(limits=count)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

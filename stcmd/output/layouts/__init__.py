@@ -1,0 +1,1 @@
+"""Stata's layouts for results on the screen."""
