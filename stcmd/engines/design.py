@@ -87,6 +87,16 @@ class Design:
         sparse = None if self.sparse is None else self.sparse[:, rows]
         return Design(self.dense.take(rows, axis=1), sparse, self.is_sparse, self.shift)
 
+    def part(self, columns: Array, rows: Array) -> Design:
+        """`take` and `take_rows` in one compiled copy."""
+        from stcmd.engines.design_kernels import gather
+
+        flags, places = self.is_sparse[columns], self.places[columns]
+        dense = np.empty((np.count_nonzero(~flags), len(rows)))
+        gather(self.dense, places[~flags], rows, dense)
+        sparse = self.sparse[~places[flags]][:, rows] if flags.any() else None
+        return Design(dense, sparse, flags, self.shift[columns])
+
     def to_array(self) -> Array:
         """(p, n)."""
         if self.sparse is None:

@@ -3,21 +3,48 @@
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.jit import compiled_sums
+from stcmd.engines.jit import compiled, compiled_sums
 
-_TILE = 2048  # rows at a time, so that the weights stay in cache while the columns stream by
+_TILE = 1024  # rows at a time, so that the weights stay in cache while the columns stream by
 
 
 @compiled_sums
 def centred_squares(columns: Array, weights: Array, centres: Array) -> Array:
     """out[k, j] = sum_i weights[k, i] * (columns[j, i] - centres[k, j])^2."""
-    out = np.zeros((len(weights), len(columns)))
+    out, last = np.zeros((len(weights), len(columns))), len(columns) - 1
     for start in range(0, columns.shape[1], _TILE):
-        for j in range(len(columns)):
-            x = columns[j, start : start + _TILE]
+        end = start + _TILE
+        # Four columns share each load of a weight. Beyond the end, the last column stands in.
+        for a in range(0, len(columns), 4):
+            b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+            xa, xb = columns[a, start:end], columns[b, start:end]
+            xc, xd = columns[c, start:end], columns[d, start:end]
             for k in range(len(weights)):
-                w, centre, total = weights[k, start : start + _TILE], centres[k, j], 0.0
-                for i in range(len(x)):
-                    total += w[i] * (x[i] - centre) ** 2
-                out[k, j] += total
+                w, centre = weights[k, start:end], centres[k]
+                ca, cb, cc, cd = centre[a], centre[b], centre[c], centre[d]
+                ta, tb, tc, td = out[k, a], out[k, b], out[k, c], out[k, d]
+                for i in range(len(w)):
+                    ta += w[i] * (xa[i] - ca) ** 2
+                    tb += w[i] * (xb[i] - cb) ** 2
+                    tc += w[i] * (xc[i] - cc) ** 2
+                    td += w[i] * (xd[i] - cd) ** 2
+                out[k, a], out[k, b], out[k, c], out[k, d] = ta, tb, tc, td
     return out
+
+
+@compiled
+def gather(columns: Array, chosen: Array, rows: Array, out: Array) -> None:
+    """out = columns[np.ix_(chosen, rows)]."""
+    for j in range(len(chosen)):
+        source, target = columns[chosen[j]], out[j]
+        for i in range(len(rows)):
+            target[i] = source[rows[i]]
+
+
+@compiled
+def standardise(products: Array, columns: Array, means: Array, inverse: Array, out: Array) -> None:
+    """From these columns' mean products with all columns to their correlations."""
+    for r in range(len(columns)):
+        source, target, mean, own = products[r], out[r], means[columns[r]], inverse[columns[r]]
+        for j in range(len(means)):
+            target[j] = (source[j] - mean * means[j]) * inverse[j] * own

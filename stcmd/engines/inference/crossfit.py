@@ -23,7 +23,7 @@ from stcmd.engines.inference.model import (
 from stcmd.engines.inference.moments import pooled
 from stcmd.engines.inference.nuisance import Task, fit_nuisances
 from stcmd.engines.inference.partialing import partial_out, predicted
-from stcmd.engines.inference.shared_gram import resamples_that_share, training_grams
+from stcmd.engines.inference.shared_gram import resamples_that_share, training_products
 from stcmd.engines.randomness.folds import crossfit_folds, cv_folds
 from stcmd.engines.randomness.random_stream import RandomStream
 from stcmd.engines.scheduling.parallel import Runner
@@ -109,8 +109,9 @@ def _fit_resamples(
     fits = []
     for start in range(0, len(divisions), step):
         part = slice(start, start + step)
-        pairs = zip(tasks[part], training_grams(model, divisions[part], count, runner), strict=True)
-        given = [[replace(t, gram=gram) for t, gram in zip(*pair, strict=True)] for pair in pairs]
+        products = training_products(model, divisions[part], count, runner)
+        pairs = zip(tasks[part], products, strict=True)
+        given = [[replace(t, products=p) for t, p in zip(*pair, strict=True)] for pair in pairs]
         fits += _fit_all(model, plan, divisions[part], given, runner)
     return fits
 

@@ -28,13 +28,14 @@ class Task:
     # The second pass of an IV model: this fold's first stages, and the out-of-fold predictions.
     first_stages: Mapping[str, Predictor] | None = None
     assembled: Mapping[str, Array] | None = None
-    gram: Array | None = None  # the training rows' mean cross products, if they are known
+    products: Array | None = None  # the training rows' mean cross products, if they are known
 
 
 def fit_nuisances(model: Model, task: Task) -> Work[dict[str, Nuisance]]:
-    sample = yield from Sample.of(model.design, Rows(task.training, clusters=model.clusters))
-    if task.gram is not None:
-        sample.store(np.arange(model.design.width), task.gram)
+    if task.products is None:
+        sample = yield from Sample.of(model.design, Rows(task.training, clusters=model.clusters))
+    else:
+        sample = Sample.of_products(model.design, task.training, task.products)
     found, samples = {}, (sample, sample.plain)
     if task.first_stages is not None:
         for name, first_stage in task.first_stages.items():

@@ -5,12 +5,12 @@ of those of the other folds.
 """
 
 from collections.abc import Iterator
-from itertools import accumulate
 
 import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.inference.model import Model
+from stcmd.engines.lasso.sample import summed_products
 from stcmd.engines.scheduling.lockstep import Work
 from stcmd.engines.scheduling.parallel import Runner
 
@@ -27,22 +27,25 @@ def resamples_that_share(model: Model, folds: int) -> int:
     return _MOST_CELLS // (folds * design.width**2)
 
 
-def training_grams(
+def training_products(
     model: Model, divisions: list[Array], count: int, runner: Runner
-) -> Iterator[list[Array]]:
+) -> Iterator[Array]:
     """For each division into `count` folds, the mean cross products outside each fold."""
     held = [np.flatnonzero(folds == k) for folds in divisions for k in range(count)]
-    parts = runner.map(_gram_of_rows, model, held, 1)
+    parts = runner.map(_products_of_rows, model, held, 1)
     for number, folds in enumerate(divisions):
         own, sizes = parts[number * count : (number + 1) * count], np.bincount(folds[folds >= 0])
         # Adding the other folds, unlike subtracting from the total, is safe from an outlier.
-        nothing = np.zeros_like(own[0])
-        before = list(accumulate(own[:-1], initial=nothing))
-        after = list(accumulate(own[:0:-1], initial=nothing))[::-1]
-        yield [(before[k] + after[k]) / (sizes.sum() - sizes[k]) for k in range(count)]
+        outside, later = np.zeros((count, *own[0].shape)), np.zeros_like(own[0])
+        for k in range(1, count):
+            np.add(outside[k - 1], own[k - 1], out=outside[k])
+        for k in reversed(range(count)):
+            outside[k] += later
+            outside[k] *= 1 / (sizes.sum() - sizes[k])
+            later += own[k]
+        yield outside
 
 
-def _gram_of_rows(model: Model, rows: Array) -> Work[Array]:
+def _products_of_rows(model: Model, rows: Array) -> Work[Array]:
     yield None
-    held = model.design.take_rows(rows).dense
-    return held @ held.T
+    return summed_products(model.design, rows)

@@ -34,7 +34,8 @@ def fit_lasso(lasso: Lasso) -> Work[LassoFit]:
     if settings.cross_validates:
         folds = yield from validation_folds(lasso)
         # An always-included column stays; a fold in which it is constant just cannot use it.
-        drop("cv", np.flatnonzero(np.any([f.constant for f in folds], axis=0) & (penalties > 0)))
+        unusable = np.unique(np.concatenate([fold.unusable for fold in folds]))
+        drop("cv", unusable[penalties[unusable] > 0])
     lasso, scale = replace(lasso, penalties=penalties, settings=settings), _scale(lasso)
     if settings.selection == "plugin":
         rounds = tuple((yield from plugin_rounds(lasso)))

@@ -10,6 +10,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.design import Design, Product
+from stcmd.engines.design_kernels import standardise
 from stcmd.engines.scheduling.lockstep import Squares, Work
 
 CONSTANT = 1e-12  # a variance below this share of the mean square is rounding noise
@@ -41,18 +42,15 @@ class Moments:
 
     def store(self, columns: Array, raw_block: Array) -> None:
         """Keep rows of `raw_gram`, but for those that another fit has fetched in the meantime."""
-        new = self.slot[columns] < 0
-        columns, block = columns[new], raw_block[new]
-        inverse = ~self.constant / self.scales
-        block -= np.outer(self.means[columns], self.means)
-        block *= inverse
-        block *= inverse[columns, None]
+        if not (new := self.slot[columns] < 0).all():
+            columns, raw_block = columns[new], raw_block[new]
         start, self._used = self._used, self._used + len(columns)
         if self._used > len(self.gram):
             grown = np.empty((min(self._used * 4 // 3 + 16, len(self.slot)), len(self.slot)))
             grown[:start] = self.gram[:start]
             self.gram = grown
-        self.gram[start : self._used] = block
+        inverse, target = ~self.constant / self.scales, self.gram[start : self._used]
+        standardise(np.ascontiguousarray(raw_block), columns, self.means, inverse, target)
         self.slot[columns] = np.arange(start, self._used)
 
     def correlations(self, columns: Array) -> Work[Array]:
@@ -108,6 +106,16 @@ class Sample(Moments):
         return sample
 
     @staticmethod
+    def of_products(design: Design, mask: Array, products: Array) -> Sample:
+        """Rows that count alike, from their `summed_products` divided by their number."""
+        count, width = np.count_nonzero(mask), design.width
+        gram, means, probes = products[:width], products[width], products[width + 1 :]
+        variances = np.maximum(gram.diagonal() - means**2, 0)
+        sample = Sample(design, Rows(mask), mask / count, means, variances, *probes * count**0.5)
+        sample.store(np.arange(width), gram)
+        return sample
+
+    @staticmethod
     def _weighted(design: Design, rows: Rows, weights: Array) -> Work[Sample]:
         weights = weights / weights.sum()
         (means,), probes = yield [
@@ -134,6 +142,16 @@ class Sample(Moments):
         weighted = self.weights * centred
         ((products,),) = yield [Product(weighted[None])]
         return self.standardised(products, weighted.sum())
+
+
+def summed_products(design: Design, rows: Array) -> Array:
+    """All that a sample needs of some rows of a dense design: X'X, then X'1, then the probes."""
+    block = design.part(np.arange(design.width), rows).dense
+    products = np.empty((design.width + 3, design.width))
+    np.matmul(block, block.T, out=products[: design.width])
+    vectors = np.vstack([np.ones(len(rows)), _probes(design.rows)[:, rows]])
+    products[design.width :] = vectors @ block.T
+    return products
 
 
 @lru_cache(maxsize=1)

@@ -19,7 +19,7 @@ from stcmd.errors import StataError
 
 class Fold(Protocol):
     share: float  # of the weight, held out
-    constant: Array  # the columns that do not vary in the training rows
+    unusable: Array  # the numbers of the columns that do not vary in the training rows
 
     def restart(self) -> None:
         """Begin a new chain."""
@@ -33,15 +33,15 @@ def validation_folds(lasso: Lasso) -> Work[list[Fold]]:
     held = [lasso.cv_folds == k for k in range(lasso.settings.folds)]
     if lasso.family.name == "linear":
         whole, folds = (yield from Response.of(lasso.sample, lasso.y)), []
+        used = np.flatnonzero(np.isfinite(lasso.penalties))
         for mask in held:
-            folds.append(_LinearFold(lasso, whole, np.flatnonzero(mask)))
+            folds.append(_LinearFold(lasso, whole, used, np.flatnonzero(mask)))
             yield None
         parts = [fold.held_gram for fold in folds if fold.held_gram is not None]
         if len(parts) == len(folds):
-            whole_gram, every_column = reduce(np.add, parts), np.arange(lasso.sample.design.width)
+            whole_gram = reduce(np.add, parts)
             for fold, part in zip(folds, parts, strict=True):
-                fold.store(every_column, (whole_gram - part) / (1 - fold.share))
-            lasso.sample.store(every_column, whole_gram)
+                fold.store(np.arange(len(used)), (whole_gram - part) / (1 - fold.share))
         return list(folds)
     rows = [replace(lasso.sample.rows, mask=lasso.sample.rows.mask & ~mask) for mask in held]
     samples = yield from together([Sample.of(lasso.sample.design, each) for each in rows])
@@ -52,31 +52,31 @@ class _LinearFold(Moments):
     """The training rows' cross products are the whole sample's less those of the held-out rows.
 
     The held-out error is a quadratic form in the latter. Where their Gram matrix is smaller than
-    the rows themselves, only it is kept.
+    the rows themselves, only it is kept. Columns are numbered as in `used`, the lasso's own.
     """
 
-    def __init__(self, lasso: Lasso, whole: Response, rows: Array) -> None:
-        sample, self._settings = lasso.sample, lasso.settings
-        held, weights, y = (
-            sample.design.take_rows(rows),
-            sample.weights[rows],
-            lasso.y[rows] - whole.mean,
-        )
+    def __init__(self, lasso: Lasso, whole: Response, used: Array, rows: Array) -> None:
+        sample, self._settings, self._columns = lasso.sample, lasso.settings, used
+        held, weights = sample.design.part(used, rows), sample.weights[rows]
+        y = lasso.y[rows] - whole.mean
         self._parent, self._weights, self.share = sample, weights, float(weights.sum())
         self._x, self._xy = held.cross(np.array([weights, weights * y]))
         self._y, self._yy = float(weights @ y), float(weights @ y**2)
-        (squares,) = held.squares(weights[None], np.zeros((1, held.width)))
-        self.held_gram = (
-            held.gram(weights) if held.width <= held.rows and held.sparse is None else None
-        )
-        self._held = held if self.held_gram is None else None
+        narrow = held.width <= held.rows and held.sparse is None
+        self.held_gram = held.gram(weights) if narrow else None
+        self._held = None if narrow else held
+        if self.held_gram is None:
+            (squares,) = held.squares(weights[None], np.zeros((1, held.width)))
+        else:
+            squares = self.held_gram.diagonal()
 
-        kept = 1 - self.share
-        means, mean = (sample.means - self._x) / kept, -self._y / kept
-        mean_squares = sample.scales**2 * ~sample.constant + sample.means**2
+        kept, scales, constant = 1 - self.share, sample.scales[used], sample.constant[used]
+        means, mean = (sample.means[used] - self._x) / kept, -self._y / kept
+        mean_squares = scales**2 * ~constant + sample.means[used] ** 2
         super().__init__(means, (mean_squares - squares) / kept - means**2, mean_squares)
-        self.constant |= sample.constant
-        covariances = self.standardised((whole.covariances * sample.scales - self._xy) / kept, mean)
+        self.constant |= constant
+        self.unusable = used[self.constant]
+        covariances = self.standardised((whole.covariances[used] * scales - self._xy) / kept, mean)
         variance = max((whole.variance - self._yy) / kept - mean**2, 0)
         self._response = Response(self, mean, variance, covariances, whole.units * kept)
         self.restart()
@@ -85,10 +85,12 @@ class _LinearFold(Moments):
         self._descent = LinearDescent(self._response, self._settings)
 
     def raw_gram(self, columns: Array) -> Work[Array]:
-        parent = self._parent
-        yield from parent.fetch(columns)
-        whole = parent.gram[parent.slot[columns]] * np.outer(parent.scales[columns], parent.scales)
-        whole += np.outer(parent.means[columns], parent.means)
+        parent, used = self._parent, self._columns
+        yield from parent.fetch(used[columns])
+        scales, means = parent.scales[used], parent.means[used]
+        whole = parent.gram[parent.slot[used[columns]]].take(used, axis=1)
+        whole *= np.outer(scales[columns], scales)
+        whole += np.outer(means[columns], means)
         if self._held is not None:
             whole -= self._held.gram_rows(self._weights, columns)
         elif self.held_gram is not None:
@@ -96,7 +98,7 @@ class _LinearFold(Moments):
         return whole / (1 - self.share)
 
     def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
-        solutions = (yield from self._descent.solve(lambdas, penalties))[:, :-1]
+        solutions = (yield from self._descent.solve(lambdas, penalties[self._columns]))[:, :-1]
         columns = np.flatnonzero(solutions.any(axis=0))
         b = solutions[:, columns] / self.scales[columns]
         a = self._response.mean - b @ self.means[columns]
@@ -116,7 +118,7 @@ class _GlmFold:
             raise StataError(2000, "outcome does not vary outside a cross-validation fold", hint)
         self._lasso, self._rows = replace(lasso, sample=training), np.flatnonzero(held)
         self._weights = lasso.sample.weights[held]
-        self.share, self.constant = float(self._weights.sum()), training.constant
+        self.share, self.unusable = float(self._weights.sum()), np.flatnonzero(training.constant)
         self.restart()
 
     def restart(self) -> None:
