@@ -10,7 +10,7 @@ from stcmd.data.missing import MISSING
 _MASK_CODE = re.compile(r"(?:\d\d)?Y|[MDhms#WQH]")
 _WORD = re.compile(r"[0-9]{1,20}|[^\W\d_]+")
 _HALF_DAY = re.compile(r"(?<![a-z])([ap])\.?m\b\.?")
-_FRACTION = re.compile(r"(?<=:\d\d)\.(\d+)|(?<=\d{6})\.(\d+)")
+_FRACTION = re.compile(r"(?:(?<=:\d)|(?<=:\d\d)|(?<=\d{6}))\.(\d+)")
 _ISO_SEPARATOR = re.compile(r"(?<=\d)t(?=\d)")
 _MONTH_NUMBERS = {
     name.lower()[:length]: number
@@ -24,11 +24,12 @@ def parse_clock(text: str, mask: str, top_year: float = MISSING) -> float:
     """Milliseconds since 1960. Parts that the mask leaves out are those of 01jan1960 00:00:00."""
     text, milliseconds, half_day = text.lower(), 0, None
     if "h" in mask:
-        text = _ISO_SEPARATOR.sub(" ", text)
+        # The T of 2020-03-26T14:05 is a word for the # of "YMD#hm" to pass over.
+        text = _ISO_SEPARATOR.sub(" t " if "#h" in mask.replace(" ", "") else " ", text)
         if half_day := _HALF_DAY.search(text):
             text = _HALF_DAY.sub(" ", text)
     if "s" in mask and (fraction := _FRACTION.search(text)):
-        milliseconds = int((fraction[1] or fraction[2])[:3].ljust(3, "0"))
+        milliseconds = int(fraction[1][:3].ljust(3, "0"))
         text = _FRACTION.sub(" ", text)
     parts = _parts(_WORD.findall(text), mask, top_year)
     if parts is None:
