@@ -19,7 +19,9 @@ _PIECE = re.compile(r"\\[pP]\{\w+\}|\\x\{\w+\}|\\.|\[:\w+:\]|\(\?<(?![=!])|\[\^?
 _REFERENCE = re.compile(r"\\(.)|\$(\d)")
 _CLASSES = {
     "alpha": "L", "upper": "Lu", "lower": "Ll", "digit": "Nd", "punct": "P", "alnum": "L Nd",
-    "cntrl": "Cc", "letter": "L",
+    "cntrl": "Cc", "letter": "L", "mark": "M", "number": "N", "punctuation": "P", "symbol": "S",
+    "separator": "Z", "control": "Cc", "nonspacing_mark": "Mn", "uppercase_letter": "Lu",
+    "lowercase_letter": "Ll", "graph": "L M N P S", "print": "L M N P S Zs",
 }  # fmt: skip
 _PLAIN_CLASSES = {"space": r"\s", "blank": r" \t", "xdigit": "0-9A-Fa-f", "ascii": r"\x00-\x7f"}
 
