@@ -154,3 +154,13 @@ def test_the_manual_lists_every_function():
     for title, functions in functions_by_family().items():
         listed = sections[title].split("\n\n")[1].replace("`", " ").split()
         assert listed == [function.name for function in functions]
+
+
+def test_a_failed_match_leaves_the_match_before_it_in_the_same_command(stata):
+    stata.load(s=["A1", "B2", "A3 void", "C"])
+    stata('generate either = regexs(1) if regexm(s, "A([0-9])") | regexm(s, "B([0-9])")')
+    stata('generate valid = regexs(1) if regexm(s, "([0-9])") & !regexm(s, "void")')
+    stata('generate fresh = regexs(1) if regexm(s, "(C)") | 1')
+    assert stata.column("either").tolist() == ["1", "2", "3", ""]
+    assert stata.column("valid").tolist() == ["1", "2", "", ""]
+    assert stata.column("fresh").tolist() == ["", "", "", "C"]

@@ -7,9 +7,12 @@ import warnings
 from functools import cache, lru_cache, partial
 from itertools import groupby
 from typing import Any
+from weakref import ref
 
 import numpy as np
 
+from stcmd.arrays import Array
+from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError
 from stcmd.language.expressions.functions import Family, for_each_row
 from stcmd.language.expressions.scope import Scope
@@ -31,6 +34,14 @@ class LastMatches:
 
     def __init__(self) -> None:
         self.by_kind: dict[bool, Any] = {}
+        self._data: dict[bool, ref[Dataset]] = {}
+
+    def of_this_command(self, unicode: bool, data: Dataset) -> Array:
+        """Each row's match so far. A command works on its own copy of the data, which marks it."""
+        earlier = self._data.get(unicode)
+        if not (earlier and earlier() is data and np.shape(self.by_kind[unicode]) == (data.nobs,)):
+            self.by_kind[unicode], self._data[unicode] = np.full(data.nobs, None), ref(data)
+        return self.by_kind[unicode]
 
 
 @cache
@@ -89,15 +100,16 @@ def _search(text: str, pattern: str, ignore_case: float = 0) -> re.Match[str] | 
 
 def _matches(unicode: bool, scope: Scope, *arguments: Any) -> Any:
     found = for_each_row(_search, "s", *arguments)
-    last = scope.workspace.state(LastMatches).by_kind
+    last = scope.workspace.state(LastMatches)
     if not isinstance(found, np.ndarray):
         if found:
-            last[unicode] = found
+            last.by_kind[unicode] = found
         return found is not None
-    if found.size:
-        last[unicode] = np.full(scope.workspace.data.nobs, None)
-        last[unicode][scope.rows] = found
-    return found.astype(bool)
+    matched = found.astype(bool)
+    if found.size:  # a failure leaves the row's earlier match, as in regexm(a) | regexm(b)
+        rows = scope.row_numbers()[matched]
+        last.of_this_command(unicode, scope.workspace.data)[rows] = found[matched]
+    return matched
 
 
 def _group(match: re.Match[str] | None, number: float) -> str:
