@@ -18,7 +18,10 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.smcl import Page
 from stcmd.output.text import plain
 
-_TAB = re.compile(r'`".*?"\'|"[^"]*"|_tab\b(?:\((\d+)\))?')
+# A count follows without a space: `_n (2)` is a new line and then the number 2.
+_TAB_OR_NEWLINE = re.compile(
+    r"""`".*?"'|"[^"]*"|((?<![^\s")'n])_tab\b(?:\((\d+)\))?|\b_n(?:ewline)?(?=\s+\())"""
+)
 _EXAMPLES = [
     'file open f using note.txt, write replace\nfile write f "n" _tab (6 * 7) _n\nfile close f\n'
     'file open f using note.txt, read\nfile read f line\nfile close f\ndisplay "`line\'"'
@@ -90,10 +93,12 @@ def file_write(workspace: Workspace, call: Call) -> None:
         raise StataError(608, "file is not open for writing")
 
     def as_display(found: re.Match[str]) -> str:
-        return f" _dup({found[1] or 1}) _char(9) " if found[0][0] == "_" else found[0]
+        if not found[1]:
+            return found[0]
+        return f" _dup({found[2] or 1}) _char(9) " if "_tab" in found[1] else " _newline(1) "
 
     page = Page(workspace.out.linesize)
-    lay_out(workspace, _TAB.sub(as_display, call.rest[handle.end :]), page, smcl=False)
+    lay_out(workspace, _TAB_OR_NEWLINE.sub(as_display, call.rest[handle.end :]), page, smcl=False)
     stream.write("\n".join(map(plain, page.finished())))
     stream.flush()
 

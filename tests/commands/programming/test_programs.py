@@ -132,6 +132,12 @@ def test_text_files(stata):
     assert stata.value("r(eof)") == 1
 
 
+def test_file_write_takes_parentheses_after_a_space_as_a_value(stata):
+    stata("scalar per_tab = 4\nfile open f using a.txt, write")
+    stata('file write f "a" _n (2) _tab (3) _n(2) ("b")_tab(2) (per_tab)\nfile close f')
+    assert Path("a.txt").read_text() == "a\n2\t3\n\nb\t\t4"
+
+
 def test_characteristics(stata):
     stata("sysuse auto\nchar mpg[a] one\nchar mp[b] two\nchar mpg[c] 3\nchar mpg[a]")
     assert stata("display \"`mpg[b]', `: char mpg[]'\"") == "two, b c\n"
