@@ -11,15 +11,19 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
-from stcmd.data.grouping import Partition
+from stcmd.data.grouping import Groups, Partition, sort_order
 from stcmd.data.variable import Rows, Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.expressions.scope import Scope
+from stcmd.language.expressions.syntax_tree import parse_expression
 from stcmd.language.expressions.values import numeric
 from stcmd.language.parsing.options import real
 from stcmd.language.parsing.varlists import parse_varlist
+
+_POSITIONAL = {("name", "_n"), ("name", "_N"), ("call", "sum")}
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,23 @@ class Request:
     @cached_property
     def values(self) -> Array:
         """The argument as an expression, of numbers or texts."""
+        if self.options["by"] and _depends_on_row_order(self.argument):
+            return self._values_within(self.options["by"])
         return evaluate_column(self.argument, self.call.scope(self.rows))
+
+    def _values_within(self, by: list[str]) -> Array:
+        """The expression as the by prefix would see it, worked out on a sorted copy."""
+        workspace, data = self.call.workspace, self.data
+        order = sort_order([data[name] for name in by])
+        places = np.argsort(order)[self.rows]
+        rows = np.sort(places)
+        workspace.data = data.copy()
+        try:
+            workspace.data.take(order)
+            scope = Scope(workspace, rows, Groups.of(workspace.data, by))
+            return evaluate_column(self.argument, scope)[np.searchsorted(rows, places)]
+        finally:
+            workspace.data = data
 
     @property
     def numbers(self) -> Array:
@@ -66,6 +86,13 @@ class Request:
             return Partition(runs.codes[self.rows], len(runs.bounds) - 1)
         keys = [self.data[name] for name in self.options["by"] or []]
         return Partition.of(keys, self.data.nobs, self.rows)
+
+
+def _depends_on_row_order(expression: str) -> bool:
+    return any(
+        node.kind == "subscript" or (node.kind, node.value) in _POSITIONAL
+        for node in parse_expression(expression).walk()
+    )
 
 
 @dataclass(frozen=True)

@@ -99,3 +99,13 @@ def test_check_finds_unknown_functions_and_options(stata, capsys):
     assert "option field not allowed" in shown
     assert "a.do:3" not in shown
     assert "a.do:4" not in shown
+
+
+def test_the_by_option_counts_rows_within_groups_as_the_prefix_does(stata):
+    stata.load(g=[2, 1, 2, 1, 2], x=[5, 5, 5, 6, 7])
+    stata("egen spells = total(x != x[_n-1]), by(g)\negen size = mean(_N) if x > 5, by(g)")
+    stata("egen last = max(cond(x == 5, _n, .)), by(g)")
+    assert stata.column("g").tolist() == [2, 1, 2, 1, 2]
+    assert stata.column("spells").tolist() == [2] * 5
+    assert stata.column("size")[3:].tolist() == [2, 3]
+    assert stata.column("last").tolist() == [2, 1, 2, 1, 2]
