@@ -19,9 +19,7 @@ from stcmd.output.smcl import Page
 from stcmd.output.text import plain
 
 # A count follows without a space: `_n (2)` is a new line and then the number 2.
-_TAB_OR_NEWLINE = re.compile(
-    r"""`".*?"'|"[^"]*"|((?<![^\s")'n])_tab\b(?:\((\d+)\))?|\b_n(?:ewline)?(?=\s+\())"""
-)
+_TAB_OR_NEWLINE = re.compile(r"""`".*?"'|"[^"]*"|\b(_tab\b(?:\((\d+)\))?|_n(?:ewline)?(?=\s+\())""")
 _EXAMPLES = [
     'file open f using note.txt, write replace\nfile write f "n" _tab (6 * 7) _n\nfile close f\n'
     'file open f using note.txt, read\nfile read f line\nfile close f\ndisplay "`line\'"'

@@ -62,7 +62,8 @@ def lay_out(workspace: Workspace, text: str, page: Page, smcl: bool = True) -> b
             if word[1] == "d":
                 copies = count
             elif word == "_char":
-                page.write(chr(count) if count < 256 else "")
+                page.write(repeated(chr(count) if count < 256 else "", copies))
+                copies = 1
             else:
                 page.repeat(
                     "\n" if word[1] == "n" else " ",
