@@ -16,6 +16,7 @@ from stcmd.engines.design import Design
 from stcmd.engines.linear_algebra import OrderedCholesky
 
 _LARGEST_INFLATION = 1e5  # normal equations lose about this factor in accuracy
+_LAST_DIGITS = 2e-15  # a spread below this share of a column's size is rounding error
 _ROWS_PER_BLOCK = 16_384
 
 
@@ -64,6 +65,10 @@ class Regressors:
             dense = design.dense + design.shift[~design.is_sparse, None]
             design = replace(design, dense=dense, shift=np.zeros(design.width))
         gram = _gram(design, weights, constant)
+        if constant:
+            # The shift would turn a constant's rounding error into a regressor of its own.
+            noise = np.sqrt(np.diag(gram)[:-1] / gram[-1, -1]) < _LAST_DIGITS * np.abs(design.shift)
+            gram[:-1][noise] = gram[:, :-1][:, noise] = 0
         order = np.roll(np.arange(len(gram)), constant)  # the constant is never dropped
         places = np.sort(order[OrderedCholesky(gram[np.ix_(order, order)]).kept])
         kept, gram = places[places < design.width], gram[np.ix_(places, places)]

@@ -163,3 +163,12 @@ def test_a_refusal_leaves_the_last_estimates(stata, frame, command, code):
     stata('generate text = "a"\nregress y d')
     assert stata.error(command).code == code
     assert stata.value("e(cmdline)") == "regress y d"
+
+
+@pytest.mark.parametrize("model", ["regress y", "logit hit"])
+def test_a_constant_with_rounding_error_is_omitted(stata, frame, estimated, model):
+    stata(f"generate double total = w / 7 / w * 7\n{model} x")
+    assert len(set(stata.column("total"))) > 1
+    expected = estimated()[0]
+    assert "total omitted because of collinearity" in stata(f"{model} total x")
+    assert estimated()[0] == pytest.approx(expected)
