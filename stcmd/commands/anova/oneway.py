@@ -130,7 +130,10 @@ def _compare(
     differences = engine.mean_differences(groups)
     stored: dict[str, Stored] = {"diff": Matrix.of(differences, names, names)}
     texts = [
-        [group_means.statistic_text(value, response, 8, is_level=False) for value in row[:i]]
+        [
+            group_means.statistic_text(value, response, 8, is_level=False, commas=False)
+            for value in row[:i]
+        ]
         for i, row in enumerate([] if out.quiet else differences)
     ]
     linesize = None if options["wrap"] else out.linesize

@@ -9,7 +9,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.commands.descriptive.columns import axis_of, has_frequencies, in_own_format
 from stcmd.data.dataset import Dataset
-from stcmd.data.formats import general, parse_format
+from stcmd.data.formats import format_value, general, parse_format
 from stcmd.data.variable import Variable
 from stcmd.engines.descriptive.group_moments import GroupSummary, summarise_groups
 from stcmd.language.declaration import Option
@@ -44,10 +44,13 @@ def summarise(y: Array, codes: Array, sample: Sample) -> GroupSummary:
     return summarise_groups(y, codes, sample.weights, has_frequencies(sample))
 
 
-def statistic_text(value: float, response: Variable, width: int, is_level: bool = True) -> str:
+def statistic_text(
+    value: float, response: Variable, width: int, is_level: bool, commas: bool
+) -> str:
     """A general format gives way to one that fills the column; any other is kept."""
-    if parse_format(response.format).kind == "g":
-        return general(value, width)
+    spec = parse_format(response.format)
+    if spec.kind == "g":
+        return format_value(value, f"%{width}.0g{'c' * (spec.commas and commas)}").strip()
     return in_own_format(value, response, f"%{width}.0g", is_level)
 
 
@@ -110,7 +113,10 @@ def two_way_means(
 def _texts(statistic: str, groups: GroupSummary, response: Variable, comma: str) -> list[str]:
     if statistic in ("means", "standard"):
         values = groups.means if statistic == "means" else groups.deviations
-        return [statistic_text(value, response, 10, statistic == "means") for value in values]
+        return [
+            statistic_text(value, response, 10, statistic == "means", commas=True)
+            for value in values
+        ]
     counted = statistic == "obs" or groups.weights is groups.counts
     style = f"{comma * counted}.0f"
     sizes = groups.counts if counted else groups.weights

@@ -116,3 +116,8 @@ def test_ordinal_measures_and_their_errors_follow_the_delta_method(stata, frame,
     slopes = np.array([measures(n + d) - measures(n - d) for d in np.eye(len(n)) / 2e3]) * 1e3
     assert r("gamma taub") == pytest.approx(measures(n))
     assert r("ase_gam ase_taub") == pytest.approx(np.sqrt(n @ slopes**2))
+
+
+def test_means_keep_the_commas_of_the_display_format(stata):
+    shown = stata("sysuse auto\ntabulate foreign, summarize(price)")
+    assert "   Domestic |   6,072.423   3,097.104          52" in shown.splitlines()
