@@ -87,6 +87,8 @@ def summarize(workspace: Workspace, call: Call) -> None:
     table, stored, term = Table(), {}, ""
     for i, row in enumerate(_rows(workspace.data, call, sample)):
         stored = _stored(row.moments, options["meanonly"], options["detail"])
+        if weighted:
+            stored["N"] = len(row.moments.values)
         if options["meanonly"] or out.quiet:
             continue
         if options["detail"]:
@@ -163,7 +165,7 @@ def _stored(moments: Moments, mean_only: bool, detail: bool) -> dict[str, float]
 
 def _cells(row: _Row, stored: dict[str, float], weighted: bool) -> str:
     if weighted:
-        sizes = f"{len(row.moments.values):8,}{general(stored['sum_w'], 11):>12}"
+        sizes = f"{stored['N']:8,}{general(stored['sum_w'], 11):>12}"
     else:
         sizes = f"{stored['N']:11,.0f}"
     if "mean" not in stored:

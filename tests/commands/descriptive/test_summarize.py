@@ -17,7 +17,7 @@ def test_weights_agree_with_statsmodels(stata, frame, r, kind):
     assert ("Weight" in stata(f"summarize x [{kind}=w]")) == (kind != "fw")
     theirs = DescrStatsW(frame.x, frame.w / (frame.w.mean() if kind == "aw" else 1), ddof=1)
     assert r("N mean sd sum_w") == pytest.approx(
-        [theirs.nobs, theirs.mean, theirs.std, frame.w.sum()]
+        [theirs.nobs if kind == "fw" else len(frame), theirs.mean, theirs.std, frame.w.sum()]
     )
 
 
