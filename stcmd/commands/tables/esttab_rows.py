@@ -51,7 +51,8 @@ def body_rows(
         below = options["refcat"] and options["refcat"]["below"]
         for first, *rest in filter(None, reversed(blocks) if below else blocks):
             rows += [replace(first, gap_above=gaps and bool(rows)), *rest]
-    yes, no = [*(options["indicate"] or {}).get("labels", []), "Yes", "No"][:2]
+    given = (options["indicate"] or {}).get("labels", [])
+    yes, no = [*given, *["Yes", "No"][len(given) :]][:2]
     for name, group in indicated:
         answers = (any(column.identity in model for column in group) for model in models)
         cells = spread([Cell(yes if answer else no) for answer in answers], width)

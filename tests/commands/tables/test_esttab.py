@@ -178,3 +178,7 @@ def test_refusals(models, command, code):
 @pytest.mark.parametrize("command", ["esttab", "esttab *", "eststo", "etable", "estadd local a b"])
 def test_without_estimates(stata, command):
     assert stata.error(command).code == 301
+
+
+def test_one_label_of_indicate_replaces_only_yes(models, row):
+    assert row(models('esttab, indicate("Origin = foreign", labels(X))'), "Origin") == ["No", "X"]
