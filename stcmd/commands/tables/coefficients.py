@@ -36,8 +36,11 @@ Coefficients = dict[object, Coefficient]  # by the identity of the column
 
 
 def some_estimates(workspace: Workspace, names: str) -> list[tuple[str, Estimates]]:
-    """The stored results with these names, or the current ones; at least one."""
-    found = find_estimates(workspace, names)
+    """The stored results with these names, or the current ones; at least one.
+
+    A name may come twice, to show one model in two ways.
+    """
+    found = [one for name in names.split() or [""] for one in find_estimates(workspace, name)]
     if not found:
         raise StataError(301, "no stored estimates found", "eststo or estimates store keeps them")
     return found
@@ -101,7 +104,9 @@ def _fits(name: str, patterns: Iterable[str]) -> bool:
 
 def _spellings(column: Column) -> tuple[str, ...]:
     term = "#".join(("c." if p.level is None else "i.") + p.name for p in column.parts)
-    return column.name, column.marked_name, term or column.name
+    without_i = "#".join("c." * (p.level is None) + p.name for p in column.parts)
+    interaction = [without_i] if len(column.parts) > 1 else []
+    return column.name, column.marked_name, term or column.name, *interaction
 
 
 def variable_title(name: str, data: Dataset) -> str:

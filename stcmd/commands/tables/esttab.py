@@ -22,6 +22,10 @@ from stcmd.output.tables.model import PaperTable, Style
 
 _EDITING = ("prehead", "postfoot", "substitute")
 _ESCAPES: dict[str, Callable[[str], str]] = {"tex": escaped, "html": html.escape}
+_OVERRULED_BY = {
+    "stats": ("r2", "ar2", "pr2", "aic", "bic", "scalars", "sfmt", "obslast"),
+    "cells": ("beta", "t", "z", "se", "p", "ci", "wide", "abs", "brackets", "staraux"),
+}
 _NEEDS_FORMAT = {
     "page": ("tex", "html"),
     **dict.fromkeys(("alignment", "longtable", "width", "posthead", "prefoot"), ("tex",)),
@@ -65,6 +69,10 @@ def esttab(workspace: Workspace, call: Call) -> None:
     )
     if format == "tex" and style.escape and any("\\" in row.label.text for row in table.rows):
         out.hint("backslashes in labels are set as text; noescape passes them on to LaTeX")
+    for winner, losers in _OVERRULED_BY.items():
+        typed = [name for name in losers if options[name] not in (None, False, [])]
+        if options[winner] and typed:
+            out.hint(f"note: {winner}() takes the place of " + ", ".join(typed))
     if options["fragment"]:
         table = replace(table, title="", notes=())
     if path is None and format == "txt" and not any(map(options.get, _EDITING)):

@@ -182,3 +182,21 @@ def test_without_estimates(stata, command):
 
 def test_one_label_of_indicate_replaces_only_yes(models, row):
     assert row(models('esttab, indicate("Origin = foreign", labels(X))'), "Origin") == ["No", "X"]
+
+
+def test_a_model_named_twice_gets_two_columns(models, row):
+    shown = models("eststo odds: quietly logit foreign mpg\nesttab odds odds, eform(0 1) nostar")
+    assert row(shown, "mpg") == ["0.160", "1.173"]
+
+
+@pytest.mark.parametrize(
+    ("options", "hint"),
+    [
+        ("r2 scalars(F) stats(N)", "note: stats() takes the place of r2, scalars\n"),
+        ("se cells(b)", "note: cells() takes the place of se\n"),
+        ("se stats(N)", ""),
+    ],
+)
+def test_overruled_options_are_named(models, options, hint):
+    models(f"esttab, {options}")
+    assert models.hints == hint

@@ -70,3 +70,9 @@ def test_intervals_have_the_level_of_their_command(stata, row):
     text = stata("etable, cstat(_r_ci) novarlabel")
     assert row(text, "mpg") == [f"[{low:.3f}", f"{high:.3f}]"]
     assert text.endswith("80% confidence intervals\n")
+
+
+def test_keep_takes_an_interaction_as_typed_in_the_model(models, row):
+    shown = models("quietly regress price weight foreign#c.mpg\netable, keep(foreign#c.mpg)")
+    assert row(shown, "Foreign") == [f"{models.value('_b[1.foreign#c.mpg]'):.3f}"]
+    assert "Weight" not in shown
