@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from stcmd.commands.registry import subcommands
 from stcmd.commands.results.store import (
     ACTIVE,
     StoredEstimates,
@@ -16,7 +17,7 @@ from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Form, Option, command
-from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.arguments import parse_arguments, unquote
 from stcmd.language.parsing.options import TEXT, integer
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
@@ -137,7 +138,25 @@ def directory(workspace: Workspace, call: Call) -> None:
     workspace.out.table(table)
 
 
-@command("ESTimates", "Show the last estimates again", other_options=True)
+def _refuse_subcommand(rest: str) -> None:
+    """The subcommands that are built have declarations of their own."""
+    if words := parse_arguments(rest).body.split():
+        hint = "stcmd has estimates " + ", ".join(subcommands("estimates"))
+        raise StataError(199, f"estimates {words[0]} is not supported by stcmd", hint, words[0])
+
+
+@command(
+    "ESTimates",
+    "Show the last estimates again",
+    usage="[subcommand]",
+    other_options=True,
+    check=_refuse_subcommand,
+)
+def replay_active(workspace: Workspace, call: Call) -> None:
+    _refuse_subcommand(call.rest)
+    replay(workspace, call)
+
+
 @command(
     "ESTimates Replay",
     "Show stored estimates again",
