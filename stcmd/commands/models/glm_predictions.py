@@ -32,6 +32,7 @@ _BY_PATTERN = {
     "ddeviance": "H-L dD",
     "number": "Covariate pattern",
 }
+_WITHOUT_LEVERAGE = ("residuals", "deviance", "number")
 _COUNTS = {"n": "Predicted number of events", "ir": "Predicted incidence rate"}
 
 
@@ -96,8 +97,10 @@ class GlmModel(FittedIndex):
     def _by_pattern(self, workspace: Workspace, call: Call, statistic: str) -> Array:
         """Diagnostics of the estimation sample, shared by rows with the same covariates."""
         data, macros = workspace.data, workspace.e.macros
-        if "vcetype" in macros or macros.get("wtype") == "iweight":
-            hint = "it needs conventional standard errors, and no weights but frequencies"
+        if macros.get("wtype", "fweight") != "fweight":
+            raise StataError(198, f"option {statistic} not allowed", "it takes only fweights")
+        if "vcetype" in macros and statistic not in _WITHOUT_LEVERAGE:
+            hint = "it needs conventional standard errors"
             raise StataError(198, f"option {statistic} not allowed", hint)
         statistic_of(call, [statistic], "")
         rows = np.flatnonzero(data.marked(workspace.e.sample))

@@ -63,7 +63,7 @@ _REPORTING = [
     weights=("aweight", "fweight", "iweight", "pweight"),
     by=By.EACH_GROUP,
     options=[
-        NO_CONSTANT,
+        replace(NO_CONSTANT, spelling="noConstant"),
         Option("Hascons", "the variables add up to a constant, so fit no other"),
         Option("tsscons", "with noconstant, take the total sum of squares around the mean"),
         *variance_options(_VCE),

@@ -122,3 +122,11 @@ def test_lags_reach_outside_the_selected_rows(stata, frame):
     stata("generate t = _n\ntsset t\nregress D.y L.x\npredict double e in 2/5, residuals")
     peer = sm.OLS(frame.y.diff(), sm.add_constant(frame.x.shift()), missing="drop").fit()
     assert_allclose(stata.column("e")[1:5], peer.resid[:4])
+
+
+@pytest.mark.parametrize("statistic", ["residuals", "deviance"])
+def test_logit_residuals_do_not_depend_on_the_variance(stata, frame, statistic):
+    stata(f"logit hit x\npredict plain, {statistic}")
+    stata(f"logit hit x, vce(cluster g)\npredict clustered, {statistic}")
+    assert stata.column("clustered") == pytest.approx(stata.column("plain"))
+    assert stata.error("predict influence, dbeta").code == 198

@@ -172,3 +172,8 @@ def test_a_constant_with_rounding_error_is_omitted(stata, frame, estimated, mode
     expected = estimated()[0]
     assert "total omitted because of collinearity" in stata(f"{model} total x")
     assert estimated()[0] == pytest.approx(expected)
+
+
+def test_noc_is_short_for_noconstant(stata, frame):
+    stata("regress y x, noc")
+    assert stata.matrix("e(b)")[0] == pytest.approx([frame.x @ frame.y / (frame.x @ frame.x)])
