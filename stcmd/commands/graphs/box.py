@@ -86,6 +86,7 @@ def _layout(call: Call) -> Layout:
     return Layout(series, cells, axis)
 
 
+@np.errstate(over="ignore")
 def _five_numbers(values: Array, weights: Array | None) -> tuple[float, ...]:
     """The whiskers' ends, at the last values within 1.5 IQR of the box, and the quartiles."""
     lower, median, upper = percentiles(values, (25, 50, 75), weights)

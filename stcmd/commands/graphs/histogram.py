@@ -53,18 +53,19 @@ def _bins(plot: Plot) -> Bins | None:
         rounded, least = np.float32(start), np.float32(values.min())
     if start > values.min() and (rounded > least or np.isinf(rounded)):
         raise StataError(198, f"start() must be less than or equal to minimum of {name}")
-    span, width = values.max() - start, options["width"]
+    span, width = float(values.max() - start), options["width"]
     if options["discrete"]:
         steps = np.diff(np.unique(values))
-        width = width or (steps.min() if steps.size else 1)
+        width = width or (float(steps.min()) if steps.size else 1)
+    if width and span / width > MOST_POINTS:
+        raise StataError(198, "too many bins", "give a greater width()")
+    if options["discrete"]:
         bins = Bins(start - width / 2, width, round(span / width) + 1)
     elif width:
         bins = Bins(start, width, bins_needed(span, width))
     else:
         count = (options["bin"] or default_bin_count(sample.nobs)) if span > 0 else 1
         bins = Bins(start, span / count if span > 0 else 1, count)
-    if bins.count > MOST_POINTS:
-        raise StataError(198, "too many bins", "give a greater width()")
     return bins
 
 

@@ -49,6 +49,7 @@ def analyse_variance(groups: GroupSummary) -> Anova:
     return Anova(between, between_df, within, within_df, f, f_tail(between_df, within_df, f))
 
 
+@np.errstate(all="ignore")  # what overflows is reported as missing
 def bartlett_test(groups: GroupSummary) -> Bartlett:
     varying = _varying(groups)
     single = int(np.count_nonzero(groups.counts <= 1))
@@ -66,6 +67,7 @@ def bartlett_test(groups: GroupSummary) -> Bartlett:
     return Bartlett(chi2, df, chi2_tail(df, chi2), *left_out)
 
 
+@np.errstate(all="ignore")
 def welch_test(groups: GroupSummary) -> Welch:
     k = len(groups.counts)
     if k < 2 or not _varying(groups).all():
@@ -83,6 +85,7 @@ def mean_differences(groups: GroupSummary) -> Array:
     return groups.offsets[:, None] - groups.offsets
 
 
+@np.errstate(all="ignore")
 def adjusted_p_values(groups: GroupSummary, anova: Anova, method: str) -> Array:
     """A symmetric matrix for the pairs of groups; NaN on the diagonal, and if no group varies."""
     k = len(groups.counts)

@@ -34,6 +34,7 @@ class GroupSummary:
         grand = np.average(self.offsets, weights=self.weights)
         return float(self.weights @ (self.offsets - grand) ** 2) if np.ptp(self.offsets) else 0.0
 
+    @np.errstate(over="ignore", invalid="ignore")
     def total(self) -> GroupSummary:
         counts = self.counts.sum(keepdims=True)
         weights = counts if self.weights is self.counts else self.weights.sum(keepdims=True)

@@ -11,7 +11,7 @@ from stcmd.arrays import Array
 
 @dataclass(frozen=True)
 class Moments:
-    """Each statistic is worked out when first asked for, and is NaN where undefined."""
+    """Each statistic is worked out when first asked for, and is NaN if undefined or too big."""
 
     values: Array
     weights: Array | None = None
@@ -48,7 +48,7 @@ class Moments:
     def variance(self) -> float:
         if self.count <= 1:
             return math.nan
-        return self._sum(self._squares) / (self.weight * ((self.count - 1) / self.count))
+        return _finite(self._sum(self._squares) / (self.weight * ((self.count - 1) / self.count)))
 
     @property
     def deviation(self) -> float:
@@ -67,11 +67,12 @@ class Moments:
         return self._standardised_moment(4)
 
     @cached_property
+    @np.errstate(over="ignore")
     def _squares(self) -> Array:
         deviations = self.values - self.mean
-        with np.errstate(over="ignore"):
-            return np.square(deviations, out=deviations)
+        return np.square(deviations, out=deviations)
 
+    @np.errstate(over="ignore")
     def _standardised_moment(self, power: int) -> float:
         if not self.variance > 0:
             return math.nan
@@ -81,7 +82,12 @@ class Moments:
 
     def _sum(self, values: Array) -> float:
         with np.errstate(over="ignore", invalid="ignore"):
-            return float((values if self.weights is None else values * self.weights).sum())
+            return _finite((values if self.weights is None else values * self.weights).sum())
+
+
+def _finite(value: float) -> float:
+    """An infinite variance would make t and the skewness 0, not missing."""
+    return float(value) if math.isfinite(value) else math.nan
 
 
 @np.errstate(over="ignore", invalid="ignore")  # what overflows is reported as missing

@@ -36,12 +36,17 @@ class Summary:
 
     @property
     def squares(self) -> float:
-        return (self.count - 1) * self.deviation**2 if self.count > 1 else 0.0
+        return (self.count - 1) * _square(self.deviation) if self.count > 1 else 0.0
+
+
+def _square(value: float) -> float:
+    square = value * value
+    return square if math.isfinite(square) else math.nan
 
 
 def combined(first: Summary, second: Summary) -> Summary:
     count, gap = first.count + second.count, second.mean - first.mean
-    squares = first.squares + second.squares + gap * gap * first.count * second.count / count
+    squares = first.squares + second.squares + _square(gap) * first.count * second.count / count
     return Summary(count, first.mean + gap * second.count / count, math.sqrt(squares / (count - 1)))
 
 
@@ -54,7 +59,7 @@ def pooled_difference(first: Summary, second: Summary) -> Estimate:
 
 def unpooled_difference(first: Summary, second: Summary, welch: bool) -> Estimate:
     """With Satterthwaite's degrees of freedom, or those of Welch (1947)."""
-    parts = [(sample.estimate.error**2, sample.count) for sample in (first, second)]
+    parts = [(_square(sample.estimate.error), sample.count) for sample in (first, second)]
     variance, df = sum(part for part, _ in parts), math.nan
     if variance > 0 and min(first.count, second.count) > 1:
         shift = 1 if welch else -1

@@ -21,6 +21,7 @@ def default_bandwidth(sample: Moments) -> float:
     return 0.9 * spread / sample.count**0.2
 
 
+@np.errstate(over="ignore", invalid="ignore")  # what overflows is not drawn
 def kernel_density(sample: Moments, grid: Array, bandwidth: float, kernel: Kernel) -> Array:
     """The density at each point of the grid; NaN where the point is."""
     order = np.argsort(sample.values)
@@ -34,7 +35,7 @@ def kernel_density(sample: Moments, grid: Array, bandwidth: float, kernel: Kerne
         kernel((values[rows] - point) / bandwidth) @ weights[rows]
         for point, rows in zip(grid, windows, strict=True)
     ]
-    return np.where(np.isnan(grid), np.nan, np.array(sums) / (bandwidth * sample.weight))
+    return np.where(np.isnan(grid), np.nan, np.array(sums) / sample.weight / bandwidth)
 
 
 def normal_density(sample: Moments, grid: Array) -> Array:
@@ -61,6 +62,7 @@ class Bins:
     width: float
     count: int
 
+    @np.errstate(over="ignore", invalid="ignore")
     def tally(self, values: Array, weights: Array | None) -> tuple[Array, Array]:
         """The centre and the total weight of each bin that is not empty."""
         places = np.floor((values - self.left) / self.width + _ROUNDING).astype(np.intp)

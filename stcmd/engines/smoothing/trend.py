@@ -40,12 +40,10 @@ def fit_trend(
     """Weights other than `frequencies` sum to the row count. Too few x values lower the degree."""
     weights = np.ones(len(x)) if weights is None else weights
     low, high = x.min(), x.max()
-    degree = min(degree, int(low < high) + int(((x > low) & (x < high)).any()))
     # Powers of x scaled to [-1, 1] stay well conditioned for years and dates.
-    design, points = (
-        np.vander((values - (low + high) / 2) / ((high - low) / 2 or 1), degree + 1)
-        for values in (x, grid)
-    )
+    x, grid = ((values - (low + high) / 2) / ((high - low) / 2 or 1) for values in (x, grid))
+    degree = min(degree, int(low < high) + int(((x > x.min()) & (x < x.max())).any()))
+    design, points = (np.vander(values, degree + 1) for values in (x, grid))
     root = np.sqrt(weights)
     basis, triangle = np.linalg.qr(design * root[:, None])
     points = np.linalg.solve(triangle.T, points.T).T

@@ -64,3 +64,8 @@ def test_huge_values_raise_no_warning(auto, draw, recwarn, command):
 def test_the_label_of_a_bar_stands_beyond_its_end(draw, options, hour):
     (bars,) = draw(f"twoway bar mpg weight, mlabel(mpg) {options}").layers
     assert bars.style.label_position == hour
+
+
+def test_an_outlier_that_dwarfs_the_rest_leaves_a_straight_fit(stata, draw):
+    stata.load(x=[1.0, 2, 3, 1e300], y=[1.0, 2, 3, 9])
+    assert draw("twoway qfit y x").layers[0].y[[0, -1]] == pytest.approx([2, 9])
