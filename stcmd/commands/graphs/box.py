@@ -12,8 +12,8 @@ from stcmd.commands.graphs.categories import OVER, Category, arranged, categorie
 from stcmd.commands.graphs.compose import deliver, with_options, with_plots
 from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
 from stcmd.commands.graphs.plot_types import BY, Built, Plot
-from stcmd.commands.graphs.rules import apply, changed, lacks, option_check
-from stcmd.commands.graphs.styles import LAYER, styled
+from stcmd.commands.graphs.rules import apply, changed, lacks, option_check, typed_options
+from stcmd.commands.graphs.styles import LAYER, styled, take_style
 from stcmd.commands.graphs.words import split_at_comma
 from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
@@ -101,6 +101,7 @@ def _boxes(layout: Layout, plot: Plot) -> Built:
         sample = plot.sample([name])
         values, own = plot.column(name, sample.rows), series.mask[sample.rows]
         boxes, outside = [], [np.empty((0, 2))]
+        numbers, outside_rows = np.flatnonzero(sample.mask), [np.arange(0)]
         for centre, mask in layout.cells:
             rows = own & mask[sample.rows]
             if rows.any():
@@ -108,11 +109,10 @@ def _boxes(layout: Layout, plot: Plot) -> Built:
                 five = _five_numbers(
                     inside, None if sample.weights is None else sample.weights[rows]
                 )
-                far = inside[
-                    ((inside < five[0]) | (inside > five[4])) & (not options["nooutsides"])
-                ]
+                far = ((inside < five[0]) | (inside > five[4])) & (not options["nooutsides"])
                 boxes.append((at, *five))
-                outside.append(np.column_stack([np.full(len(far), at), far]))
+                outside.append(np.column_stack([np.full(far.sum(), at), inside[far]]))
+                outside_rows.append(numbers[rows][far])
         parts = _parts(np.reshape(boxes, (-1, 6)), np.concatenate(outside), plot.quantity(name))
         box, strokes, markers = parts
         for typed in (typed for i, typed in options["box"] if i == number):
@@ -120,7 +120,10 @@ def _boxes(layout: Layout, plot: Plot) -> Built:
                 apply(plot.workspace, p, typed, LAYER) for p in (box, strokes, markers)
             )
         for typed in (typed for i, typed in options["marker"] if i == number):
-            markers = styled(plot.workspace, markers, typed)
+            markers, others = take_style(
+                plot.workspace, markers, typed_options(typed), np.concatenate(outside_rows)
+            )
+            markers = styled(plot.workspace, markers, others)
         layers += [replace(box, label=series.text), strokes, markers]
     return layers, list(plot.call.other_options)
 
@@ -175,7 +178,7 @@ _SYNTAX: dict[str, Any] = {
         Option("cw", "use only observations that have every y variable"),
         Option("noLABel", "show names and numbers, not labels"),
         Option("box", "the look of the #th variable's boxes", _NUMBERED, repeatable=True),
-        Option("Marker", "the look of its outside values", _NUMBERED, repeatable=True),
+        Option("Marker", "the look and labels of its outside values", _NUMBERED, repeatable=True),
         Option("HORizontal", "lay the boxes on their side"),
         BY,
     ],

@@ -93,5 +93,5 @@ OVERALL = [
     nests("PLOTRegion", "color() and outline of the plot area", REGION, "plot_region"),
     sets("ASPECTratio", "height over width of the plot area", _ASPECT, "aspect"),
     *PAGE,
-    *lacks("XMLabel YMLabel"),
+    *lacks("XMLabel YMLabel below"),
 ]

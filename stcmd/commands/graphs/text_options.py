@@ -41,6 +41,17 @@ TITLES = [
     edits("SUBtitle", "a line under the title", "text", edit_text, "subtitle"),
     edits("note", "a note under the graph", "text", edit_text, "note"),
     edits("CAPtion", "a caption under the note", "text", edit_text, "caption"),
+    edits(
+        "B1title",
+        "a title at the bottom; likewise t1, l1, r1, and b2 and so on",
+        "text",
+        edit_text,
+        "b1",
+    ),
+    *(
+        edits(f"{side.upper()}title", "", "text", edit_text, side)
+        for side in ("b2", "t1", "t2", "l1", "l2", "r1", "r2")
+    ),
 ]
 
 

@@ -80,7 +80,8 @@ def as_text(drawing: Drawing, columns: int, rows: int, coloured: bool) -> str:
 def _drawing(drawing: Drawing, screen: Screen) -> Iterator[str]:
     """Panels and combined graphs stand one under another."""
     titles = drawing.page_titles
-    for text in (titles.title, titles.subtitle):
+    sides = titles.l2, titles.l1, titles.r1, titles.r2
+    for text in (titles.title, titles.subtitle, titles.t2, titles.t1, *sides):
         yield from (_plain([line]).center(screen.columns) for line in text.lines or ())
     count = len(drawing.parts if isinstance(drawing, Combined) else drawing.panels)
     part_screen = Screen(screen.columns, max(screen.rows // count, 14), screen.coloured)
@@ -92,7 +93,7 @@ def _drawing(drawing: Drawing, screen: Screen) -> Iterator[str]:
         for panel in drawing.panels:
             yield from _panel(drawing, panel, looks, part_screen)
         yield from _legend(drawing, looks, screen)
-    for text in (titles.note, titles.caption):
+    for text in (titles.b1, titles.b2, titles.note, titles.caption):
         yield from (_plain([line]) for line in text.lines or ())
 
 

@@ -123,6 +123,15 @@ class Titles:
     subtitle: Text = Text()
     note: Text = Text()
     caption: Text = Text()
+    # At the top, bottom, left and right; the second is further out.
+    t1: Text = Text()
+    t2: Text = Text()
+    b1: Text = Text()
+    b2: Text = Text()
+    l1: Text = Text()
+    l2: Text = Text()
+    r1: Text = Text()
+    r2: Text = Text()
 
 
 @dataclass(frozen=True)

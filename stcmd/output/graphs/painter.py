@@ -50,10 +50,14 @@ class Painter:
             sum(label.height + self.theme.unit for label, _ in stack)
             for stack in self._stacks(titles, box)
         )
-        return box.shrunk(bottom=below, top=above)
+        left, right = (
+            sum(label.width + self.theme.unit for label in side)
+            for side in self._sides(titles, box)
+        )
+        return box.shrunk(left, below, right, above)
 
     def titles(self, titles: Titles, box: Box, plot: Box) -> None:
-        """Draw titles at the top and the foot of `box`, aligned with the plot where they fit."""
+        """Draw titles along the edges of `box`, aligned with the plot where they fit."""
         for stack, up in zip(self._stacks(titles, box), (1, 0), strict=True):
             y = box.at(0, up)[1]
             for label, across in stack:
@@ -61,6 +65,18 @@ class Painter:
                 start = max(min(start, box.right - label.width), box.left)
                 self.canvas.text(label, start + across * label.width, y, across, up)
                 y += (label.height + self.theme.unit) * (-1 if up else 1)
+        for side, right in zip(self._sides(titles, box), (0, 1), strict=True):
+            x = box.at(right, 0)[0]
+            for label in side:
+                self.canvas.text(label, x, plot.at(0, 0.5)[1], right, 0.5)
+                x += (label.width + self.theme.unit) * (-1 if right else 1)
+
+    def _sides(self, titles: Titles, box: Box) -> list[list[Label]]:
+        """The titles on the left and those on the right, each from the edge inwards."""
+        return [
+            [self.label(text, angle=90).within(box.height) for text in side if text.lines]
+            for side in ((titles.l2, titles.l1), (titles.r2, titles.r1))
+        ]
 
     def _stacks(self, titles: Titles, box: Box) -> tuple[list[tuple[Label, float]], ...]:
         """The titles above and those below, each from the edge inwards."""
@@ -69,6 +85,8 @@ class Painter:
         for text, size, hour, color in (
             (titles.title, TITLE, 12, self.theme.scheme.title_color),
             (titles.subtitle, 3.82, 12, BLACK),
+            *((text, BODY, 12, BLACK) for text in (titles.t2, titles.t1)),
+            *((text, BODY, 6, BLACK) for text in (titles.b1, titles.b2)),
             (titles.note, NOTE, 7, BLACK),
             (titles.caption, BODY, 7, BLACK),
         ):

@@ -16,7 +16,6 @@ from stcmd.output.graphs.model import (
     Panel,
     Style,
     Text,
-    Titles,
 )
 from stcmd.output.graphs.painter import Painter
 from stcmd.output.graphs.plot_area import draw_plot_area, room_for_marker_labels
@@ -146,7 +145,7 @@ def _draw_panel(
     if graph.grid:
         # As in Stata, titles outside by() belong to each panel, and its heading is the subtitle.
         own = graph.titles
-        titles = Titles(own.title, Text(), own.note, own.caption)
+        titles = replace(own, subtitle=Text())
         under_titles = painter.room_for_titles(titles, box)
         painter.titles(titles, box, box)
         lines = (panel.heading,) if own.subtitle.lines is None else None

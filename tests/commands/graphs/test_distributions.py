@@ -127,3 +127,11 @@ def test_box_categories(draw, drawn_texts, command, texts):
 def test_refusals(auto, command, code):
     assert auto.error(command).code == code
     assert "d" not in auto.workspace.data
+
+
+def test_outside_values_take_labels(auto, draw):
+    markers = draw("graph box mpg if price > 4000, over(foreign) marker(1, mlabel(make))").layers[2]
+    mileages = dict(zip(auto.column("make"), auto.column("mpg"), strict=True))
+    assert "Plym. Champ" in markers.texts
+    assert [mileages[make] for make in markers.texts] == list(markers.y)
+    assert auto.error("graph box mpg, marker(1, title(a))").code == 198

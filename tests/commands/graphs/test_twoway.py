@@ -232,3 +232,15 @@ def test_check_reads_graph_commands_without_data(capsys):
     Path("graphs.do").write_text("\n".join(good + bad))
     assert main(["--check", "graphs.do"]) == 1
     assert re.findall(r"graphs.do:(\d+)", capsys.readouterr().out) == ["3", "4", "5", "6"]
+
+
+@pytest.mark.parametrize("command", ["scatter mpg weight", "graph box mpg", "graph combine a a"])
+def test_titles_on_the_four_sides(auto, drawn_texts, command):
+    auto("histogram mpg, name(a)")
+    auto(f"{command}, b1title(Under) l1title(Left) l2(Far left) t1(Over) r1title(Right)")
+    assert {"Under", "Left", "Far left", "Over", "Right"} <= set(drawn_texts())
+
+
+def test_addplot_below_is_named_and_drawn_on_top(auto, draw):
+    assert len(draw("lpoly mpg weight, addplot(lfit mpg weight, below)").layers) == 3
+    assert "lacks the graph option below" in auto.hints
