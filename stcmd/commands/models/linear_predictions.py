@@ -1,5 +1,6 @@
 """What predict computes after regress and ivregress."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -49,6 +50,14 @@ class FittedIndex:
             x = self.coordinates.of(values.reshape(len(self.slopes), len(block)))
             variances[start : start + len(block)] = np.einsum("ij,ij->j", self.variance @ x, x)
         return np.maximum(variances, 0)
+
+    def variance_of_combinations(self, columns: Sequence[Column], weights: Array) -> Array:
+        """`weights` has a row for each combination, and an entry for each of `columns`."""
+        places = {column: place for place, column in enumerate(columns)}
+        estimated = [*self.slopes, *[Column()] * self.coordinates.constant]
+        to_original = self.coordinates.original(np.eye(len(estimated)))
+        working = weights[:, [places[column] for column in estimated]] @ to_original
+        return working @ self.variance @ working.T
 
 
 @dataclass(frozen=True)

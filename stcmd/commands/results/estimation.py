@@ -103,6 +103,13 @@ def coefficients_and_variance(estimates: Estimates) -> tuple[Array, Array]:
     return missing_to_nan(matrices["b"].values[0]), missing_to_nan(matrices["V"].values)
 
 
+def variance_of_combinations(estimates: Estimates, weights: Array) -> Array:
+    """The variance of `weights @ b`, from the model's own record where it keeps more digits."""
+    if precise := getattr(estimates.detail, "variance_of_combinations", None):
+        return precise(estimates.columns, weights)
+    return weights @ coefficients_and_variance(estimates)[1] @ weights.T
+
+
 def table_statistics(estimates: Estimates, level: float, exponentiate: bool = False) -> Array:
     """The rows of r(table), with a column for each entry of e(b)."""
     b, variance = coefficients_and_variance(estimates)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stcmd.commands.results.estimation import coefficients_and_variance
+from stcmd.commands.results.estimation import coefficients_and_variance, variance_of_combinations
 from stcmd.commands.results.restrictions import (
     Combination,
     parse_restrictions,
@@ -115,10 +115,10 @@ def _test(workspace: Workspace, call: Call, restrictions: list[Combination]) -> 
     list_restrictions(workspace, restrictions)
     if call.options.get("notest"):
         return
-    b, variance = coefficients_and_variance(e)
+    b, _ = coefficients_and_variance(e)
     weights = np.array([restriction.weights for restriction in restrictions])
     distances = weights @ b + [restriction.constant for restriction in restrictions]
-    wald, kept = independent_wald(distances, weights @ variance @ weights.T)
+    wald, kept = independent_wald(distances, variance_of_combinations(e, weights))
     dropped = np.delete(np.arange(1, len(restrictions) + 1), kept)
     for number in dropped:
         out.line(f"       Constraint {number} dropped")

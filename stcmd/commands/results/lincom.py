@@ -3,7 +3,11 @@
 import numpy as np
 
 from stcmd.commands.results.display_options import FORMAT_OPTIONS, table_style, with_defaults
-from stcmd.commands.results.estimation import coefficients_and_variance, show_table
+from stcmd.commands.results.estimation import (
+    coefficients_and_variance,
+    show_table,
+    variance_of_combinations,
+)
 from stcmd.commands.results.hypotheses import DF, list_restrictions
 from stcmd.commands.results.restrictions import (
     parse_combination,
@@ -50,7 +54,7 @@ _RATIOS = {
 )
 def lincom(workspace: Workspace, call: Call) -> None:
     e = workspace.e
-    b, variance = coefficients_and_variance(e)
+    b, _ = coefficients_and_variance(e)
     if not call.arguments.body or call.arguments.assigned is not None:
         raise StataError(198, "invalid syntax", "lincom takes an expression without an equals sign")
     ratios = [heading for name, heading in _RATIOS.items() if call.options[name]]
@@ -60,7 +64,7 @@ def lincom(workspace: Workspace, call: Call) -> None:
         ratios.append(_RATIOS["or"])
     combination = parse_combination(workspace, call.arguments.body)
     weights, freedom = combination.weights[None], call.options["df"] or e.scalars.get("df_r")
-    error = np.sqrt(np.maximum(weights @ variance @ weights[0], 0))
+    error = np.sqrt(np.maximum(variance_of_combinations(e, weights)[0], 0))
     estimate = weights @ b + combination.constant
     statistics = coefficient_statistics(estimate, error, freedom, call.level, bool(ratios))[:6]
     name = "z" if freedom is None else "t"

@@ -93,3 +93,16 @@ def test_names_that_look_like_exponents(stata, frame):
     stata("rename (x d hit) (d1 d2 e1)\nregress y d1 d2 i.e1\nlincom 2*d1-d2 + 1.e1 + 1.e-1")
     expected = stata.value("2 * _b[d1] - _b[d2] + _b[1.e1] + .1")
     assert stata.value("r(estimate)") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("model", ["regress y {}", "logit hit {}", "ivregress 2sls y {} (d = z1)"])
+def test_combinations_keep_their_digits_on_a_cubic_in_years(stata, frame, model):
+    stata("generate year = 1990 + mod(_n, 31)\ngenerate t = year - 2005")
+    stata(model.format("c.t##c.t##c.t"))
+    b, se = stata.value("_b[_cons]"), stata.value("_se[_cons]")
+    stata(model.format("c.year##c.year##c.year"))
+    at_2005 = "_cons + 2005*year + 2005^2*c.year#c.year + 2005^3*c.year#c.year#c.year"
+    stata(f"lincom {at_2005}")
+    assert stata.value("r(se)") == pytest.approx(se, rel=1e-7)
+    stata(f"test {at_2005} = 0, df(100)")
+    assert stata.value("r(F)") == pytest.approx((b / se) ** 2, rel=1e-5)
