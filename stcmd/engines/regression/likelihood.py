@@ -30,7 +30,9 @@ def maximum_likelihood(
     most_iterations: int = MOST_ITERATIONS,
 ) -> Likelihood:
     weights, constant = sampling.weights, regressors.constant
-    fit = newton(regressors.design, family, y, weights, offset, constant, most_iterations)
+    # Convergence is judged partly in absolute terms, which tiny weights would meet at once.
+    scale = min(float(weights.sum()), 1.0)
+    fit = newton(regressors.design, family, y, weights / scale, offset, constant, most_iterations)
 
     def at(index: Array) -> tuple[Array, Array, Array]:
         means = family.mean(index)
@@ -41,7 +43,7 @@ def maximum_likelihood(
     means, bread, gradient = at(fit.index)
     step = bread @ gradient
     # Stata's Poisson starts elsewhere and ends nearer to the maximum than its logit rule would.
-    if isinstance(family, Poisson) and fit.converged and step @ gradient > 1e-16:
+    if isinstance(family, Poisson) and fit.converged and step @ gradient > 1e-16 * scale:
         b = b + step
         means, bread, gradient = at(offset + regressors.times(b))
     variance = bread
@@ -53,7 +55,7 @@ def maximum_likelihood(
         b,
         variance,
         means,
-        fit.log_likelihoods,
+        tuple(scale * value for value in fit.log_likelihoods),
         fit.converged,
         bread,
     )

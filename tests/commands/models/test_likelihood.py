@@ -138,3 +138,12 @@ def test_poisson_warns_of_a_coefficient_without_a_finite_estimate(stata, frame):
 )
 def test_refusals(stata, frame, command, code):
     assert stata.error(command).code == code
+
+
+@pytest.mark.parametrize("model", ["logit hit", "poisson events"])
+def test_tiny_sampling_weights_give_the_same_fit(stata, frame, model):
+    stata(f"{model} x d [pweight=w]")
+    b, likelihood = stata.matrix("e(b)"), stata.value("e(ll)")
+    stata(f"{model} x d [pweight=w/1e12]")
+    assert stata.matrix("e(b)") == pytest.approx(b, rel=1e-5)
+    assert stata.value("e(ll)") * 1e12 == pytest.approx(likelihood)
