@@ -1,17 +1,23 @@
 """What predict computes after regress and ivregress."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.results.predict import linear_index, outcome_values, statistic_of
+from stcmd.commands.results.estimation import coefficients_and_variance
+from stcmd.commands.results.predict import (
+    linear_index,
+    outcome_values,
+    posted_index_variance,
+    statistic_of,
+)
 from stcmd.data.factors import Column
 from stcmd.data.missing import MISSING
 from stcmd.engines.regression.regressors import Coordinates
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
+from stcmd.language.results import Estimates
 from stcmd.language.workspace import Workspace
 
 _ROWS_PER_BLOCK = 65_536
@@ -43,6 +49,8 @@ class FittedIndex:
     slopes: tuple[Column, ...]
 
     def index_variance(self, workspace: Workspace, rows: Array) -> Array:
+        if self._places(workspace.e) is None:
+            return posted_index_variance(workspace, rows)
         variances = np.empty(len(rows))
         for start in range(0, len(rows), _ROWS_PER_BLOCK):
             block = rows[start : start + _ROWS_PER_BLOCK]
@@ -51,13 +59,22 @@ class FittedIndex:
             variances[start : start + len(block)] = np.einsum("ij,ij->j", self.variance @ x, x)
         return np.maximum(variances, 0)
 
-    def variance_of_combinations(self, columns: Sequence[Column], weights: Array) -> Array:
-        """`weights` has a row for each combination, and an entry for each of `columns`."""
-        places = {column: place for place, column in enumerate(columns)}
-        estimated = [*self.slopes, *[Column()] * self.coordinates.constant]
-        to_original = self.coordinates.original(np.eye(len(estimated)))
-        working = weights[:, [places[column] for column in estimated]] @ to_original
+    def variance_of_combinations(self, e: Estimates, weights: Array) -> Array | None:
+        """`weights` has a row for each combination of e(b). None if e(V) is no longer the fit's."""
+        places = self._places(e)
+        if places is None:
+            return None
+        working = weights[:, places] @ self.coordinates.original(np.eye(len(places)))
         return working @ self.variance @ working.T
+
+    def _places(self, e: Estimates) -> list[int] | None:
+        """Where the estimated columns are in e(V), unless ereturn repost has changed that."""
+        known = {column: place for place, column in enumerate(e.columns)}
+        estimated = [*self.slopes, *[Column()] * self.coordinates.constant]
+        places = [known[column] for column in estimated if column in known]
+        posted = coefficients_and_variance(e)[1][np.ix_(places, places)]
+        own = self.coordinates.original_variance(self.variance)
+        return places if np.array_equal(posted, own, equal_nan=True) else None
 
 
 @dataclass(frozen=True)

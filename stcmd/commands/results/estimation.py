@@ -105,8 +105,9 @@ def coefficients_and_variance(estimates: Estimates) -> tuple[Array, Array]:
 
 def variance_of_combinations(estimates: Estimates, weights: Array) -> Array:
     """The variance of `weights @ b`, from the model's own record where it keeps more digits."""
-    if precise := getattr(estimates.detail, "variance_of_combinations", None):
-        return precise(estimates.columns, weights)
+    precise = getattr(estimates.detail, "variance_of_combinations", None)
+    if precise and (variance := precise(estimates, weights)) is not None:
+        return variance
     return weights @ coefficients_and_variance(estimates)[1] @ weights.T
 
 

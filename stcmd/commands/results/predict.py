@@ -126,6 +126,12 @@ def index_of(e: Estimates, data: Dataset, rows: Array, with_offset: bool = True)
     return index + missing_to_nan(_variable(data, offset).doubles(rows)) if offset else index
 
 
+def posted_index_variance(workspace: Workspace, rows: Array) -> Array:
+    """x e(V) x' for each row."""
+    x = np.array([column.values(workspace.data, rows) for column in workspace.e.columns])
+    return np.maximum(np.einsum("ij,ij->j", coefficients_and_variance(workspace.e)[1] @ x, x), 0)
+
+
 def outcome_values(workspace: Workspace, rows: Array) -> Array:
     return missing_to_nan(_variable(workspace.data, workspace.e.macros["depvar"]).doubles(rows))
 
@@ -158,8 +164,7 @@ def _index_or_error(workspace: Workspace, call: Call, rows: Array) -> Array:
     statistic = statistic_of(call, ("xb", "stdp"), "", ["nooffset"])
     index = linear_index(workspace, rows, not call.options["nooffset"])
     if statistic == "stdp":
-        x = np.array([column.values(workspace.data, rows) for column in e.columns])
-        return np.sqrt(np.maximum(np.einsum("ij,ij->j", coefficients_and_variance(e)[1] @ x, x), 0))
+        return np.sqrt(posted_index_variance(workspace, rows))
     if not statistic:
         workspace.out.line("(option xb assumed; linear prediction)")
     return index

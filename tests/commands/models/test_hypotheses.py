@@ -106,3 +106,12 @@ def test_combinations_keep_their_digits_on_a_cubic_in_years(stata, frame, model)
     assert stata.value("r(se)") == pytest.approx(se, rel=1e-7)
     stata(f"test {at_2005} = 0, df(100)")
     assert stata.value("r(F)") == pytest.approx((b / se) ** 2, rel=1e-5)
+
+
+def test_a_reposted_variance_reaches_lincom_and_predict(stata, frame):
+    stata("regress y x i.level\npredict before, stdp")
+    se = stata.value("_se[x]")
+    stata("program inflate, eclass\nmatrix V = 4 * e(V)\nereturn repost V = V\nend\ninflate")
+    stata("predict after, stdp\nlincom x")
+    assert stata.value("r(se)") == pytest.approx(2 * se)
+    assert stata.column("after") == pytest.approx(2 * stata.column("before"), rel=1e-6)
