@@ -134,6 +134,7 @@ def hettest(workspace: Workspace, call: Call) -> None:
 def _breusch_pagan(squares: Array, drivers: Array, iid: bool, fstat: bool) -> dict[str, float]:
     """From the regression of the scaled squared residuals on the drivers (k, n)."""
     varying = drivers[np.ptp(drivers, axis=1) > 0]
+    varying = varying / np.ptp(varying, axis=1, keepdims=True)  # so that no square underflows
     x = ((varying - varying.mean(axis=1, keepdims=True)) / varying.std(axis=1, keepdims=True)).T
     with np.errstate(divide="ignore", invalid="ignore"):
         y = np.nan_to_num(squares / squares.mean() - 1)

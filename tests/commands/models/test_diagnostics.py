@@ -63,3 +63,10 @@ def test_lrtest_agrees_with_statsmodels(stata, fit):
 )
 def test_a_test_that_would_mislead_is_refused(stata, fit, commands, code):
     assert stata.error(commands).code == code
+
+
+def test_hettest_does_not_depend_on_the_scale_of_a_variable(stata, frame):
+    stata("generate double tiny = x * 1e-300\nregress y x\nestat hettest x")
+    chi2 = stata.value("r(chi2)")
+    stata("estat hettest tiny")
+    assert stata.value("r(chi2)") == pytest.approx(chi2)
