@@ -9,11 +9,11 @@ from stcmd.engines.design import Product
 from stcmd.engines.glm import null_intercept
 from stcmd.engines.lasso.model import Lasso, Step
 from stcmd.engines.lasso.newton_kernel import newton_steps
+from stcmd.engines.lasso.screen import violators
 from stcmd.engines.scheduling.lockstep import Work
 from stcmd.errors import StataError
 
 _MOST_CALLS = 100
-_ADMITTED_AT_ONCE = 24
 
 
 class NewtonDescent:
@@ -37,13 +37,13 @@ class NewtonDescent:
             self.gradient = yield from self.lasso.sample.covariances(
                 self._y - self.lasso.family.mean(self.index)
             )
-        entering = self._violators(thresholds, (self.coefficients != 0) | (penalties == 0))
+        entering = violators(self.gradient, thresholds, (self.coefficients != 0) | (penalties == 0))
         self._extrapolate(strength)
         working = (self.coefficients != 0) | (penalties == 0)
         while True:
             working[entering] = True
             yield from self._optimise(np.flatnonzero(working), thresholds[working])
-            entering = self._violators(thresholds, working)
+            entering = violators(self.gradient, thresholds, working)
             if not len(entering):
                 break
         solution = strength, self.coefficients.copy(), self.intercept, self.index.copy()
@@ -64,16 +64,6 @@ class NewtonDescent:
                 ahead = (strength - near) / (near - far)
                 moved = [new + ahead * (new - old) for old, new in zip(older, newer, strict=True)]
                 self.coefficients, self.intercept, self.index = moved
-
-    def _violators(self, thresholds: Array, working: Array) -> Array:
-        """The worst columns outside the working set; of two mirror columns, both or neither."""
-        assert self.gradient is not None
-        excess = np.abs(self.gradient) - thresholds * (1 + 1e-7)
-        found = np.flatnonzero((excess > 0) & ~working)
-        most = max(_ADMITTED_AT_ONCE, int(working.sum()))
-        if len(found) > most:
-            found = found[excess[found] >= np.sort(excess[found])[-most] * (1 - 1e-6)]
-        return found
 
     def _optimise(self, columns: Array, thresholds: Array) -> Work[None]:
         """Solve on these columns, and take the gradient of all."""

@@ -13,6 +13,7 @@ from stcmd.engines.lasso.linear import LinearDescent, Response
 from stcmd.engines.lasso.model import Lasso
 from stcmd.engines.lasso.newton import NewtonDescent
 from stcmd.engines.lasso.sample import Moments, Sample
+from stcmd.engines.lasso.wide_fold import WideFold, is_wide
 from stcmd.engines.scheduling.lockstep import Work, together
 from stcmd.errors import StataError
 
@@ -31,21 +32,28 @@ class Fold(Protocol):
 def validation_folds(lasso: Lasso) -> Work[list[Fold]]:
     assert lasso.cv_folds is not None
     held = [lasso.cv_folds == k for k in range(lasso.settings.folds)]
-    if lasso.family.name == "linear":
-        whole, folds = (yield from Response.of(lasso.sample, lasso.y)), []
-        used = np.flatnonzero(np.isfinite(lasso.penalties))
-        for mask in held:
-            folds.append(_LinearFold(lasso, whole, used, np.flatnonzero(mask)))
-            yield None
-        parts = [fold.held_gram for fold in folds if fold.held_gram is not None]
-        if len(parts) == len(folds):
-            whole_gram = reduce(np.add, parts)
-            for fold, part in zip(folds, parts, strict=True):
-                fold.store(np.arange(len(used)), (whole_gram - part) / (1 - fold.share))
-        return list(folds)
+    used, linear = np.flatnonzero(np.isfinite(lasso.penalties)), lasso.family.name == "linear"
+    if linear and not is_wide(len(used), int(lasso.sample.rows.mask.sum())):
+        return (yield from _linear_folds(lasso, used, held))
     rows = [replace(lasso.sample.rows, mask=lasso.sample.rows.mask & ~mask) for mask in held]
     samples = yield from together([Sample.of(lasso.sample.design, each) for each in rows])
-    return [_GlmFold(lasso, *pair) for pair in zip(samples, held, strict=True)]
+    if not linear:
+        return [_GlmFold(lasso, *pair) for pair in zip(samples, held, strict=True)]
+    responses = yield from together([Response.of(sample, lasso.y) for sample in samples])
+    return [WideFold(lasso, *each) for each in zip(samples, responses, held, strict=True)]
+
+
+def _linear_folds(lasso: Lasso, used: Array, held: list[Array]) -> Work[list[Fold]]:
+    whole, folds = (yield from Response.of(lasso.sample, lasso.y)), []
+    for mask in held:
+        folds.append(_LinearFold(lasso, whole, used, np.flatnonzero(mask)))
+        yield None
+    parts = [fold.held_gram for fold in folds if fold.held_gram is not None]
+    if len(parts) == len(folds):
+        whole_gram = reduce(np.add, parts)
+        for fold, part in zip(folds, parts, strict=True):
+            fold.store(np.arange(len(used)), (whole_gram - part) / (1 - fold.share))
+    return list(folds)
 
 
 class _LinearFold(Moments):

@@ -87,6 +87,26 @@ def test_cross_validation_with_more_columns_than_rows(stata):
     assert stata.value("e(lambda_gmin) / e(lambda_gmax)") == pytest.approx(0.01)
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "lasso linear y (d1) x* z* i.g,",
+        "lasso linear y x* z* [iw = abs(f)], selection(adaptive)",
+        "lasso linear y x* z*, cluster(g)",
+        "sqrtlasso y x* z*,",
+    ],
+)
+def test_working_sets_give_the_same_cross_validation(stata, made, monkeypatch, command):
+    paths = []
+    for wide in (False, True):
+        monkeypatch.setattr("stcmd.engines.lasso.validation.is_wide", lambda *_, w=wide: w)
+        stata(f"{command} rseed(1)")
+        paths.append([step.cv for step in fit_of(stata).steps])
+    assert len(paths[0]) > 20
+    # Stata's square-root sweep admits a column by a stale error, so it stops just off the optimum.
+    assert_allclose(*paths, rtol=1e-5 if "sqrt" in command else 1e-6)
+
+
 @pytest.mark.parametrize("power", [1, 2])
 def test_adaptive_weights(stata, made, power):
     stata("lasso linear y x*, rseed(2)")
