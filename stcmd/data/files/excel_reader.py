@@ -202,6 +202,12 @@ def _add_variables(
             imported.warnings.append(f"{name} is a string because its cells are text; {cure}")
         elif kinds and kinds <= {datetime.datetime, datetime.date}:
             dates[name] = date_variable(name, np.array(values[place], dtype="datetime64[ms]"))
+        if datetime.datetime in kinds and name not in dates:
+            example = _text(next(v for v in values[place] if isinstance(v, datetime.datetime)))
+            imported.warnings.append(
+                f'the date cells of {name} became text such as "{example}", whatever their format; '
+                f'date({name}, "YMD#") reads those'
+            )
     rules = TypeRules(True, options.lenient, string_columns=strings, has_options=False)
     data = imported.data = Typist(columns, rules, imported).dataset()
     for name, place in named.items():

@@ -140,3 +140,10 @@ def test_other_sheets_and_cells_are_kept(stata):
     book["First"].add_chart(BarChart())
     book.save("f.xlsx")
     assert stata.error("export excel f, sheet(New)").code == 608
+
+
+def test_date_cells_that_become_text_are_announced(stata):
+    workbook([["born"], [datetime.date(1960, 1, 3)], ["1/4/1960"]])
+    assert 'date(born, "YMD#")' in stata("import excel f, firstrow").replace("\n", " ")
+    assert stata.value('date(born[1], "YMD#")') == 2
+    assert "YMD" not in stata("import excel f, firstrow cellrange(A1:A2) clear")
