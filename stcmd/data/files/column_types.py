@@ -78,8 +78,8 @@ class Typist:
         if numbers is None or self._loses_digits(column, numbers):
             return Variable.of(column.name, column.cells.strings())
         variable = number_variable(column.name, numbers, self.rules.as_double)
-        if variable.storage != "float" and pc.any(pc.starts_with(column.cells.texts, "00")).as_py():
-            zeros = column.cells.example(column.cells.matches("^00"))
+        if variable.storage != "float" and (padded := _zero_padded(column.cells)) is not None:
+            zeros = column.cells.example(padded)
             cure = self._cure(f"stringcols({column.number})", "keeps them")
             self._warn(f"{column.name} lost leading zeros, as of {zeros}{cure}")
         return variable
@@ -196,6 +196,14 @@ class Typist:
 
     def _warn(self, text: str) -> None:
         self.imported.warnings.append(text)
+
+
+def _zero_padded(cells: Cells) -> Array | None:
+    """The cells that look like postal or area codes, if any do. A month such as 01 does not."""
+    if not pc.any(pc.starts_with(cells.texts, "0")).as_py():
+        return None
+    padded = cells.matches(r"^0(0|\d{3})")
+    return padded if padded.any() else None
 
 
 def _first_few(items: list[str], separator: str) -> str:

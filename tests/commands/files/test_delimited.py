@@ -148,6 +148,7 @@ def test_headings_become_valid_names_and_stay_as_labels(stata, read):
         ("a;b\n1.250;1\n", [1.25], "read with a decimal point"),
         ("a\n12345678901234567891\n1\n", ["12345678901234567891", "1"], "all its digits"),
         ("a\n00501\n", [501], "stringcols(1)"),
+        ("a\n02134\n", [2134], "stringcols(1)"),
         ("a,b\n1,2\n3\n5,6\n", [1, 3, 5], "line 3 has 1 value, not 2"),
         ('a,b\n1,"x\ny"\n3,4,5\n', [1, 3], "line 4 has 3 values"),
         ('a,b\n1,"open\n2,x\n3,"again\n', [1, 2, 3], "a quote in lines 2, 4 is not closed"),
