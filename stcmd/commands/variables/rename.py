@@ -17,6 +17,7 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result
 
 _WILDCARD = re.compile(r"(\(#+\)|[*?#.=])")
+_NEW_WILDCARD = re.compile(_WILDCARD.pattern + r"(?:\[([1-9]\d?)\])?")
 _WORD = re.compile(r"(?:\(#+\)|[^\s()])+")
 _CASES = {"upper": str.upper, "lower": str.lower, "proper": str.title}
 _NUMBERING = raw("#[-#]")
@@ -38,7 +39,7 @@ _NUMBERING = raw("#[-#]")
     ],
     notes="In an old name, * stands for any characters, ? for one, # for digits and (##) for two "
     "digits. In a new name each of these copies what the old one matched, . skips one match, "
-    "= is the whole old name, and (##) pads a number with zeros.",
+    "*[2] copies the second, = is the whole old name, and (##) pads a number with zeros.",
     stores={
         "r(n)": "with r, the number of variables renamed",
         "r(oldnames)": "their old names",
@@ -140,11 +141,12 @@ def _new_name(pattern: str, old: str, parts: list[str], number: int | None, renu
     matched = iter(parts)
 
     def fill(wildcard: re.Match[str]) -> str:
-        kind = wildcard[0]
+        kind, place = wildcard.groups()
         if kind == "=":
             return old
         numbered = number is not None and "#" in kind
-        text = next(matched, None) if renumber or not numbered else ""
+        source = iter(parts[int(place) - 1 :]) if place else matched
+        text = next(source, None) if renumber or not numbered else ""
         if text is None:
             raise StataError(198, f"{pattern} invalid name", "the old name has fewer wildcards")
         text = str(number) if numbered else text
@@ -152,7 +154,7 @@ def _new_name(pattern: str, old: str, parts: list[str], number: int | None, renu
             return str(int(text)).zfill(len(kind) - 2)
         return "" if kind == "." else text
 
-    return _WILDCARD.sub(fill, pattern)
+    return _NEW_WILDCARD.sub(fill, pattern)
 
 
 def _plan(new_names: dict[str, str]) -> Table:
