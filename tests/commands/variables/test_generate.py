@@ -66,3 +66,10 @@ def test_no_observations(stata):
     stata("generate y = sum(x[_n-1]) + rnormal() * runiform()\ngenerate t = upper(s[1])")
     assert stata("bysort x: replace y = y[_n-1] + sum(x) + _N") == "(0 real changes made)\n"
     assert stata.workspace.data["t"].is_string
+
+
+def test_if_may_touch_the_number_before_it(stata):
+    stata.load(x=[1, 2, 3], q1if=[7, 8, 9])
+    stata("generate y=-1if x==1\nreplace y=q1if if x==2\nreplace x=.if(x==3)")
+    assert stata.column("y")[:2].tolist() == [-1, 8]
+    assert stata.value("missing(x[3])") == 1
