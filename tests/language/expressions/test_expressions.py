@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
 from stcmd.errors import StataError
 from stcmd.language.expressions.display_items import display_text
-from stcmd.language.expressions.functions import functions_by_family
+from stcmd.language.expressions.functions import for_each_row, functions_by_family
 from stcmd.language.expressions.syntax_tree import (
     DEEPEST_NESTING,
     parse_expression,
@@ -164,3 +164,9 @@ def test_a_failed_match_leaves_the_match_before_it_in_the_same_command(stata):
     assert stata.column("either").tolist() == ["1", "2", "3", ""]
     assert stata.column("valid").tolist() == ["1", "2", "", ""]
     assert stata.column("fresh").tolist() == ["", "", "", "C"]
+
+
+def test_the_repeating_texts_of_a_panel_are_each_worked_out_once():
+    days, seen = np.array([str(day) for day in range(3001)] * 10, dtype=object), []
+    for_each_row(seen.append, "s", days)
+    assert len(seen) == 3001

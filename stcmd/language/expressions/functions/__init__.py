@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from stcmd.arrays import Array
 from stcmd.data.grouping import distinct
 from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError, did_you_mean, type_mismatch
@@ -155,13 +156,22 @@ def for_each_row(run: Callable[..., Any], gives: str, *values: Any) -> Any:
         levels, codes = distinct(first)
         return np.fromiter(results(lambda _: levels.tolist()), dtype, len(levels))[codes]
     texts = first.tolist()
-    # Sorted data repeat among neighbours, and other data across the column.
-    samples = texts[:_SAMPLED_ROWS], texts[:: len(texts) // _SAMPLED_ROWS + 1]
-    if all(len(set(sample)) > 0.99 * len(sample) for sample in samples):
+    if _seldom_repeat(first):
         return np.fromiter(results(lambda _: texts), dtype, len(texts))
     different = list(set(texts))
     found = dict(zip(different, results(lambda _: different), strict=True))
     return np.fromiter(map(found.get, texts), dtype, len(texts))
+
+
+def _seldom_repeat(texts: Array) -> bool:
+    """Sorted data repeat among neighbours, and other data across the column.
+
+    The second sample is random, since even steps can miss all repeats in the dates of a panel.
+    """
+    size = min(len(texts), _SAMPLED_ROWS)
+    scattered = np.random.default_rng(0).choice(len(texts), size, replace=False)
+    samples = texts[:size].tolist(), texts[scattered].tolist()
+    return all(len(set(sample)) > 0.99 * size for sample in samples)
 
 
 def find_function(name: str) -> Function:
