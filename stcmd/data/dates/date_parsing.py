@@ -78,11 +78,18 @@ def _codes(mask: str) -> tuple[str, ...]:
 
 
 def _parts(words: list[str], mask: str, top_year: float) -> dict[str, int] | None:
-    codes = _codes(mask)
-    if len(words) < len(codes):
-        words = _run_together(words, codes)
-    if not codes or len(words) < len(codes) or (len(words) > len(codes) and codes[-1] != "#"):
+    """The numbers by code. A # at the end of the mask passes over whatever follows, if anything."""
+    codes, open_ended = _codes(mask.rstrip("# ")), mask.rstrip().endswith("#")
+    if not codes:
         return None
+    fits = len(words) == len(codes) or (open_ended and len(words) > len(codes))
+    if fits and (parts := _numbers(words, codes, top_year)):
+        return parts
+    fields = _run_together(words, codes, open_ended)
+    return _numbers(fields, codes, top_year) if fields else None
+
+
+def _numbers(words: list[str], codes: tuple[str, ...], top_year: float) -> dict[str, int] | None:
     parts = {}
     for code, word in zip(codes, words, strict=False):
         if code == "#":
@@ -106,7 +113,7 @@ def _year(word: str, century: str, top_year: float) -> int:
     return int(top_year - (top_year - int(word)) % 100) if top_year < MISSING else 0
 
 
-def _run_together(words: list[str], codes: tuple[str, ...]) -> list[str]:
+def _run_together(words: list[str], codes: tuple[str, ...], open_ended: bool) -> list[str] | None:
     """Cut digits such as 20060125 into the fields of the mask."""
     for year_width in (4, 2):
         fields: list[str] = []
@@ -120,9 +127,9 @@ def _run_together(words: list[str], codes: tuple[str, ...]) -> list[str]:
                     break
                 fields.append(word[:width])
                 word = word[width:]
-            if word:
+            if word and not (open_ended and len(fields) == len(codes)):
                 break
         else:
             if len(fields) == len(codes):
                 return fields
-    return words
+    return None
