@@ -1,17 +1,20 @@
 """Writing lists out in full: unab, numlist and levelsof."""
 
+from operator import ne
+
 import numpy as np
 
+from stcmd.commands.wording import counted
 from stcmd.data.formats import macro_text
 from stcmd.data.grouping import level_codes
 from stcmd.data.matrix import Matrix
-from stcmd.data.variable import check_name
+from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call, check_variable_count
 from stcmd.language.declaration import Option, Varlist, command
 from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.parsing.arguments import unquote
-from stcmd.language.parsing.numlists import NumlistRule
+from stcmd.language.parsing.numlists import NumlistRule, parse_number
 from stcmd.language.parsing.options import TEXT, integer, raw
 from stcmd.language.parsing.varlists import parse_terms, parse_varlist
 from stcmd.language.parsing.words import compound_quoted, next_word
@@ -120,6 +123,7 @@ def levelsof(workspace: Workspace, call: Call) -> None:
     levels, codes = level_codes(variable, sample.rows)
     if not variable.is_string:
         words = [macro_text(level) for level in levels.tolist()]
+        _warn_of_rounding(workspace, variable, levels.tolist(), words)
     elif options["matrow"]:
         raise StataError(198, "option matrow() not allowed with a string variable")
     else:
@@ -136,3 +140,19 @@ def levelsof(workspace: Workspace, call: Call) -> None:
     if text:
         workspace.out.line(text)
     workspace.r = Results({"N": sample.count, "r": len(words), "levels": text})
+
+
+def _warn_of_rounding(
+    workspace: Workspace, variable: Variable, levels: list[float], words: list[str]
+) -> None:
+    """As in Stata, a loop's `if x == level` passes over the values that their text misses."""
+    if inexact := sum(map(ne, map(parse_number, words), levels)):
+        cure = (
+            f"compare {variable.name} with float() of each"
+            if variable.storage == "float"
+            else "`egen group()` numbers them exactly"
+        )
+        workspace.out.hint(
+            f"note: as text, {counted(inexact, 'value')} of {variable.name} "
+            f"will not equal the stored number; {cure}"
+        )

@@ -145,3 +145,10 @@ def test_characteristics(stata):
 
 def test_an_unknown_class_of_results_holds_nothing(stata):
     assert stata.workspace.stored_result("mpg", "x") is None
+
+
+def test_levelsof_says_when_a_level_will_not_find_its_rows(stata):
+    stata("sysuse auto\nquietly levelsof gear_ratio")
+    assert "float()" in stata.hints
+    stata("levelsof headroom\nlevelsof rep78, missing")
+    assert not stata.hints
