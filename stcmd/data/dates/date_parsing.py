@@ -85,8 +85,11 @@ def _parts(words: list[str], mask: str, top_year: float) -> dict[str, int] | Non
     fits = len(words) == len(codes) or (open_ended and len(words) > len(codes))
     if fits and (parts := _numbers(words, codes, top_year)):
         return parts
-    fields = _run_together(words, codes, open_ended)
-    return _numbers(fields, codes, top_year) if fields else None
+    # The fewest words that fill the mask, so that an hour after 200326 is not taken for the day.
+    for count in range(1, len(codes) + 1) if open_ended else [len(words)]:
+        if fields := _run_together(words[:count], codes, open_ended):
+            return _numbers(fields, codes, top_year)
+    return None
 
 
 def _numbers(words: list[str], codes: tuple[str, ...], top_year: float) -> dict[str, int] | None:
