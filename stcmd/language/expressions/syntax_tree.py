@@ -21,6 +21,7 @@ _CONSTANT = re.compile(
     r"""(?=["\d.])("[^"]*"|(?<![\w.])(?<![\d.][eEdD][-+])"""
     r"""(?:[0-9]{1,40}(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]{1,2})?(?![\w.]))"""
 )
+_STEP_IN_PARENTHESES = re.compile(r"([LFlf])\((-?)(\d+)\)")
 # Around a constant: an open quote, a format that runs into it, or the colon of "text":label.
 _NO_STAND_IN = re.compile(r'"|%[^\s(]*$|^\s*:')
 
@@ -76,6 +77,15 @@ class _Builder(Transformer):
             hint = "dates are typed as in td(26mar2020), tc(26mar2020 14:05) or tm(2020m3)"
             raise StataError(198, f"{parts[0]} invalid", hint, str(parts[0]))
         return Node("literal", float(with_leap_seconds(value)) if name == "tC" else value)
+
+    def operated_name(self, parts: list[Token]) -> Node:
+        """`L(2).x` is `L2.x`, and `L(-2).x` is `F2.x`."""
+
+        def spelt_plainly(step: re.Match[str]) -> str:
+            is_lag = (step[1] in "Ll") != bool(step[2])
+            return ("L" if is_lag else "F") + step[3]
+
+        return _node("operated_name", _STEP_IN_PARENTHESES.sub(spelt_plainly, parts[0]), ())
 
     def labelled(self, parts: list[Token]) -> Node:
         return _node("labelled", str(parts[1]), (self.string(parts),))

@@ -89,3 +89,9 @@ def test_reports(stata, panel):
 def test_refusals(stata, times, command, code):
     stata.load(t=times)
     assert stata.error(command).code == code
+
+
+def test_a_lag_in_an_expression_may_have_its_count_in_parentheses(stata):
+    stata.load(t=[1, 2, 3], x=[5, 6, 8])
+    stata("tsset t\ngenerate back = L(2).x\ngenerate ahead = l(-1).x + F(0).x")
+    assert (stata.value("back[3]"), stata.value("ahead[1]"), stata.value("F(2).x")) == (5, 11, 8)
