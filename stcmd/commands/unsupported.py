@@ -45,7 +45,8 @@ _BY_REASON = {
         sampsi sdtest sem separate sfrancia signrank signtest simulate sktest snapshot spearman
         sqreg stack statsby stem stepwise suest sureg swilk tabodds tebalance teffects telasso
         testnl tobit total translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode
-        unzipfile var varsoc vec winexec xpose zinb zip zipfile ztest""",
+        unzipfile var varsoc vec winexec xpose zinb zip zipfile ztest
+        _dots c_local datasignature expandcl query tsunab""",
 }
 
 

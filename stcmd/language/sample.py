@@ -21,6 +21,7 @@ WEIGHT_SPELLINGS = {
     "PWeights": "pweight",
     "IWeights": "iweight",
 }
+_LARGEST_FREQUENCY, _LARGEST_WEIGHT = 1e15, 1e100  # counts stay exact, and squares finite
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,9 @@ def read_weights(mask: Array, kind: str, expression: str, values: Array) -> Samp
         raise StataError(402, "negative weights encountered")
     if kind == "fweight" and (values != np.trunc(values)).any():
         raise StataError(401, "may not use noninteger frequency weights")
+    largest = _LARGEST_FREQUENCY if kind == "fweight" else _LARGEST_WEIGHT
+    if values.max(initial=0, where=usable) > largest:
+        raise StataError(459, "weights are too large to compute with", f"the limit is {largest:g}")
     narrowed = mask.copy()
     narrowed[mask] = usable
     return Sample(narrowed, kind, expression, values[usable])

@@ -36,3 +36,11 @@ def test_what_overflows_is_missing(huge, command, result):
 def test_graphs_are_still_made(huge, command):
     huge(command)
     assert huge.workspace.graphs.current.layers
+
+
+def test_weights_too_large_to_compute_with_are_refused(stata):
+    stata("sysuse auto")
+    assert stata.error("tabulate rep78 foreign [fw = 1e20], exact").code == 459
+    assert stata.error("summarize mpg [aw = 1e300]").code == 459
+    stata("summarize mpg [aw = 1e20 * rep78]")
+    assert stata.value("r(N)") == 69
