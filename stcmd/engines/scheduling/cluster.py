@@ -1,7 +1,8 @@
 """Spreading independent fits over the workers of a Dask scheduler."""
 
-import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
+from functools import partial
 from typing import Any, TypeVar
 
 from stcmd.engines.scheduling.lockstep import Monitor, Work
@@ -11,6 +12,7 @@ from stcmd.errors import StataError
 T = TypeVar("T")
 _CONNECT_SECONDS = 3
 _SECONDS_WITHOUT_WORKERS = 30
+_RESENDS = 5
 
 
 def connect(address: str) -> Any:
@@ -30,7 +32,10 @@ def connect(address: str) -> Any:
 
 
 class Cluster:
-    """Each worker gets the shared data once, so any of them can redo what a lost one was doing."""
+    """Sends the shared data once, and again only if they are lost.
+
+    Dask drops spare copies, so a worker that dies may take the only one with it.
+    """
 
     def __init__(self, client: Any, advance: Callable[[], None]) -> None:
         self._client, self._advance = client, advance
@@ -44,37 +49,37 @@ class Cluster:
         at_once: int,
     ) -> list[T]:
         from distributed import KilledWorker
-        from distributed.client import FutureCancelledError
 
-        threads = sum(self._client.nthreads().values())
-        if not threads:
-            raise StataError(677, "the scheduler has no workers")
         try:
-            if self._sent is None or self._sent[0] is not shared:
-                self._sent = shared, self._client.scatter([shared], broadcast=True, hash=False)[0]
-            groups = self._client.scatter(
-                [_Batch(group) for group in batches(tasks, threads, at_once)],
-                broadcast=True,
-                hash=False,
-            )
-            futures = [
-                self._client.submit(_run, work, self._sent[1], g, pure=False) for g in groups
-            ]
-            return [result for future in futures for result in self._collect(future)]
-        except (KilledWorker, FutureCancelledError, OSError) as error:
+            threads = sum(self._client.nthreads().values())
+            if not threads:
+                raise StataError(677, "the scheduler has no workers")
+            groups, finished = batches(tasks, threads, at_once), list[list[T]]()
+            for resends_left in reversed(range(_RESENDS + 1)):
+                try:
+                    for future in self._submit(work, shared, groups[len(finished) :]):
+                        finished.append(self._collect(future))
+                    break
+                except (CancelledError, OSError):
+                    if not resends_left or self._client.status != "running":
+                        raise
+                    self._sent = None
+                    self._client.wait_for_workers(1, timeout=_SECONDS_WITHOUT_WORKERS)
+        except (KilledWorker, CancelledError, OSError) as error:
             raise StataError(677, "the cluster was lost during the work", str(error)) from None
+        return [result for results in finished for result in results]
+
+    def _submit(
+        self, work: Callable[[Any, Any], Work[T]], shared: Shared, groups: Sequence[Sequence[Any]]
+    ) -> list[Any]:
+        send = partial(self._client.scatter, broadcast=True, hash=False)
+        if self._sent is None or self._sent[0] is not shared:
+            self._sent = shared, send([shared])[0]
+        sent = send([_Batch(group) for group in groups])
+        return [self._client.submit(_run, work, self._sent[1], each, pure=False) for each in sent]
 
     def _collect(self, future: Any) -> list[Any]:
-        last_seen = time.monotonic()
-        while True:
-            try:
-                outcome, steps = future.result(timeout=0.5)
-                break
-            except TimeoutError:
-                if self._client.nthreads():
-                    last_seen = time.monotonic()
-                elif time.monotonic() - last_seen > _SECONDS_WITHOUT_WORKERS:
-                    raise StataError(677, "the scheduler has no workers left") from None
+        outcome, steps = future.result()
         if isinstance(outcome, StataError):
             raise outcome
         for _ in range(steps):
@@ -94,8 +99,7 @@ def _run(work: Callable[[Any, Any], Work[T]], shared: Shared, batch: _Batch) -> 
     steps: list[None] = []
     try:
         with blas_threads(1):
-            return run_batch(work, shared, batch.tasks, Monitor(lambda: steps.append(None))), len(
-                steps
-            )
+            results = run_batch(work, shared, batch.tasks, Monitor(lambda: steps.append(None)))
     except StataError as error:
         return error, 0
+    return results, len(steps)

@@ -46,16 +46,21 @@ def test_an_error_on_a_worker_keeps_its_code(stata, made, cluster):
     assert stata.error("xporegress y lone, controls(x*)").code == 459
 
 
-def test_a_worker_killed_midway_costs_nothing(stata, made, cluster):
+@pytest.mark.parametrize("thinned", [False, True])
+def test_a_worker_killed_midway_costs_nothing(stata, made, cluster, thinned):
+    """Dask drops spare copies of data now and then, so the worker may hold the only ones."""
     model = "xpologit yb d1, controls(x*) resample(30) rseed(1)"
     expected, killed = outcome(stata, model), []
     with Client(cluster, set_as_default=False) as watcher:
+        watcher.wait_for_workers(2, timeout=60)
         processes = watcher.run(os.getpid)
 
         def kill_a_busy_worker():
             deadline = time.monotonic() + 60
             while not killed and time.monotonic() < deadline:
                 for worker in [name for name, tasks in watcher.processing().items() if tasks][:1]:
+                    if thinned:
+                        watcher.amm.run_once()
                     os.kill(processes[worker], signal.SIGKILL)
                     killed.append(worker)
 
