@@ -51,7 +51,7 @@ def runner_for(workspace: Workspace, advance: Callable[[], None]) -> Iterator[Ru
     if not workspace.state(Scheduler).address:
         yield Threads(workspace.settings.processors, advance)
         return
-    from stcmd.engines.scheduling.cluster import Cluster, connect
+    from stcmd.engines.scheduling.cluster import Cluster, connected
 
-    with connect(workspace.state(Scheduler).address) as client:
+    with connected(workspace.state(Scheduler).address) as client:
         yield Cluster(client, advance)

@@ -1,7 +1,9 @@
 """Spreading independent fits over the workers of a Dask scheduler."""
 
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
@@ -29,6 +31,19 @@ def connect(address: str) -> Any:
         raise StataError(
             677, f"could not connect to a scheduler at {address}", str(error)
         ) from None
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """A client that logs no traceback when the scheduler goes: `Cluster` reports that."""
+    client, logger = connect(address), logging.getLogger("distributed.client")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with client:
+            yield client
+    finally:
+        logger.setLevel(level)
 
 
 class Cluster:
