@@ -69,19 +69,24 @@ class Cluster:
             threads = sum(self._client.nthreads().values())
             if not threads:
                 raise StataError(677, "the scheduler has no workers")
-            groups, finished = batches(tasks, threads, at_once), list[list[T]]()
-            for resends_left in reversed(range(_RESENDS + 1)):
-                try:
-                    for future in self._submit(work, shared, groups[len(finished) :]):
-                        finished.append(self._collect(future))
-                    break
-                except (CancelledError, OSError):
-                    if not resends_left or self._client.status != "running":
-                        raise
-                    self._sent = None
-                    self._client.wait_for_workers(1, timeout=_SECONDS_WITHOUT_WORKERS)
+            return self._finish(work, shared, batches(tasks, threads, at_once))
         except (KilledWorker, CancelledError, OSError) as error:
             raise StataError(677, "the cluster was lost during the work", str(error)) from None
+
+    def _finish(
+        self, work: Callable[[Any, Any], Work[T]], shared: Shared, groups: Sequence[Sequence[Any]]
+    ) -> list[T]:
+        """Run the groups in order, and after a loss start again from the first that is missing."""
+        finished, resends = list[list[T]](), 0
+        while len(finished) < len(groups):
+            try:
+                for future in self._submit(work, shared, groups[len(finished) :]):
+                    finished.append(self._collect(future))
+            except (CancelledError, OSError):
+                if resends == _RESENDS or self._client.status != "running":
+                    raise
+                self._sent, resends = None, resends + 1
+                self._client.wait_for_workers(1, timeout=_SECONDS_WITHOUT_WORKERS)
         return [result for results in finished for result in results]
 
     def _submit(
