@@ -115,6 +115,7 @@ _VALUES: dict[str, Callable[[Workspace], float | str]] = {
     "type": lambda workspace: workspace.settings.type,
     "logtype": lambda workspace: workspace.settings.logtype,
     "varabbrev": lambda workspace: "on" if workspace.settings.varabbrev else "off",
+    "advice": lambda workspace: "on" if workspace.settings.advice else "off",
     "processors": lambda workspace: workspace.settings.processors or os.cpu_count() or 1,
     "processors_mach": lambda workspace: os.cpu_count() or 1,
     "processors_max": lambda workspace: os.cpu_count() or 1,

@@ -27,6 +27,7 @@ class Settings:
     type: str = "float"  # of new variables
     varabbrev: bool = True
     logtype: str = "smcl"
+    advice: bool = True  # whether notes on misleading results are printed
 
 
 class Workspace:

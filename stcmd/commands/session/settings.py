@@ -81,6 +81,18 @@ def set_varabbrev(workspace: Workspace, call: Call) -> None:
 
 
 @command(
+    "set advice",
+    "Show or hide the notes which say that a result may mislead",
+    usage="on | off",
+    options=_PERMANENTLY,
+    notes="Either way, each note has a key in e(warnings) or r(warnings). Stata lacks this.",
+    examples=["set advice off"],
+)
+def set_advice(workspace: Workspace, call: Call) -> None:
+    workspace.settings.advice = setting(workspace, call, choice("on", "off")) == "on"
+
+
+@command(
     "set logtype",
     "Choose the suffix of logs that have none",
     usage="text | smcl",
