@@ -11,7 +11,7 @@ from stcmd.commands.session.manual import (
     syntax_of,
     syntax_remarks,
 )
-from stcmd.language.declaration import Command
+from stcmd.language.command import Command
 
 FOLDER = Path(__file__).parent / "commands"
 _GENERATED = "<!-- Written by docs/build_reference.py. Change the declarations, not this file. -->"

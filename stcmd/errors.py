@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from stcmd.wording import variables_named
+
 
 class StataError(Exception):
     """A failure with Stata's return code and message.
@@ -48,3 +50,9 @@ def no_observations() -> StataError:
 
 def type_mismatch(hint: str | None = None) -> StataError:
     return StataError(109, "type mismatch", hint)
+
+
+def not_unique(names: list[str], what: str, code: int = 459) -> StataError:
+    verb = "does" if len(names) == 1 else "do"
+    hint = f"`duplicates list {' '.join(names)}` shows the repeats"
+    return StataError(code, f"{variables_named(names)} {verb} not uniquely identify {what}", hint)

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from stcmd.commands.unsupported import refusal
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.declaration import DECLARED, Command, abbreviates
+from stcmd.language.command import DECLARED, Command
+from stcmd.language.interpreter import CommandTable
+from stcmd.language.parsing.words import abbreviates
 
 _DECLARATION = re.compile(rb'(?:^@?|^    )command\(\s*"([^"]+)"', re.MULTILINE)
 _SUBCOMMAND = re.compile(r"\s+(\w+)(\s*=|\[)?")
@@ -34,7 +36,7 @@ def all_commands() -> list[Command]:
     return [load(spelling) for spelling in modules_by_spelling()]
 
 
-class Registry:
+class Registry(CommandTable):
     def __init__(self) -> None:
         self.by_first_word: dict[str, Command] = {}  # those without subcommands, once used
 

@@ -1,7 +1,7 @@
 """Commands that exist in or for Stata but not in stcmd. Capitals mark an abbreviation."""
 
 from stcmd.errors import StataError
-from stcmd.language.declaration import abbreviates
+from stcmd.language.parsing.words import abbreviates
 
 _BY_REASON = {
     "Mata, Python and Java code is out of scope": "mata python java javacall getmata putmata",

@@ -11,6 +11,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.formats import format_value
+from stcmd.data.time_series import operated_variable
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError, did_you_mean
 from stcmd.memory import require_memory
@@ -79,8 +80,6 @@ class Dataset:
         if name in self._variables:
             return self._variables[name]
         if "." in name:
-            from stcmd.data.time_series import operated_variable
-
             return operated_variable(self, name)
         if not self.abbreviations:
             return None

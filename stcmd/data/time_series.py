@@ -9,7 +9,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -18,13 +18,21 @@ from stcmd.data.missing import MISSING, missing_to_nan
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 
-if TYPE_CHECKING:
-    from stcmd.data.dataset import Dataset
-
 _STEP = re.compile(r"([LFDS])(\d*)", re.IGNORECASE)
 _OPERATED = re.compile(r"(?<![\w.])((?:(?:[LFDSlfds]\d{0,9})+\.)+)([^\W\d]\w*)")
 _HEXADECIMAL = re.compile(r"([-+][01]\.[0-9a-f]+)X([-+][0-9a-f]{1,3})")
 _MOST_DIFFERENCES = 50
+
+
+class Columns(Protocol):
+    """What the operators need of a Dataset."""
+
+    nobs: int
+    characteristics: dict[str, dict[str, str]]
+
+    def __contains__(self, name: str) -> bool: ...
+    def __getitem__(self, name: str) -> Variable: ...
+    def find(self, name: str) -> Variable | None: ...
 
 
 @dataclass(frozen=True)
@@ -36,7 +44,7 @@ class Timing:
     delta: float = 1.0
 
     @staticmethod
-    def of(data: Dataset) -> Timing:
+    def of(data: Columns) -> Timing:
         notes = data.characteristics.get("_dta", {})
         delta = _HEXADECIMAL.fullmatch(notes.get("_TSdelta", ""))
         return Timing(
@@ -96,14 +104,14 @@ def canonical_name(text: str) -> str:
     return _OPERATED.sub(lambda match: Operator.parse(match[1]).applied_to(match[2]), text)
 
 
-def read_operated(data: Dataset, name: str) -> tuple[Variable, Operator] | None:
+def read_operated(data: Columns, name: str) -> tuple[Variable, Operator] | None:
     """The variable and the operator in a name such as `L.x`; None if it is no such name."""
     match = _OPERATED.fullmatch(name)
     source = data.find(match[2]) if match else None
     return (source, Operator.parse(match[1])) if match and source else None
 
 
-def lagged_rows(data: Dataset, lag: int) -> Array:
+def lagged_rows(data: Columns, lag: int) -> Array:
     """For each row, the row of its panel that lies `lag` periods earlier, or -1."""
     timing = Timing.of(data)
     if timing.time not in data or (timing.panel and timing.panel not in data):
@@ -114,7 +122,7 @@ def lagged_rows(data: Dataset, lag: int) -> Array:
     return _earlier_rows(data[timing.time], panel, lag * timing.delta)
 
 
-def operated_variable(data: Dataset, name: str) -> Variable | None:
+def operated_variable(data: Columns, name: str) -> Variable | None:
     """The variable that a name such as `L.x` stands for; None if it is no such name."""
     if (found := read_operated(data, name)) is None:
         return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -13,29 +13,23 @@ from stcmd.arrays import Array
 from stcmd.data.grouping import Groups
 from stcmd.data.variable import ALL_ROWS, Rows
 from stcmd.errors import StataError, type_mismatch
-from stcmd.language.declaration import By, Command, Form, Varlist
-from stcmd.language.expressions.evaluator import Scope, evaluate_column
+from stcmd.language.declaration import By, Declaration, Form, Option, Varlist
+from stcmd.language.expressions.columns import evaluate_column
+from stcmd.language.expressions.evaluator import Scope
 from stcmd.language.expressions.values import numeric
 from stcmd.language.parsing.arguments import Arguments, TypedOption, parse_arguments
 from stcmd.language.parsing.options import find_option, not_allowed, read_options
 from stcmd.language.parsing.varlists import parse_varlist
-from stcmd.language.sample import Sample, in_range, read_weights, weight_kind
+from stcmd.language.sample import ByGroups, Sample, in_range, read_weights, weight_kind
 
 if TYPE_CHECKING:
     from stcmd.language.dofiles.statements import Block
     from stcmd.language.workspace import Workspace
 
+_Value = TypeVar("_Value")
 _NO_ARGUMENTS = Arguments()
 _QUOTED = re.compile(r'''`".*"'|"[^"]*"''')
 _SINGLE_EQUALS = re.compile(r"[^=!~<>\s]\s*=(?!=)")
-
-
-@dataclass(frozen=True)
-class ByGroups:
-    """What the `by` prefix hands on. `rows` is the current group for By.EACH_GROUP."""
-
-    groups: Groups
-    rows: slice = field(default_factory=lambda: ALL_ROWS)
 
 
 @dataclass(slots=True)
@@ -43,7 +37,7 @@ class Call:
     """One command as typed and checked."""
 
     workspace: Workspace
-    command: Command
+    command: Declaration
     line: str
     rest: str  # the line after the command's name
     arguments: Arguments = _NO_ARGUMENTS
@@ -52,6 +46,10 @@ class Call:
     other_options: list[TypedOption] = field(default_factory=list)
     by: ByGroups | None = None
     block: Block | None = None
+
+    def __getitem__(self, option: Option[_Value]) -> _Value:
+        """The value of a declared option, with its type."""
+        return self.options[option.name]
 
     @property
     def groups(self) -> Groups | None:
@@ -91,7 +89,7 @@ class Call:
 
 
 def bind(
-    command: Command,
+    command: Declaration,
     line: str,
     rest: str,
     workspace: Workspace,
@@ -113,7 +111,7 @@ def bind(
     return Call(workspace, command, line, rest, arguments, varlist, options, others, by, block)
 
 
-def check_syntax(command: Command, rest: str) -> Arguments:
+def check_syntax(command: Declaration, rest: str) -> Arguments:
     """Parse the arguments and refuse what the command does not take. Needs no data."""
     arguments = parse_arguments(rest, prefix=command.form is Form.PREFIX)
     qualifiers = {"if": arguments.condition, "in": arguments.range, "using": arguments.using}
@@ -144,7 +142,7 @@ def check_syntax(command: Command, rest: str) -> Arguments:
     return arguments
 
 
-def _refuse_single_equals(command: Command, condition: str) -> None:
+def _refuse_single_equals(command: Declaration, condition: str) -> None:
     """`if x = 1`, which to Stata is a condition and then an assignment."""
     if _SINGLE_EQUALS.search(_QUOTED.sub('""', condition)):
         hint = "write == to compare"

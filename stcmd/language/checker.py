@@ -6,12 +6,14 @@ from pathlib import Path
 
 from stcmd.errors import StataError
 from stcmd.language.binding import check_syntax
-from stcmd.language.declaration import By, Command, Form
+from stcmd.language.command import Command
+from stcmd.language.declaration import By, Form
 from stcmd.language.dofiles.blocks import flatten, is_cut_short, unclosed_block
 from stcmd.language.dofiles.pasted import suspect_character
 from stcmd.language.dofiles.reader import read_do_file, statements
 from stcmd.language.dofiles.statements import Statement
 from stcmd.language.expressions.evaluator import check_functions
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.arguments import Arguments
 from stcmd.language.parsing.options import find_option, option_value, required_option
 from stcmd.language.parsing.words import split_words
@@ -108,7 +110,7 @@ class _Checker:
 
     def _find(self, text: str) -> tuple[Command | None, str]:
         try:
-            return self.workspace.interpreter.find(text)
+            return Interpreter.of(self.workspace).find(text)
         except StataError as error:
             if _UNKNOWN in (error.culprit or ""):  # a subcommand that a macro names
                 return None, ""

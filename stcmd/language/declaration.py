@@ -9,30 +9,29 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypedDict, TypeVar, overload
 
-if TYPE_CHECKING:
-    from stcmd.language.binding import Call
-    from stcmd.language.workspace import Workspace
+from stcmd.language.workspace import Workspace
 
-
-def abbreviates(typed: str, spelling: str) -> bool:
-    capitals = [i + 1 for i, letter in enumerate(spelling) if letter.isupper()]
-    return len(typed) >= max(capitals, default=len(spelling)) and spelling.lower().startswith(typed)
+_Value = TypeVar("_Value", covariant=True)
+_Read = TypeVar("_Read")
 
 
 @dataclass(frozen=True)
-class Argument:
+class Argument(Generic[_Value]):
     """What an option takes in parentheses. `read` may raise ValueError for a bad one."""
 
     placeholder: str
-    read: Callable[[str, Workspace], Any]
+    read: Callable[[str, Workspace], _Value]
     needs_no_data: bool = False  # so --check can read it
 
 
 @dataclass(frozen=True)
-class Option:
-    """Without an argument an option reads True or False; with one, its value or `default`."""
+class Option(Generic[_Value]):
+    """Without an argument an option reads True or False; with one, its value or `default`.
+
+    `call[OPTION]` gives that value with its type.
+    """
 
     spelling: str
     help: str
@@ -42,6 +41,41 @@ class Option:
     negatable: bool = False  # [no]name: True, False, or `default` when neither is typed
     repeatable: bool = False  # reads as a list
     required: bool = False
+
+    if TYPE_CHECKING:  # the type of the value follows from how the option is declared
+
+        @overload
+        def __init__(self: Option[bool], spelling: str, help: str) -> None: ...
+        @overload
+        def __init__(
+            self: Option[_Read | None], spelling: str, help: str, argument: Argument[_Read]
+        ) -> None: ...
+        @overload
+        def __init__(
+            self: Option[_Read], spelling: str, help: str, argument: Argument[_Read], default: _Read
+        ) -> None: ...
+        @overload
+        def __init__(
+            self: Option[list[_Read]],
+            spelling: str,
+            help: str,
+            argument: Argument[_Read],
+            *,
+            repeatable: Literal[True],
+        ) -> None: ...
+        @overload
+        def __init__(
+            self: Option[Any],
+            spelling: str,
+            help: str,
+            argument: Argument | None = ...,
+            default: Any = ...,
+            bare: Any = ...,
+            negatable: bool = ...,
+            repeatable: bool = ...,
+            required: bool = ...,
+        ) -> None: ...
+        def __init__(self, *arguments: Any, **named: Any) -> None: ...
 
     @property
     def name(self) -> str:
@@ -72,12 +106,11 @@ class By(Enum):
 
 
 @dataclass(frozen=True)
-class Command:
-    """One command or subcommand ("LAbel VARiable"), and the function that runs it."""
+class Declaration:
+    """One command, subcommand ("LAbel VARiable") or plot type."""
 
     spelling: str
     summary: str
-    run: Callable[[Workspace, Call], None]
     usage: str = ""  # what follows the name in help, without the qualifiers and options
     form: Form = Form.STANDARD
     varlist: Varlist | None = None  # if None, the command reads its `usage` from `call.arguments`
@@ -101,15 +134,21 @@ class Command:
         return self.spelling.lower()
 
 
-DECLARED: dict[str, Command] = {}
-_Run = Callable[["Workspace", "Call"], None]
+class Syntax(TypedDict, total=False):
+    """The optional fields of a Declaration, as keyword arguments."""
 
-
-def command(spelling: str, summary: str, **syntax: Any) -> Callable[[_Run], _Run]:
-    """Declare a command. `spelling` must be a literal: the registry finds it without importing."""
-
-    def declare(run: _Run) -> _Run:
-        DECLARED[spelling] = Command(spelling, summary, run, **syntax)
-        return run
-
-    return declare
+    usage: str
+    form: Form
+    varlist: Varlist | None
+    assignment: bool
+    qualifiers: str
+    weights: Sequence[str]
+    by: By
+    options: Sequence[Option]
+    other_options: bool
+    atomic: bool
+    takes_block: bool
+    check: Callable[[str], str | None] | None
+    notes: str
+    stores: Mapping[str, str]
+    examples: Sequence[str]

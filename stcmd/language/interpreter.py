@@ -4,25 +4,27 @@ from __future__ import annotations
 
 import re
 import sys
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from stcmd.errors import StataError
 from stcmd.language.binding import bind
-from stcmd.language.declaration import By, Command
+from stcmd.language.command import Command
+from stcmd.language.declaration import By
 from stcmd.language.dofiles.blocks import flatten, is_cut_short, unclosed_block
 from stcmd.language.dofiles.echo import echo_lines, echo_numbered, echo_to_logs
-from stcmd.language.dofiles.frames import Frame
-from stcmd.language.dofiles.macros import expand_macros
+from stcmd.language.dofiles.expansion import expand_macros
+from stcmd.language.dofiles.invocation import Invocation
 from stcmd.language.dofiles.pasted import suspect_character
 from stcmd.language.dofiles.reader import read_do_file, statements
 from stcmd.language.parsing.words import quote_if_needed
 
 if TYPE_CHECKING:
-    from stcmd.language.binding import ByGroups
     from stcmd.language.dofiles.statements import Block, Statement
+    from stcmd.language.sample import ByGroups
     from stcmd.language.workspace import Workspace
 
 DEEPEST_CALL = 64
@@ -30,11 +32,15 @@ _PYTHON_FRAMES_PER_CALL = 500  # room for the deepest blocks inside each do-file
 _COMMAND_NAME = re.compile(r"\s*(#?\w+|\S)")
 
 
-class CommandTable(Protocol):
+class CommandTable(ABC):
     by_first_word: dict[str, Command]  # a short cut past `find`, for loops
 
+    @abstractmethod
     def find(self, name: str, rest: str) -> tuple[Command, str]:
         """The command, and the text after its name and any subcommand."""
+
+    def interpreter_for(self, workspace: Workspace) -> Interpreter:
+        return Interpreter(workspace, self)
 
 
 class Exit(Exception):
@@ -50,7 +56,7 @@ class Interpreter:
         self.workspace = workspace
         self.commands = commands
         self.programs: dict[str, Command] = {}
-        self.frames = [Frame()]
+        self.invocations = [Invocation()]
         self.last_failure: StataError | None = None
         self.do_files_echo = True  # whether `do` shows the commands of its file
         self.echoing = False  # whether the statements now running are shown
@@ -59,9 +65,14 @@ class Interpreter:
         self._open_includes = 0
         self._pasted_sources: set[str] = set()
 
+    @staticmethod
+    def of(workspace: Workspace) -> Interpreter:
+        assert isinstance(workspace.interpreter, Interpreter)
+        return workspace.interpreter
+
     @property
-    def frame(self) -> Frame:
-        return self.frames[-1]
+    def invocation(self) -> Invocation:
+        return self.invocations[-1]
 
     def run_file(
         self, path: Path, arguments: Sequence[str] | str, echo: bool, nostop: bool = False
@@ -73,7 +84,7 @@ class Interpreter:
         out, outer = self.workspace.out, self.do_files_echo
         self.do_files_echo = echo
         try:
-            with self.own_frame(Frame(self.frame.version), arguments):
+            with self.invoked(Invocation(self.invocation.version), arguments):
                 self.run_lines(lines, str(path), echo, nostop)
                 if echo:
                     echo_lines(out, [""])
@@ -90,7 +101,7 @@ class Interpreter:
             out.line("end of do-file")
 
     def include_file(self, path: Path) -> None:
-        """Run a do-file in the frame of its caller."""
+        """Run a do-file in the invocation of its caller."""
         if self._open_includes >= DEEPEST_CALL:
             raise _too_deep()
         self._open_includes += 1
@@ -107,7 +118,7 @@ class Interpreter:
         """Run do-file text. With `nostop` an error is reported and the next command runs."""
         with self.echo_set_to(echo):
             for statement in statements(lines, source):
-                if not echo and not self.frame.program:
+                if not echo and not self.invocation.program:
                     echo_to_logs(self.workspace.out, statement)
                 try:
                     self.run_statement(statement)
@@ -206,11 +217,11 @@ class Interpreter:
         self.workspace.out.return_code(error.code)
 
     @contextmanager
-    def own_frame(self, frame: Frame, arguments: str) -> Iterator[None]:
+    def invoked(self, invocation: Invocation, arguments: str) -> Iterator[None]:
         """Run as a do-file or program: private locals, and a clean-up however it ends."""
-        if len(self.frames) > DEEPEST_CALL:
+        if len(self.invocations) > DEEPEST_CALL:
             raise _too_deep()
-        self.frames.append(frame)
+        self.invocations.append(invocation)
         sys.setrecursionlimit(sys.getrecursionlimit() + _PYTHON_FRAMES_PER_CALL)
         try:
             with self.workspace.macros.own_locals(arguments):
@@ -220,11 +231,11 @@ class Interpreter:
                 raise
         finally:
             sys.setrecursionlimit(sys.getrecursionlimit() - _PYTHON_FRAMES_PER_CALL)
-            self.frames.pop()
+            self.invocations.pop()
             self.branch_taken = None
-            if frame.preserved is not None:
-                self.workspace.data = frame.preserved
-            for clean_up in reversed(frame.at_end):
+            if invocation.preserved is not None:
+                self.workspace.data = invocation.preserved
+            for clean_up in reversed(invocation.at_end):
                 with suppress(OSError):
                     clean_up()
 

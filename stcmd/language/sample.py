@@ -1,16 +1,19 @@
 """The rows that a command works on, and their weights."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.data.grouping import Groups
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import ALL_ROWS, Rows
 from stcmd.errors import StataError
-from stcmd.language.declaration import abbreviates
+from stcmd.language.parsing.words import abbreviates
 
 WEIGHT_SPELLINGS = {
     "AWeights": "aweight",
@@ -93,3 +96,11 @@ def in_range(text: str, nobs: int) -> slice:
     if not 1 <= bounds[0] <= bounds[-1] <= nobs:
         raise StataError(198, "observation numbers out of range", f"there are {nobs:,}", text)
     return slice(bounds[0] - 1, bounds[-1])
+
+
+@dataclass(frozen=True)
+class ByGroups:
+    """What the `by` prefix hands on. `rows` is the current group for By.EACH_GROUP."""
+
+    groups: Groups
+    rows: slice = field(default_factory=lambda: ALL_ROWS)

@@ -11,15 +11,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from stcmd.data.missing import MISSING
 from stcmd.data.storage import LONGEST_FIXED_STRING, NUMERIC_TYPES
-from stcmd.language.dofiles.frames import NEWEST_VERSION
+from stcmd.language.dofiles.invocation import NEWEST_VERSION
 from stcmd.language.dofiles.macros import LONGEST_MACRO
-
-if TYPE_CHECKING:
-    from stcmd.language.workspace import Workspace
+from stcmd.language.results import Stored
+from stcmd.language.workspace import Workspace
 
 _MONTHS = "January February March April May June July August September October November December"
 _WEEKDAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday"
@@ -126,8 +124,8 @@ _VALUES: dict[str, Callable[[Workspace], float | str]] = {
     "rc": lambda workspace: workspace.last_code,
     "rngstate": lambda workspace: workspace.random.state,
     "seed": lambda workspace: workspace.random.state,
-    "version": lambda workspace: workspace.interpreter.frame.version,
-    "userversion": lambda workspace: workspace.interpreter.frame.version,
+    "version": lambda workspace: workspace.interpreter.invocation.version,
+    "userversion": lambda workspace: workspace.interpreter.invocation.version,
     "current_date": lambda workspace: today(),
     "current_time": lambda workspace: time.strftime("%H:%M:%S"),
     "pwd": lambda workspace: os.getcwd(),
@@ -145,3 +143,8 @@ def system_value_names() -> list[str]:
 def system_value(workspace: Workspace, name: str) -> float | str | None:
     value = _VALUES[name](workspace) if name in _VALUES else _CONSTANTS.get(name)
     return value if value is None or isinstance(value, str) else float(value)
+
+
+def named_result(workspace: Workspace, kind: str, name: str) -> Stored | None:
+    """The value of c(name), or of a stored result such as r(name)."""
+    return system_value(workspace, name) if kind == "c" else workspace.stored_result(kind, name)

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from stcmd.data.dataset import Dataset
 from stcmd.data.matrix import Matrix
 from stcmd.engines.randomness.random_stream import RandomStream
 from stcmd.language.dofiles.macros import Macros
-from stcmd.language.interpreter import CommandTable, Interpreter
 from stcmd.language.results import Estimates, Results, Stored
-from stcmd.language.system_values import system_value
+from stcmd.language.runner import Runner
 from stcmd.output.transcript import Transcript
 
 if TYPE_CHECKING:
@@ -30,10 +29,16 @@ class Settings:
     advice: bool = True  # whether notes on misleading results are printed
 
 
+class Language(Protocol):
+    """A set of commands, which supplies the interpreter that runs them."""
+
+    def interpreter_for(self, workspace: Workspace) -> Runner: ...
+
+
 class Workspace:
     """The state that commands read and change. Two workspaces share nothing."""
 
-    def __init__(self, commands: CommandTable, out: Transcript) -> None:
+    def __init__(self, language: Language, out: Transcript) -> None:
         self.out: Transcript = out
         self.data: Dataset = Dataset()
         self.macros: Macros = Macros()
@@ -45,7 +50,7 @@ class Workspace:
         self.settings: Settings = Settings()
         self.random: RandomStream = RandomStream()
         self.last_code: int = 0  # _rc
-        self.interpreter: Interpreter = Interpreter(self, commands)
+        self.interpreter: Runner = language.interpreter_for(self)
         self._states: dict[type, Any] = {}
 
     def state(self, kind: type[_State]) -> _State:
@@ -74,9 +79,7 @@ class Workspace:
         return self.state(Gallery)
 
     def stored_result(self, kind: str, name: str) -> Stored | None:
-        """The value of r(name), e(name), s(name) or c(name), or None if there is none."""
-        if kind == "c":
-            return system_value(self, name)
+        """The value of r(name), e(name), s(name) or return(name); None if there is none."""
         if kind == "return":
-            return self.interpreter.frame.returned.get(name)
+            return self.interpreter.invocation.returned.get(name)
         return {"r": self.r, "e": self.e, "s": self.s}.get(kind, Results()).values.get(name)

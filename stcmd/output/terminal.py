@@ -1,7 +1,6 @@
 """The transcript on a terminal, through rich: colour, drawn lines and progress bars."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import TextIO
 
 from rich.cells import cell_len
@@ -55,14 +54,3 @@ def _trimmed(line: Line) -> Line:
     while line and not line[-1].text.strip(" "):
         line = line[:-1]
     return (*line[:-1], Span(line[-1].text.rstrip(" "), line[-1].style)) if line else line
-
-
-@contextmanager
-def progress_bar(stream: TextIO, title: str, total: int) -> Iterator[Callable[[], None]]:
-    """A bar with the time left, which vanishes when the work is done."""
-    from rich.markup import escape
-    from rich.progress import Progress
-
-    with Progress(console=Console(file=stream), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(escape(harmless(title)), total=total)
-        yield lambda: bar.advance(task)

@@ -34,7 +34,7 @@ class Writer:
     def progress(self, title: str, total: int) -> AbstractContextManager[Callable[[], None]]:
         """Show the progress of `total` steps; call the result after each."""
         if self.hints and self.hints.isatty():
-            from stcmd.output.terminal import progress_bar
+            from stcmd.output.progress import progress_bar
 
             self.flush()
             return progress_bar(self.hints, title, total)

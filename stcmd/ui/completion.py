@@ -9,7 +9,9 @@ from prompt_toolkit.document import Document
 
 from stcmd.commands.registry import modules_by_spelling
 from stcmd.errors import StataError
-from stcmd.language.declaration import Command, abbreviates
+from stcmd.language.command import Command
+from stcmd.language.interpreter import Interpreter
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 from stcmd.resources import bundled
 from stcmd.ui.typed import Place, command_start, place_at_end, spellings_of
@@ -48,7 +50,7 @@ class StataCompleter(Completer):
             return word, self._commands()
         subcommands = _subcommands(before[0]) if len(before) == 1 else {}
         try:
-            command = self.workspace.interpreter.find(text.removesuffix(word))[0]
+            command = Interpreter.of(self.workspace).find(text.removesuffix(word))[0]
         except StataError:
             return word, subcommands or self._variables()
         typed, offers = self._within(command, text, word, place_at_end(text))
@@ -77,7 +79,7 @@ class StataCompleter(Completer):
 
     def _commands(self) -> Offers:
         names = {spelling.split()[0].lower() for spelling in modules_by_spelling()}
-        return dict.fromkeys(sorted(names | set(self.workspace.interpreter.programs)), "")
+        return dict.fromkeys(sorted(names | set(Interpreter.of(self.workspace).programs)), "")
 
     def _variables(self) -> Offers:
         return {variable.name: variable.label for variable in self.workspace.data}

@@ -8,6 +8,7 @@ from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.styles import Style
 
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.workspace import Workspace
 from stcmd.ui.typed import command_start, spellings_of
 
@@ -57,7 +58,7 @@ class StataLexer(Lexer):
         line, continued = lines[row], row and "///" in lines[row - 1]
         begins = not line[:column].strip() or column == command_start(line)
         if begins and not continued:
-            known = word in self.workspace.interpreter.programs or spellings_of(word)
+            known = word in Interpreter.of(self.workspace).programs or spellings_of(word)
             if known:
                 return "command"
         if word in _KEYWORDS:

@@ -10,12 +10,12 @@ from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.output import create_output
 
-from stcmd.commands.wording import counted
 from stcmd.data.dataset import Dataset
 from stcmd.language.dofiles.reader import is_complete
 from stcmd.language.workspace import Workspace
 from stcmd.ui.completion import StataCompleter
 from stcmd.ui.highlighting import STYLE, StataLexer
+from stcmd.wording import counted
 
 
 def line_editor(workspace: Workspace) -> PromptSession[str]:

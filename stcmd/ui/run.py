@@ -5,11 +5,11 @@ from argparse import Namespace
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from stcmd.commands.files.paths import existing_file, file_path
 from stcmd.commands.registry import Registry
 from stcmd.errors import StataError
 from stcmd.language.dofiles.reader import do_file_lines
-from stcmd.language.interpreter import Exit, as_stata_error
+from stcmd.language.files.paths import existing_file, file_path
+from stcmd.language.interpreter import Exit, Interpreter, as_stata_error
 from stcmd.language.workspace import Workspace
 from stcmd.output.transcript import Transcript, Writer
 from stcmd.ui.screen import LinesizeFollower, standard_screen
@@ -20,7 +20,7 @@ INTERRUPTED = 130
 def run(flags: Namespace) -> int:
     """Return the exit status."""
     workspace = Workspace(Registry(), Transcript(standard_screen(silent=flags.json)))
-    interpreter = workspace.interpreter
+    interpreter = Interpreter.of(workspace)
     with ExitStack() as at_end:
         at_end.callback(workspace.close)
         try:
@@ -63,7 +63,7 @@ def _as_error(cause: Exception) -> StataError:
 
 
 def _run_commands(workspace: Workspace, flags: Namespace) -> None:
-    interpreter, echo = workspace.interpreter, not flags.quiet
+    interpreter, echo = Interpreter.of(workspace), not flags.quiet
     interpreter.do_files_echo = echo
     linesize = LinesizeFollower(workspace.out)
     linesize.follow()

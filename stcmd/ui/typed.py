@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from stcmd.commands.registry import modules_by_spelling
-from stcmd.language.declaration import abbreviates
+from stcmd.language.parsing.words import abbreviates
 
 _WORD = re.compile(r"[\s}]*(\w+)")
 _BARE_PREFIXES = ("QUIetly", "Noisily", "CAPture", "else")

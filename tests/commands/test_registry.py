@@ -6,7 +6,7 @@ import pytest
 
 import stcmd.commands
 from stcmd.commands.registry import Registry, all_commands, modules_by_spelling
-from stcmd.language.declaration import DECLARED
+from stcmd.language.command import DECLARED
 
 
 def test_reading_the_modules_finds_what_importing_them_declares():

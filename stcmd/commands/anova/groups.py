@@ -3,8 +3,6 @@
 from dataclasses import replace
 
 from stcmd.arrays import Array
-from stcmd.commands.descriptive.columns import has_frequencies
-from stcmd.commands.descriptive.group_means import summarise
 from stcmd.data.grouping import level_codes
 from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable
@@ -12,6 +10,8 @@ from stcmd.engines.descriptive.group_moments import GroupSummary
 from stcmd.errors import no_observations
 from stcmd.language.binding import Call
 from stcmd.language.sample import Sample
+from stcmd.summaries.columns import has_frequencies
+from stcmd.summaries.group_means import summarise
 
 # With fewer rows, numpy has finished long before numba would have loaded.
 COMPILED_FROM_ROWS = 4_000_000

@@ -7,17 +7,18 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.commands.anova.groups import read_groups
 from stcmd.commands.anova.tables import anova_table, bartlett_lines, comparison_table, welch_line
-from stcmd.commands.descriptive import group_means
-from stcmd.commands.descriptive.columns import short_label
 from stcmd.data.matrix import Matrix
 from stcmd.engines.descriptive import anova as engine
 from stcmd.engines.descriptive.group_moments import GroupSummary
 from stcmd.errors import StataError, type_mismatch
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Option, Varlist
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import Table
+from stcmd.summaries import group_means
+from stcmd.summaries.columns import short_label
 
 _METHODS = {
     "bonferroni": "Bonferroni",

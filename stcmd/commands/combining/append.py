@@ -12,12 +12,13 @@ from stcmd.commands.combining.using import (
     copy_descriptions,
     typed_using,
 )
-from stcmd.commands.files.sources import read_named_dta
 from stcmd.data.dataset import Dataset
 from stcmd.data.storage import smallest_type
 from stcmd.data.variable import Variable
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.sources import read_named_dta
 from stcmd.language.parsing.options import NEWVAR, raw
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.parsing.words import typed_words

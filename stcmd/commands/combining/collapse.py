@@ -10,10 +10,12 @@ from stcmd.data.grouping import Partition
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError, did_you_mean, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, abbreviates, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.arguments import parse_arguments, split_pieces
 from stcmd.language.parsing.options import VARLIST
 from stcmd.language.parsing.varlists import parse_varlist
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 
 _STATISTICS = (

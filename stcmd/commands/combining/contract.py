@@ -12,7 +12,8 @@ from stcmd.data.storage import smallest_type
 from stcmd.data.variable import Variable
 from stcmd.errors import no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.options import FORMAT, raw
 from stcmd.language.workspace import Workspace
 

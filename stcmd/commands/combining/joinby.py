@@ -4,12 +4,13 @@ import numpy as np
 
 from stcmd.commands.combining.matching import Matching, join
 from stcmd.commands.combining.using import NOLABEL, align_types, copy_descriptions, typed_using
-from stcmd.commands.files.sources import read_named_dta
 from stcmd.data.dataset import Dataset
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
+from stcmd.language.files.sources import read_named_dta
 from stcmd.language.parsing.options import NEWVAR, choice
 from stcmd.language.workspace import Workspace
 

@@ -17,15 +17,16 @@ from stcmd.commands.combining.using import (
     copy_descriptions,
     typed_using,
 )
-from stcmd.commands.files.sources import read_named_dta
-from stcmd.commands.inspecting.isid import not_unique
 from stcmd.data.dataset import Dataset
 from stcmd.data.variable import Variable
-from stcmd.errors import StataError
+from stcmd.errors import StataError, not_unique
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Option, abbreviates, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.files.sources import read_named_dta
 from stcmd.language.parsing.options import raw
 from stcmd.language.parsing.varlists import parse_varlist
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import Table, result
 

@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 from stcmd.commands.combining.matching import Matching
-from stcmd.commands.inspecting.isid import not_unique
 from stcmd.data.dataset import Dataset
-from stcmd.errors import StataError
+from stcmd.errors import StataError, not_unique
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import raw

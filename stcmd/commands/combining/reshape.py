@@ -3,13 +3,11 @@
 import re
 from dataclasses import replace
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.combining.reshape_plan import Plan, wide_name
-from stcmd.commands.inspecting.isid import not_unique
 from stcmd.data.dataset import Dataset
 from stcmd.data.formats import macro_text
 from stcmd.data.grouping import Partition, level_codes
@@ -17,15 +15,16 @@ from stcmd.data.notes import set_characteristics
 from stcmd.data.storage import common_type, smallest_type
 from stcmd.data.value_labels import widened
 from stcmd.data.variable import Variable, is_valid_name
-from stcmd.errors import StataError, no_observations
+from stcmd.errors import StataError, no_observations, not_unique
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Syntax
 from stcmd.language.parsing.options import TEXT, VARLIST, choice, raw
 from stcmd.language.workspace import Workspace
 from stcmd.memory import require_memory
 from stcmd.output.text import Table, result
 
-_SYNTAX: dict[str, Any] = {
+_SYNTAX: Syntax = {
     "usage": "[stubs]",
     "options": [
         Option("i", "the variables that identify a wide observation", VARLIST),
@@ -43,7 +42,7 @@ _SYNTAX: dict[str, Any] = {
 }
 
 
-@command("reshape long", "Stack variables that share a stub into one", **_SYNTAX)
+@command("reshape long", "Stack variables that share a stub into one", shared=_SYNTAX)
 def reshape_long(workspace: Workspace, call: Call) -> None:
     data, plan = workspace.data, Plan.of(call, workspace.data)
     before = data.nobs, len(data.names)
@@ -116,7 +115,7 @@ def _j_variable(data: Dataset, plan: Plan, suffixes: list[str], units: int) -> V
     return replace(j, values=np.tile(j.values, units))
 
 
-@command("reshape wide", "Spread variables into one for each value of another", **_SYNTAX)
+@command("reshape wide", "Spread variables into one for each value of another", shared=_SYNTAX)
 def reshape_wide(workspace: Workspace, call: Call) -> None:
     data, plan = workspace.data, Plan.of(call, workspace.data)
     before = data.nobs, len(data.names)

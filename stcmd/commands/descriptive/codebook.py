@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.wording import counted
 from stcmd.data.dataset import Dataset
 from stcmd.data.formats import format_value, general, parse_format
 from stcmd.data.grouping import level_codes
@@ -14,11 +13,13 @@ from stcmd.data.variable import Rows, Variable
 from stcmd.engines.descriptive.moments import Moments
 from stcmd.engines.descriptive.percentiles import sorted_percentiles
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.options import integer
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.frequencies import wrapped
 from stcmd.output.text import Span, Table, result
+from stcmd.wording import counted
 
 _PERCENTS = (10, 25, 50, 75, 90)
 _CALENDARS = {

@@ -6,7 +6,6 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.descriptive.columns import in_own_format, moments_of, weighted_moments
 from stcmd.data.formats import format_value, general
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
@@ -14,14 +13,16 @@ from stcmd.data.variable import Variable, abbreviate
 from stcmd.engines.descriptive.moments import Moments, correlations, covariances
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Option, Syntax, Varlist
 from stcmd.language.parsing.options import real
 from stcmd.language.results import Results, Stored
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result
+from stcmd.summaries.columns import in_own_format, moments_of, weighted_moments
 
-_SHARED = {
+_SHARED: Syntax = {
     "usage": "[varlist]",
     "varlist": Varlist(all_by_default=True, time_series=True),
     "qualifiers": "if in",
@@ -46,7 +47,7 @@ _SHARED = {
         "r(C)": "the matrix shown",
     },
     examples=["sysuse auto\ncorrelate price mpg weight"],
-    **_SHARED,
+    shared=_SHARED,
 )
 def correlate(workspace: Workspace, call: Call) -> None:
     out, options = workspace.out, call.options
@@ -99,7 +100,7 @@ def correlate(workspace: Workspace, call: Call) -> None:
         "r(Nobs)": "their numbers of observations",
     },
     examples=["sysuse auto\npwcorr price mpg rep78, obs sig star(.05)"],
-    **_SHARED,
+    shared=_SHARED,
 )
 def pwcorr(workspace: Workspace, call: Call) -> None:
     out, options = workspace.out, call.options

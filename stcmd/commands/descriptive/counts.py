@@ -7,7 +7,6 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.descriptive.association import association
-from stcmd.commands.descriptive.columns import shown
 from stcmd.engines.descriptive import contingency
 from stcmd.language.declaration import Option
 from stcmd.output.layouts.frequencies import (
@@ -19,6 +18,7 @@ from stcmd.output.layouts.frequencies import (
 )
 from stcmd.output.text import BAR, Table, result
 from stcmd.output.transcript import Transcript
+from stcmd.summaries.columns import shown
 
 CELL_OPTIONS = (
     Option("Row", "each cell's percentage of its row"),

@@ -7,7 +7,8 @@ from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable, abbreviate
 from stcmd.engines.descriptive.moments import Moments
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.arguments import parse_arguments
 from stcmd.language.parsing.options import raw, read_options
 from stcmd.language.results import Results, Stored

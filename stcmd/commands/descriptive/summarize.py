@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stcmd.commands.descriptive.columns import in_own_format, moments_of, weighted_moments
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, expand
 from stcmd.data.formats import format_value, general
@@ -16,7 +15,8 @@ from stcmd.engines.descriptive.moments import Moments
 from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Option
 from stcmd.language.parsing.options import integer
 from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Results
@@ -24,6 +24,7 @@ from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.frequencies import wrapped
 from stcmd.output.text import BAR, Table, result
+from stcmd.summaries.columns import in_own_format, moments_of, weighted_moments
 
 _PERCENTS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 _HEADING = "        Obs        Mean    Std. dev.       Min        Max"

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.descriptive.columns import axis_of, has_frequencies, in_own_format
 from stcmd.data.formats import format_value
 from stcmd.data.grouping import level_codes
 from stcmd.data.matrix import Matrix
@@ -17,12 +16,15 @@ from stcmd.engines.descriptive.moments import Moments
 from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, By, Option, Varlist, abbreviates, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, By, Option, Varlist
 from stcmd.language.parsing.options import FORMAT, VARNAME, choice, integer
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.results import Results, Stored
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result
+from stcmd.summaries.columns import axis_of, has_frequencies, in_own_format
 
 _PERCENTS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 _OF_MOMENTS: dict[str, Callable[[Moments], float]] = {

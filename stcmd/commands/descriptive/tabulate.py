@@ -7,9 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.descriptive import group_means
 from stcmd.commands.descriptive.association import TEST_OPTIONS
-from stcmd.commands.descriptive.columns import axis_of, column_axis
 from stcmd.commands.descriptive.counts import CELL_OPTIONS, print_one_way, print_two_way
 from stcmd.data.formats import format_value
 from stcmd.data.grouping import level_codes
@@ -17,12 +15,15 @@ from stcmd.data.matrix import Matrix
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError, type_mismatch
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, By, Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, By, Option, Syntax, Varlist
 from stcmd.language.parsing.options import VARNAME
 from stcmd.language.results import Results
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.frequencies import Axis
+from stcmd.summaries import group_means
+from stcmd.summaries.columns import axis_of, column_axis
 
 
 def _name(text: str, workspace: Workspace) -> str:
@@ -60,7 +61,7 @@ _SUMMARIZE = (
     _STANDARD,
     _OBS,
 )
-_SHARED = {
+_SHARED: Syntax = {
     "qualifiers": "if in",
     "weights": ["fweight", "aweight", "iweight"],
     "by": By.EACH_GROUP,
@@ -90,7 +91,7 @@ _MOST_ROWS, _MOST_CELLS = 12_000, 1_000_000
         "sysuse auto\ntabulate foreign rep78, row chi2",
         "sysuse auto\ntabulate rep78, summarize(mpg)",
     ],
-    **_SHARED,
+    shared=_SHARED,
 )
 def tabulate(workspace: Workspace, call: Call) -> None:
     if call.options["summarize"]:
@@ -112,7 +113,7 @@ def tabulate(workspace: Workspace, call: Call) -> None:
     options=[*_ALWAYS, *_ONE_WAY, *_MATRICES],
     stores=_STORES,
     examples=["sysuse auto\ntab1 rep78 foreign"],
-    **_SHARED,
+    shared=_SHARED,
 )
 def tab1(workspace: Workspace, call: Call) -> None:
     for name in call.varlist:
@@ -133,7 +134,7 @@ def tab1(workspace: Workspace, call: Call) -> None:
     ],
     stores=_TWO_WAY_STORES,
     examples=["sysuse auto\ntab2 foreign rep78 headroom, firstonly chi2"],
-    **_SHARED,
+    shared=_SHARED,
 )
 def tab2(workspace: Workspace, call: Call) -> None:
     for pair in combinations(call.varlist, 2):

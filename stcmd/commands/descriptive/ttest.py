@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from stcmd.commands.descriptive.columns import moments_of, short_label
 from stcmd.data.formats import format_value, general
 from stcmd.data.grouping import level_codes
 from stcmd.data.missing import MISSING
@@ -13,13 +12,15 @@ from stcmd.engines.descriptive.moments import Moments
 from stcmd.engines.descriptive.t_test import Estimate, Summary
 from stcmd.errors import StataError, no_observations, type_mismatch
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Option
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import LEVEL, VARNAME
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result
+from stcmd.summaries.columns import moments_of, short_label
 
 _VARIANCES = (
     Option("UNEqual", "do not assume equal variances; Satterthwaite's degrees of freedom"),

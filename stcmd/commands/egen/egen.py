@@ -6,12 +6,13 @@ import numpy as np
 
 from stcmd.commands.egen import across_rows, categories, within_groups  # noqa: F401
 from stcmd.commands.egen.function import FUNCTIONS, Function, Generated, Request
-from stcmd.commands.variables.generate import add_variable, read_new_variable
 from stcmd.data.value_labels import widened
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, command
+from stcmd.language.command import command
+from stcmd.language.data_changes import add_variable, read_new_variable
+from stcmd.language.declaration import By, Option
 from stcmd.language.parsing.arguments import parse_arguments, split_pieces
 from stcmd.language.parsing.options import VARLIST, find_option, not_allowed, read_options
 from stcmd.language.workspace import Workspace

@@ -16,7 +16,7 @@ from stcmd.data.variable import Rows, Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
-from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.expressions.columns import evaluate_column
 from stcmd.language.expressions.scope import Scope
 from stcmd.language.expressions.syntax_tree import parse_expression
 from stcmd.language.expressions.values import numeric

@@ -6,8 +6,6 @@ from pathlib import Path
 from openpyxl.utils import column_index_from_string
 
 from stcmd.commands.files.imports import SIZE_RESULTS, check_new_names, install, words_and_file
-from stcmd.commands.files.sources import CLEAR, named_file, protect_unsaved_data
-from stcmd.commands.files.targets import REPLACE, exported_part
 from stcmd.commands.files.text_options import CASE
 from stcmd.data.files.atomic import writing
 from stcmd.data.files.excel_reader import (
@@ -21,7 +19,10 @@ from stcmd.data.files.excel_reader import (
 from stcmd.data.files.excel_writer import SheetStyle, write_excel
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.files.sources import CLEAR, named_file, protect_unsaved_data
+from stcmd.language.files.targets import REPLACE, exported_part
 from stcmd.language.parsing.arguments import split_pieces, unquote
 from stcmd.language.parsing.options import FORMAT, TEXT, choice
 from stcmd.language.results import Results, Stored

@@ -1,11 +1,12 @@
 """export delimited and outsheet."""
 
-from stcmd.commands.files.targets import REPLACE, exported_part, saving
 from stcmd.commands.files.text_options import CHARACTER
 from stcmd.data.files.delimited_writer import TextStyle, write_delimited
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.targets import REPLACE, exported_part, saving
 from stcmd.language.workspace import Workspace
 
 _NOLABEL = Option("NOLabel", "write numbers in place of their value labels")

@@ -4,7 +4,6 @@ from typing import Any
 
 from stcmd.commands.files import text_options as takes
 from stcmd.commands.files.imports import SIZE_RESULTS, check_new_names, install, words_and_file
-from stcmd.commands.files.sources import CLEAR, named_file, protect_unsaved_data
 from stcmd.data.files.cells import Notation
 from stcmd.data.files.column_types import TypeRules
 from stcmd.data.files.delimited import TextOptions, read_delimited
@@ -12,7 +11,9 @@ from stcmd.data.files.imported import MOST_COLUMNS
 from stcmd.data.files.records import Dialect
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.sources import CLEAR, named_file, protect_unsaved_data
 from stcmd.language.parsing.options import TEXT, choice
 from stcmd.language.workspace import Workspace
 

@@ -1,13 +1,13 @@
 """What the commands that import other programs' files share, and --use for those files."""
 
-from stcmd.commands.files.sources import named_file
-from stcmd.commands.wording import counted
 from stcmd.data.files.imported import Imported
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
+from stcmd.language.files.sources import named_file
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 SIZE_RESULTS = {"r(N)": "the number of observations", "r(k)": "the number of variables"}
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".raw", ".out")

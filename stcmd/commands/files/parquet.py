@@ -1,13 +1,14 @@
 """import parquet and export parquet."""
 
 from stcmd.commands.files.imports import SIZE_RESULTS, install, words_and_file
-from stcmd.commands.files.sources import CLEAR, named_file, protect_unsaved_data
-from stcmd.commands.files.targets import REPLACE, exported_part, saving
 from stcmd.commands.files.text_options import SPAN
 from stcmd.data.files.imported import Imported
 from stcmd.data.files.parquet import read_parquet, write_parquet
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.sources import CLEAR, named_file, protect_unsaved_data
+from stcmd.language.files.targets import REPLACE, exported_part, saving
 from stcmd.language.parsing.words import split_words
 from stcmd.language.workspace import Workspace
 

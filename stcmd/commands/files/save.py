@@ -3,12 +3,13 @@
 import datetime
 from pathlib import Path
 
-from stcmd.commands.files.paths import typed_file_name
-from stcmd.commands.files.targets import REPLACE, saving, target_path
 from stcmd.data.files.dta_writer import write_dta
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.paths import typed_file_name
+from stcmd.language.files.targets import REPLACE, saving, target_path
 from stcmd.language.parsing.options import integer
 from stcmd.language.workspace import Workspace
 from stcmd.resources import bundled

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from stcmd.commands.files.paths import file_path
-from stcmd.commands.files.sources import CLEAR, is_address, protect_unsaved_data, read_named_dta
 from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.paths import file_path
+from stcmd.language.files.sources import CLEAR, is_address, protect_unsaved_data, read_named_dta
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.options import TEXT
 from stcmd.language.parsing.varlists import parse_varlist

@@ -2,23 +2,23 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.axis_options import axis_rules, edit_ticks
-from stcmd.commands.graphs.categories import OVER, Category, arranged, categories
-from stcmd.commands.graphs.compose import deliver, with_options, with_plots
-from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
-from stcmd.commands.graphs.plot_types import BY, Built, Plot
-from stcmd.commands.graphs.rules import apply, changed, lacks, option_check, typed_options
-from stcmd.commands.graphs.styles import LAYER, styled, take_style
-from stcmd.commands.graphs.words import split_at_comma
 from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
+from stcmd.graphing.categories import OVER, Category, arranged, categories
+from stcmd.graphing.compose import deliver, with_options, with_plots
+from stcmd.graphing.options.axes import axis_rules, edit_ticks
+from stcmd.graphing.options.overall import DESTINATION, OVERALL
+from stcmd.graphing.options.rules import apply, changed, lacks, option_check, typed_options
+from stcmd.graphing.options.styles import LAYER, styled, take_style
+from stcmd.graphing.options.words import split_at_comma
+from stcmd.graphing.plots.plot import BY, Built, Plot
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, Option, Syntax, Varlist
 from stcmd.language.parsing.options import integer
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Axis, Graph, Layer, Quantity, Size, Style, Ticks, plain_text
@@ -165,7 +165,7 @@ def _numbered(text: str, workspace: Workspace) -> tuple[int, str]:
 
 
 _NUMBERED = Argument("#, options", _numbered)
-_SYNTAX: dict[str, Any] = {
+_SYNTAX: Syntax = {
     "varlist": Varlist(1, numeric=True),
     "qualifiers": "if in",
     "weights": ("aweight", "fweight", "pweight"),
@@ -194,13 +194,13 @@ _SYNTAX: dict[str, Any] = {
     "GRaph box",
     "Draw box plots",
     examples=["sysuse auto\ngraph box mpg, over(rep78) over(foreign)"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 @command(
     "GRaph hbox",
     "Draw horizontal box plots",
     examples=["sysuse auto\ngraph hbox price, over(rep78, sort(1))"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def box(workspace: Workspace, call: Call) -> None:
     layout = _layout(call)

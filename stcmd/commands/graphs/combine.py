@@ -1,14 +1,15 @@
 """graph combine."""
 
-from stcmd.commands.files.paths import existing_file
-from stcmd.commands.graphs.compose import deliver
-from stcmd.commands.graphs.overall_options import DESTINATION, PAGE, SUFFIX, Destination
-from stcmd.commands.graphs.panels import GRID
-from stcmd.commands.graphs.rules import apply, changed, lacks, option_check, take, within
-from stcmd.commands.graphs.words import is_quoted, words
 from stcmd.errors import StataError
+from stcmd.graphing.compose import deliver
+from stcmd.graphing.options.overall import DESTINATION, PAGE, SUFFIX, Destination
+from stcmd.graphing.options.rules import apply, changed, lacks, option_check, take, within
+from stcmd.graphing.options.words import is_quoted, words
+from stcmd.graphing.panels import GRID
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.paths import existing_file
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.archive import load_graph
 from stcmd.output.graphs.model import Combined, Drawing, Graph

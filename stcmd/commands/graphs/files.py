@@ -1,14 +1,15 @@
 """graph export, graph save and graph use."""
 
-from stcmd.commands.files.paths import existing_file, file_path
-from stcmd.commands.graphs.compose import deliver, save
-from stcmd.commands.graphs.overall_options import DESTINATION, PAGE, SUFFIX, Destination
-from stcmd.commands.graphs.rules import apply, lacks, option_check, take
-from stcmd.commands.graphs.words import words
 from stcmd.data.variable import is_valid_name
 from stcmd.errors import StataError
+from stcmd.graphing.compose import deliver, save
+from stcmd.graphing.options.overall import DESTINATION, PAGE, SUFFIX, Destination
+from stcmd.graphing.options.rules import apply, lacks, option_check, take
+from stcmd.graphing.options.words import words
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.paths import existing_file, file_path
 from stcmd.language.parsing.options import TEXT, choice, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.archive import load_graph

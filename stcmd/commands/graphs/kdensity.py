@@ -1,85 +1,32 @@
 """kdensity, and the plot type of that name."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.compose import ADDPLOT, TWOWAY_OPTIONS_NOTE, show
-from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
-from stcmd.commands.graphs.plot_types import MOST_POINTS, RANGE, Built, Plot, plot_type
-from stcmd.commands.graphs.rules import option_check
-from stcmd.commands.graphs.styles import LAYER, styled
-from stcmd.commands.smoothing.smooth import KERNEL
 from stcmd.data.variable import ALL_ROWS, Variable
-from stcmd.engines.descriptive.moments import Moments
-from stcmd.engines.smoothing.density import default_bandwidth, kernel_density, normal_density
-from stcmd.engines.smoothing.kernels import KERNELS
+from stcmd.engines.smoothing.density import normal_density
 from stcmd.errors import StataError, no_observations
+from stcmd.graphing.compose import ADDPLOT, TWOWAY_OPTIONS_NOTE, show
+from stcmd.graphing.options.overall import DESTINATION, OVERALL
+from stcmd.graphing.options.rules import option_check
+from stcmd.graphing.options.styles import LAYER, styled
+from stcmd.graphing.plots.density import (
+    DENSITY_OPTIONS,
+    DENSITY_WEIGHTS,
+    NORMAL_OPTIONS,
+    curve,
+    density_bandwidth,
+    estimate,
+    plotted_moments,
+)
+from stcmd.graphing.plots.plot import Plot
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.parsing.options import NEWVARS, VARNAME, integer, not_allowed, raw, real
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
+from stcmd.language.parsing.options import NEWVARS, VARNAME, integer, not_allowed
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
-from stcmd.output.graphs.model import Graph, Layer, Quantity
-
-_WEIGHTS = ("fweight", "aweight")
-DENSITY_OPTIONS = [
-    Option("Kernel", "the kernel", KERNEL, default="epanechnikov"),
-    Option("BWidth", "the bandwidth; the default is Silverman's rule", real(0, exclusive=True)),
-]
-NORMAL_OPTIONS = [
-    Option("NORmal", "add the normal density with the same mean and standard deviation"),
-    Option("NORMOPts", "the look of that curve", raw("options")),
-]
-
-
-def _moments(plot: Plot) -> Moments:
-    sample = plot.sample(plot.call.varlist)
-    values = plot.column(plot.call.varlist[0], sample.rows)
-    return Moments(values, sample.weights, sample.weight_kind == "fweight")
-
-
-def _bandwidth(moments: Moments, options: Mapping[str, Any]) -> float:
-    return options["bwidth"] or (default_bandwidth(moments) if moments.count > 1 else 0)
-
-
-def estimate(moments: Moments, grid: Array, options: Mapping[str, Any]) -> Array:
-    """The density by DENSITY_OPTIONS; NaN if the sample is too small or constant to give one."""
-    bandwidth = _bandwidth(moments, options)
-    if not (bandwidth and moments.count):
-        return np.full(len(grid), np.nan)
-    return kernel_density(moments, grid, bandwidth, KERNELS[options["kernel"]])
-
-
-def curve(plot: Plot, grid: Array, density: Array, label: str) -> Layer:
-    x_is = replace(plot.quantity(plot.call.varlist[0]), value_labels=())
-    return Layer("line", grid, density, label, x_is=x_is, y_is=Quantity("Density"))
-
-
-def _density_plot(plot: Plot) -> Built:
-    moments, options = _moments(plot), plot.call.options
-    beyond = _bandwidth(moments, options) * options["boundary"]
-    grid = plot.grid(moments.smallest - beyond, moments.largest + beyond)
-    density = options["area"] * estimate(moments, grid, options)
-    return plot.styled(curve(plot, grid, density, f"kdensity {plot.call.varlist[0]}"))
-
-
-DENSITY_PLOT = plot_type(
-    "kdensity",
-    _density_plot,
-    varlist=Varlist(1, 1, numeric=True),
-    weights=_WEIGHTS,
-    options=[
-        *DENSITY_OPTIONS,
-        RANGE,
-        Option("n", "", integer(2, MOST_POINTS), default=300),
-        Option("area", "", real(0), default=1),
-        Option("boundary", ""),
-    ],
-)
+from stcmd.output.graphs.model import Graph
 
 
 @command(
@@ -87,7 +34,7 @@ DENSITY_PLOT = plot_type(
     "Estimate and draw a kernel density",
     varlist=Varlist(1, 1, numeric=True),
     qualifiers="if in",
-    weights=_WEIGHTS,
+    weights=DENSITY_WEIGHTS,
     options=[
         *DENSITY_OPTIONS,
         Option("Generate", "store the points and the density; with at(), the density", NEWVARS),
@@ -111,10 +58,10 @@ DENSITY_PLOT = plot_type(
 )
 def kdensity(workspace: Workspace, call: Call) -> None:
     plot, options = Plot(call), call.options
-    moments = _moments(plot)
+    moments = plotted_moments(plot)
     if not moments.count:
         raise no_observations()
-    bandwidth = _bandwidth(moments, options)
+    bandwidth = density_bandwidth(moments, options)
     if not bandwidth:
         hint = f"{call.varlist[0]} does not vary, so there is no default bandwidth; give bwidth()"
         raise StataError(2001, "insufficient observations", hint)

@@ -3,16 +3,17 @@
 from fnmatch import filter as matching
 from pathlib import Path
 
-from stcmd.commands.graphs.overall_options import PAGE
-from stcmd.commands.graphs.rules import apply, option_check
-from stcmd.commands.session.settings import setting
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError
+from stcmd.graphing.options.overall import PAGE
+from stcmd.graphing.options.rules import apply, option_check
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option
 from stcmd.language.parsing.options import choice
 from stcmd.language.parsing.words import quote_if_needed
 from stcmd.language.results import Results
+from stcmd.language.setting_values import setting
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.schemes import SCHEMES
 

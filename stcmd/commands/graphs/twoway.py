@@ -2,16 +2,17 @@
 
 from functools import partial
 
-from stcmd.commands.graphs.compose import deliver, with_options, with_plots
-from stcmd.commands.graphs.data_plots import SORT
-from stcmd.commands.graphs.fitted_plots import BAND_OPTIONS, STDF
-from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
-from stcmd.commands.graphs.plot_types import BY, RANGE
-from stcmd.commands.graphs.plots import parse_plots, typed_plots
-from stcmd.commands.graphs.rules import check_options, documented
-from stcmd.commands.graphs.styles import LAYER, MARKER_LABELS
+from stcmd.graphing.compose import deliver, with_options, with_plots
+from stcmd.graphing.options.overall import DESTINATION, OVERALL
+from stcmd.graphing.options.rules import check_options, documented
+from stcmd.graphing.options.styles import LAYER, MARKER_LABELS
+from stcmd.graphing.plots.data import SORT
+from stcmd.graphing.plots.fitted import BAND_OPTIONS, STDF
+from stcmd.graphing.plots.plot import BY, RANGE
+from stcmd.graphing.plots.plot_list import parse_plots, typed_plots
 from stcmd.language.binding import Call, check_syntax
-from stcmd.language.declaration import Form, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph
 

@@ -14,7 +14,8 @@ from stcmd.engines.inference.model import Role
 from stcmd.engines.inference.weak_instruments import WEAK_F, AndersonRubin, first_stage_f
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import LEVEL, NUMLIST
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace

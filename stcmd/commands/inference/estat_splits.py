@@ -12,7 +12,8 @@ from stcmd.data.variable import abbreviate
 from stcmd.engines.inference.model import Role
 from stcmd.engines.regression.wald import coefficient_statistics
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import LEVEL, not_allowed
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
@@ -113,7 +114,7 @@ def _print(
 def _draw(workspace: Workspace, call: Call, names: list[str], b: Array, errors: Array) -> None:
     from dataclasses import replace
 
-    from stcmd.commands.graphs.compose import show
+    from stcmd.graphing.compose import show
     from stcmd.output.graphs.model import Graph, Guide, Layer, Style, Ticks
 
     layers, numbers = [], np.arange(1.0, len(b) + 1)

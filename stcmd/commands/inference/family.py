@@ -4,21 +4,21 @@ from stcmd.commands.inference.syntax import syntax
 from stcmd.commands.results.estimation import is_replay, refuse_on_replay
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import command
+from stcmd.language.command import command
 from stcmd.language.workspace import Workspace
 
 
-@command("dsregress", "Double-selection lasso linear regression", **syntax("ds", "regress"))
-@command("dslogit", "Double-selection lasso logistic regression", **syntax("ds", "logit"))
-@command("dspoisson", "Double-selection lasso Poisson regression", **syntax("ds", "poisson"))
-@command("poregress", "Partialing-out lasso linear regression", **syntax("po", "regress"))
-@command("pologit", "Partialing-out lasso logistic regression", **syntax("po", "logit"))
-@command("popoisson", "Partialing-out lasso Poisson regression", **syntax("po", "poisson"))
-@command("poivregress", "Partialing-out lasso IV regression", **syntax("po", "ivregress"))
-@command("xporegress", "Cross-fit lasso linear regression", **syntax("xpo", "regress"))
-@command("xpologit", "Cross-fit lasso logistic regression", **syntax("xpo", "logit"))
-@command("xpopoisson", "Cross-fit lasso Poisson regression", **syntax("xpo", "poisson"))
-@command("xpoivregress", "Cross-fit lasso IV regression", **syntax("xpo", "ivregress"))
+@command("dsregress", "Double-selection lasso linear regression", shared=syntax("ds", "regress"))
+@command("dslogit", "Double-selection lasso logistic regression", shared=syntax("ds", "logit"))
+@command("dspoisson", "Double-selection lasso Poisson regression", shared=syntax("ds", "poisson"))
+@command("poregress", "Partialing-out lasso linear regression", shared=syntax("po", "regress"))
+@command("pologit", "Partialing-out lasso logistic regression", shared=syntax("po", "logit"))
+@command("popoisson", "Partialing-out lasso Poisson regression", shared=syntax("po", "poisson"))
+@command("poivregress", "Partialing-out lasso IV regression", shared=syntax("po", "ivregress"))
+@command("xporegress", "Cross-fit lasso linear regression", shared=syntax("xpo", "regress"))
+@command("xpologit", "Cross-fit lasso logistic regression", shared=syntax("xpo", "logit"))
+@command("xpopoisson", "Cross-fit lasso Poisson regression", shared=syntax("xpo", "poisson"))
+@command("xpoivregress", "Cross-fit lasso IV regression", shared=syntax("xpo", "ivregress"))
 def lasso_inference(workspace: Workspace, call: Call) -> None:
     from stcmd.commands.inference.display import show_results
     from stcmd.commands.inference.estimate import estimate, reestimate

@@ -1,11 +1,9 @@
 """The declarations of the eleven inference commands: a method times a model."""
 
-from typing import Any
-
 from stcmd.commands.lasso.options import LOG, RSEED, SELECTION
 from stcmd.commands.models.variance_options import variance_options
 from stcmd.commands.results.estimation import DISPLAY_OPTIONS
-from stcmd.language.declaration import Option
+from stcmd.language.declaration import Option, Syntax
 from stcmd.language.parsing.options import VARNAME, choice, integer, raw
 
 _TUNED = "varlist, selection() grid() stop() tolerance() dtolerance() cvtolerance()"
@@ -43,7 +41,7 @@ def variance_kinds(name: str) -> tuple[str, ...]:
     return ("Robust", "oim") if name.startswith("ds") else ("Robust",)
 
 
-def syntax(method: str, model: str) -> dict[str, Any]:
+def syntax(method: str, model: str) -> Syntax:
     options = [
         Option("CONTrols", "the controls; required", raw("[(alwaysvars)] othervars")),
         SELECTION,

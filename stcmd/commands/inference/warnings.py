@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stcmd.commands.wording import counted
 from stcmd.data.factors import Column
 from stcmd.engines.inference.model import Inference, LassoKey, Model, Plan, Role
 from stcmd.engines.inference.moments import pooled
 from stcmd.engines.inference.weak_instruments import WEAK_F, first_stage_f
+from stcmd.wording import counted
 
 _MOST_NAMED = 5
 _NOTABLE_GAP = 0.3  # standard errors

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from stcmd.commands.session.settings import setting
 from stcmd.engines.scheduling.parallel import Runner, Threads
 from stcmd.language.binding import Call
-from stcmd.language.declaration import command
+from stcmd.language.command import command
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.options import integer
+from stcmd.language.setting_values import setting
 from stcmd.language.workspace import Workspace
 
 

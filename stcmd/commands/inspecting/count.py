@@ -1,7 +1,8 @@
 """count."""
 
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result

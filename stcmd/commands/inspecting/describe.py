@@ -1,15 +1,17 @@
 """describe."""
 
-from stcmd.commands.files.sources import read_named_dta
-from stcmd.commands.inspecting.description import names_in_columns, variable_table
+from stcmd.commands.inspecting.description import variable_table
 from stcmd.data.dataset import Dataset
 from stcmd.data.notes import notes_of
 from stcmd.data.storage import storage_width
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.sources import read_named_dta
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
+from stcmd.output.layouts.names import names_in_columns
 from stcmd.output.text import frame, result
 from stcmd.output.transcript import Transcript
 

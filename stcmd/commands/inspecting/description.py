@@ -1,6 +1,5 @@
 """The parts of `describe`'s output, which `ds` and `lookfor` share."""
 
-import math
 import textwrap
 from collections.abc import Sequence
 
@@ -10,16 +9,6 @@ from stcmd.data.variable import abbreviate
 from stcmd.output.text import Table, frame, result
 
 _LABEL_COLUMN = 46
-
-
-def names_in_columns(names: Sequence[str], linesize: int, width: int = 12, gap: int = 2) -> Table:
-    """Names that run down columns, as many as fit."""
-    table, shown = Table(), [abbreviate(name, width) for name in names]
-    step = max(map(len, shown), default=1) + gap
-    height = math.ceil(len(shown) / max((linesize + 1) // step, 1))
-    for row in range(height):
-        table.add("".join(name.ljust(step) for name in shown[row::height]))
-    return table
 
 
 def variable_table(

@@ -2,18 +2,20 @@
 
 from fnmatch import fnmatchcase
 
-from stcmd.commands.inspecting.description import names_in_columns, variable_table
+from stcmd.commands.inspecting.description import variable_table
 from stcmd.data.dataset import Dataset
 from stcmd.data.storage import is_storage_type
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, abbreviates, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.numlists import parse_integers
 from stcmd.language.parsing.options import integer, raw
-from stcmd.language.parsing.words import split_words
+from stcmd.language.parsing.words import abbreviates, split_words
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
+from stcmd.output.layouts.names import names_in_columns
 
 _PROPERTIES = ("Type", "Format", "VARLabel", "VALLabel", "Char")
 _STORES = {"r(varlist)": "the variables found"}

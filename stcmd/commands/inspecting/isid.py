@@ -1,12 +1,14 @@
 """isid."""
 
-from stcmd.commands.files.sources import read_named_dta
 from stcmd.data.grouping import Partition, sort_by
-from stcmd.errors import StataError
+from stcmd.errors import StataError, not_unique
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.sources import read_named_dta
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
+from stcmd.wording import variables_named
 
 
 @command(
@@ -27,19 +29,9 @@ def isid(workspace: Workspace, call: Call) -> None:
     names = parse_varlist(call.arguments.body, data)
     keys = [data[name] for name in names]
     if not call.options["missok"] and any(key.is_missing().any() for key in keys):
-        raise StataError(459, f"{_subject(names)} should never be missing")
+        raise StataError(459, f"{variables_named(names)} should never be missing")
     if Partition.of(keys, data.nobs).count < data.nobs:
         raise not_unique(names, "the observations")
     if call.options["sort"] and data.sorted_by[: len(names)] != tuple(names):
         sort_by(data, names)
         workspace.out.line(f"(data now sorted by {' '.join(names)})")
-
-
-def not_unique(names: list[str], what: str, code: int = 459) -> StataError:
-    verb = "does" if len(names) == 1 else "do"
-    hint = f"`duplicates list {' '.join(names)}` shows the repeats"
-    return StataError(code, f"{_subject(names)} {verb} not uniquely identify {what}", hint)
-
-
-def _subject(names: list[str]) -> str:
-    return f"variable{'s' * (len(names) > 1)} {' '.join(names)}"

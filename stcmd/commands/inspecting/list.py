@@ -12,8 +12,9 @@ from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable, abbreviate
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, Varlist, command
-from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Option, Varlist
+from stcmd.language.expressions.columns import evaluate_column
 from stcmd.language.parsing.options import VARLIST, VARNAME, integer, raw
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.listing import ListColumn, ListStyle, as_boxes, as_table, table_width

@@ -5,7 +5,8 @@ from dataclasses import replace
 from stcmd.data.formats import parse_format
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace

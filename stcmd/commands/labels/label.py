@@ -6,7 +6,8 @@ from stcmd.data.value_labels import widened
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace

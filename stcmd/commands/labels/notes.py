@@ -5,17 +5,18 @@ import textwrap
 import time
 from collections.abc import Iterator
 
-from stcmd.commands.wording import counted
 from stcmd.data.dataset import Dataset
 from stcmd.data.notes import notes_of, set_notes
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form
 from stcmd.language.parsing.arguments import parse_arguments, unquote
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.sample import in_range
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
+from stcmd.wording import counted
 
 _MOST_NOTES = 9_999
 _EXAMPLE = "sysuse auto\nnotes price: in dollars of 1978\n"

@@ -2,7 +2,6 @@
 
 from fnmatch import fnmatchcase
 
-from stcmd.commands.files.paths import file_path
 from stcmd.commands.labels.label import NOFIX
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.atomic import writing
@@ -12,7 +11,9 @@ from stcmd.data.value_labels import define_labels
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.paths import file_path
 from stcmd.language.parsing.arguments import split_pieces, unquote
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import TEXT

@@ -12,7 +12,8 @@ from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import parse_arguments, split_pieces
 from stcmd.language.parsing.options import FORMAT, choice, read_options
 from stcmd.language.results import Results

@@ -1,7 +1,6 @@
 """lasso and sqrtlasso."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -24,14 +23,15 @@ from stcmd.engines.scheduling.lockstep import Work, run
 from stcmd.engines.scheduling.parallel import blas_threads
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Syntax
 from stcmd.language.parsing.numlists import parse_numlist
 from stcmd.language.parsing.options import VARNAME, choice, raw
 from stcmd.language.parsing.varlists import parse_always_and_others, parse_terms, split_depvar
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
 
-_SYNTAX: dict[str, Any] = {
+_SYNTAX: Syntax = {
     "qualifiers": "if in",
     "weights": ("iweight", "fweight"),
     "options": [
@@ -60,14 +60,14 @@ _SYNTAX: dict[str, Any] = {
     "Lasso for prediction and model selection",
     usage="linear|logit|poisson depvar [(alwaysvars)] othervars",
     examples=["sysuse synthetic\nlasso logit y (d1) x1-x50, rseed(1) nolog\nlassocoef"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 @command(
     "sqrtlasso",
     "Square-root lasso for prediction and model selection",
     usage="depvar [(alwaysvars)] othervars",
     examples=["sysuse synthetic\nsqrtlasso outcome x1-x100, selection(plugin)"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def lasso(workspace: Workspace, call: Call) -> None:
     if is_replay(workspace, call):

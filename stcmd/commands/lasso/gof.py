@@ -23,7 +23,8 @@ from stcmd.engines.families import FAMILIES, LINEAR, LOGIT, POISSON, Family
 from stcmd.engines.glm import null_intercept
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import VARNAME
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace

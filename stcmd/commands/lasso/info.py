@@ -10,7 +10,8 @@ from stcmd.data.formats import general
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, frame, result

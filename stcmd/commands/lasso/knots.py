@@ -15,7 +15,8 @@ from stcmd.data.missing import MISSING
 from stcmd.engines.lasso.model import Step
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, Option
 from stcmd.language.expressions.evaluator import evaluate_number
 from stcmd.language.parsing.options import choice
 from stcmd.language.results import Results

@@ -25,7 +25,7 @@ _CV = [
     _ALL_LAMBDAS,
     *_WITHOUT_MINIMUM,
 ]
-_SUBOPTIONS = {
+_SUBOPTIONS: dict[str, list[Option]] = {
     "plugin": [
         Option("HETeroskedastic", "allow for unequal variances"),
         Option("HOMoskedastic", "assume equal variances"),

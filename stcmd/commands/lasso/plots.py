@@ -1,18 +1,18 @@
 """cvplot, bicplot and coefpath."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.compose import ADDPLOT, TWOWAY_OPTIONS_NOTE, show
-from stcmd.commands.graphs.styles import styled
 from stcmd.commands.lasso.records import WHICH_LASSO, FittedLasso, pick_lasso
 from stcmd.data.formats import general
 from stcmd.errors import StataError
+from stcmd.graphing.compose import ADDPLOT, TWOWAY_OPTIONS_NOTE, show
+from stcmd.graphing.options.styles import styled
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Syntax
 from stcmd.language.parsing.options import choice, raw
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph, Guide, Layer, Style
@@ -25,7 +25,7 @@ _UNITS = {
 }
 
 
-def _syntax(units: str, example: str, *more: Option) -> dict[str, Any]:
+def _syntax(units: str, example: str, *more: Option) -> Syntax:
     options = [
         Option("XUNITs", "what the x axis measures", choice(*_UNITS), default=units),
         Option("LINEOPts", "the look of the lines", raw("options")),
@@ -48,7 +48,7 @@ _NO_SELECTED = Option("noLSLINE", "draw no line at a lambda that was selected ot
 @command(
     "cvplot",
     "Plot the cross-validation function",
-    **_syntax(
+    shared=_syntax(
         "rlnlambda",
         "rseed(1)\ncvplot, seline",
         Option("noCVLine", "draw no line at the minimum"),
@@ -59,7 +59,7 @@ _NO_SELECTED = Option("noLSLINE", "draw no line at a lambda that was selected ot
 @command(
     "bicplot",
     "Plot the Bayesian information criterion",
-    **_syntax(
+    shared=_syntax(
         "rlnlambda",
         "selection(bic)\nbicplot",
         Option("noBICLine", "draw no line at the minimum"),
@@ -87,7 +87,7 @@ def criterion_plot(workspace: Workspace, call: Call) -> None:
 @command(
     "coefpath",
     "Plot the coefficients along the grid of lambdas",
-    **_syntax(
+    shared=_syntax(
         "l1norm", "rseed(1)\ncoefpath", Option("RAWcoefs", "use unstandardised coefficients")
     ),
 )

@@ -10,7 +10,8 @@ from stcmd.data.variable import Variable
 from stcmd.engines.randomness.folds import split_in_shares
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.arguments import parse_arguments
 from stcmd.language.parsing.options import NUMLIST, VARNAME, integer, raw, read_options
 from stcmd.language.results import Results, Stored

@@ -8,7 +8,8 @@ from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.options import TEXT, VARNAME
 from stcmd.language.workspace import Workspace
 

@@ -8,14 +8,15 @@ from stcmd.data.factors import expand, variables_in
 from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Syntax
 from stcmd.language.expressions.functions.matrices import complete
 from stcmd.language.parsing.options import TEXT
 from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 
-_CROSS_PRODUCTS = {
+_CROSS_PRODUCTS: Syntax = {
     "usage": "name = varlist",
     "assignment": True,
     "qualifiers": "if in",
@@ -34,7 +35,7 @@ _NO_CONSTANT = Option("noCONstant", "leave out the column of ones")
         Option("Means", "keep the means in a matrix of this name", TEXT),
     ],
     examples=["sysuse auto\nmatrix accum XX = mpg weight\nmatrix list XX"],
-    **_CROSS_PRODUCTS,
+    shared=_CROSS_PRODUCTS,
 )
 def accum(workspace: Workspace, call: Call) -> None:
     names, table, weights = _design(workspace, call)
@@ -55,7 +56,7 @@ def accum(workspace: Workspace, call: Call) -> None:
     "Form the cross-products y'X of the first variable with the others",
     options=[_NO_CONSTANT],
     examples=["sysuse auto\nmatrix vecaccum yX = price mpg weight\nmatrix list yX"],
-    **_CROSS_PRODUCTS,
+    shared=_CROSS_PRODUCTS,
 )
 def vecaccum(workspace: Workspace, call: Call) -> None:
     names, table, weights = _design(workspace, call, first_apart=True)

@@ -6,7 +6,8 @@ from stcmd.commands.matrices.names import defining, existing, find_matrix, split
 from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option, Syntax
 from stcmd.language.expressions.evaluator import as_scalar, evaluate, evaluate_matrix
 from stcmd.language.expressions.matrix_algebra import chosen, not_conformable
 from stcmd.language.expressions.scope import Scope
@@ -15,8 +16,8 @@ from stcmd.language.parsing.arguments import split_pieces, unquote
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.workspace import Workspace
 
-_DEFINE = defining("name[[row, column]] = matrix_expression", "matrix")
-_NAMING = {"usage": "name = names", "form": Form.RAW}
+_DEFINE: Syntax = defining("name[[row, column]] = matrix_expression", "matrix")
+_NAMING: Syntax = {"usage": "name = names", "form": Form.RAW}
 
 
 @command(
@@ -28,9 +29,9 @@ _NAMING = {"usage": "name = names", "form": Form.RAW}
     examples=[
         "matrix A = (1, 2 \\ 3, 4)\nmatrix A[2, 2] = 5\nmatrix B = inv(A' * A)\nmatrix list B"
     ],
-    **_DEFINE,
+    shared=_DEFINE,
 )
-@command("MATrix DEFine", "The same as matrix", **_DEFINE)
+@command("MATrix DEFine", "The same as matrix", shared=_DEFINE)
 def define(workspace: Workspace, call: Call) -> None:
     target, expression = split_assignment(call.rest)
     matrix = evaluate_matrix(workspace, expression)
@@ -92,11 +93,11 @@ def _entry(word: str) -> float:
     "Name the rows of a matrix",
     notes="A name may be equation:name. If there are too few names, the last fills the rest.",
     examples=["matrix A = I(2)\nmatrix rownames A = treated control\nmatrix list A"],
-    **_NAMING,
+    shared=_NAMING,
 )
-@command("MATrix COLNames", "Name the columns of a matrix", **_NAMING)
-@command("MATrix ROWEq", "Name the equations of a matrix's rows; _ is none", **_NAMING)
-@command("MATrix COLEq", "Name the equations of a matrix's columns; _ is none", **_NAMING)
+@command("MATrix COLNames", "Name the columns of a matrix", shared=_NAMING)
+@command("MATrix ROWEq", "Name the equations of a matrix's rows; _ is none", shared=_NAMING)
+@command("MATrix COLEq", "Name the equations of a matrix's columns; _ is none", shared=_NAMING)
 def set_names(workspace: Workspace, call: Call) -> None:
     name, text = split_assignment(call.rest)
     matrix, subcommand = _own_matrix(workspace, name), call.command.name.split()[1]

@@ -3,7 +3,8 @@
 from stcmd.commands.matrices.names import find_matrix
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.expressions.evaluator import evaluate_matrix
 from stcmd.language.parsing.options import FORMAT, TEXT, choice, integer
 from stcmd.language.workspace import Workspace

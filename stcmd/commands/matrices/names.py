@@ -5,8 +5,9 @@ from typing import Any
 
 from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.declaration import Form
+from stcmd.language.declaration import Form, Syntax
 from stcmd.language.expressions.evaluator import check_functions
+from stcmd.language.system_values import named_result
 from stcmd.language.workspace import Workspace
 
 
@@ -29,7 +30,7 @@ def split_assignment(text: str) -> tuple[str, str]:
     return target.strip(), assigned
 
 
-def defining(usage: str, start: str) -> dict[str, Any]:
+def defining(usage: str, start: str) -> Syntax:
     """The syntax of a command that assigns an expression of this kind to a name."""
 
     def check(rest: str) -> None:
@@ -56,7 +57,7 @@ def find_matrix(workspace: Workspace, text: str) -> Matrix:
     if len(text.split()) != 1:
         raise StataError(198, "invalid syntax", "name one matrix")
     kind, _, name = text.strip().removesuffix(")").partition("(")
-    found = workspace.stored_result(kind, name) if name else workspace.matrices.get(kind)
+    found = named_result(workspace, kind, name) if name else workspace.matrices.get(kind)
     if not isinstance(found, Matrix):
         hint = did_you_mean(text, workspace.matrices)
         raise StataError(111, f"matrix {text.strip()} not found", hint, text.strip())

@@ -3,12 +3,13 @@
 from stcmd.commands.matrices.names import defining, existing, split_assignment, store
 from stcmd.data.formats import format_value
 from stcmd.language.binding import Call
-from stcmd.language.declaration import command
+from stcmd.language.command import command
+from stcmd.language.declaration import Syntax
 from stcmd.language.expressions.evaluator import evaluate_scalar
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
-_DEFINE = defining("name = exp", "expression")
+_DEFINE: Syntax = defining("name = exp", "expression")
 
 
 @command(
@@ -17,9 +18,9 @@ _DEFINE = defining("name = exp", "expression")
     notes="In an expression a variable, even an abbreviated one, hides a scalar of the same name; "
     "scalar(name) always means the scalar.",
     examples=["scalar root = sqrt(2)\ndisplay root^2"],
-    **_DEFINE,
+    shared=_DEFINE,
 )
-@command("SCAlar DEfine", "The same as scalar", **_DEFINE)
+@command("SCAlar DEfine", "The same as scalar", shared=_DEFINE)
 def define(workspace: Workspace, call: Call) -> None:
     name, expression = split_assignment(call.rest)
     store(workspace, name, evaluate_scalar(workspace, expression))

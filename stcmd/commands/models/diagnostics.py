@@ -11,7 +11,8 @@ from stcmd.data.formats import format_value
 from stcmd.engines.regression.wald import upper_tail
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Syntax
 from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
@@ -21,7 +22,7 @@ from stcmd.output.text import BAR, Table, result
 
 _FIT = "sysuse auto\nregress price mpg weight\n"
 _VIF_STORES = {"r(name_#), r(vif_#)": "each regressor and its factor, in the table's order"}
-_HETTEST = {
+_HETTEST: Syntax = {
     "usage": "[varlist]",
     "options": [
         Option("Rhs", "let the variance depend on the regressors"),
@@ -85,9 +86,9 @@ def _cell(value: float, width: int, decimals: int) -> str:
     "estat HETTest",
     "Breusch-Pagan test that the last regression's errors have constant variance",
     examples=[_FIT + "estat hettest\nestat hettest, rhs iid"],
-    **_HETTEST,
+    shared=_HETTEST,
 )
-@command("hettest", "The older name of estat hettest", examples=[_FIT + "hettest"], **_HETTEST)
+@command("hettest", "The older name of estat hettest", examples=[_FIT + "hettest"], shared=_HETTEST)
 def hettest(workspace: Workspace, call: Call) -> None:
     model, e, options = _last_regression(workspace, call), workspace.e, call.options
     if options["iid"] and options["fstat"]:

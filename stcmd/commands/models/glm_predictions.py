@@ -13,7 +13,7 @@ from stcmd.data.missing import missing_to_nan
 from stcmd.engines.families import LOGIT, Family
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.expressions.columns import evaluate_column
 from stcmd.language.expressions.values import numeric
 from stcmd.language.workspace import Workspace
 

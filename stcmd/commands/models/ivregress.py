@@ -38,7 +38,8 @@ from stcmd.engines.regression.two_stage import TwoStage, two_stage_least_squares
 from stcmd.engines.regression.wald import upper_tail
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Option
 from stcmd.language.parsing.options import TEXT
 from stcmd.language.parsing.varlists import parse_instrumented, split_depvar
 from stcmd.language.results import Estimates, Stored

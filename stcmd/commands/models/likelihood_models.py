@@ -25,7 +25,7 @@ from stcmd.engines.glm import MOST_ITERATIONS, not_converged
 from stcmd.engines.regression.likelihood import Likelihood, maximum_likelihood
 from stcmd.engines.regression.wald import upper_tail
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option
+from stcmd.language.declaration import By, Option, Syntax
 from stcmd.language.parsing.options import VARNAME, integer
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
@@ -40,7 +40,7 @@ FITTING_OPTIONS = [
     Option("LOg", "show the iteration log", negatable=True),
     Option("ITERate", "the most iterations", integer(0, 16_000), default=MOST_ITERATIONS),
 ]
-SYNTAX = {
+SYNTAX: Syntax = {
     "usage": "depvar [indepvars]",
     "qualifiers": "if in",
     "weights": ("fweight", "iweight", "pweight"),

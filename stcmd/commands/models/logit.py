@@ -25,11 +25,12 @@ from stcmd.engines.families import LOGIT
 from stcmd.engines.regression.separation import completely_determined
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Syntax
 from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.workspace import Workspace
 
-_SYNTAX = {
+_SYNTAX: Syntax = {
     **SYNTAX,
     "options": [
         *FITTING_OPTIONS,
@@ -47,13 +48,13 @@ _SYNTAX = {
     "logit",
     "Logistic regression, showing coefficients",
     examples=["sysuse auto\nlogit foreign mpg weight\nlogit, or"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 @command(
     "logistic",
     "Logistic regression, showing odds ratios",
     examples=["sysuse auto\nlogistic foreign mpg i.rep78, vce(robust)"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def logit(workspace: Workspace, call: Call) -> None:
     options = call.options

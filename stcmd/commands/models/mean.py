@@ -22,7 +22,8 @@ from stcmd.engines.regression.means import group_means
 from stcmd.engines.regression.wald import wald_statistic
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Option
 from stcmd.language.parsing.options import VARLIST
 from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Stored

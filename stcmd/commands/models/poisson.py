@@ -14,15 +14,16 @@ from stcmd.commands.models.likelihood_models import (
 from stcmd.commands.models.model_sample import model_sample
 from stcmd.commands.models.variance_options import read_vce
 from stcmd.commands.results.estimation import DISPLAY_OPTIONS, is_replay, refuse_on_replay
-from stcmd.commands.wording import counted
 from stcmd.data.factors import expand
 from stcmd.engines.families import POISSON
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import VARNAME
 from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 _VANISHING = 1e-6  # of the mean count
 _NONCOUNT = (
@@ -45,7 +46,7 @@ _NONCOUNT_ROBUST = (
         *DISPLAY_OPTIONS,
     ],
     examples=["sysuse auto\npoisson rep78 mpg i.foreign, irr vce(robust)"],
-    **SYNTAX,
+    shared=SYNTAX,
 )
 def poisson(workspace: Workspace, call: Call) -> None:
     replay = is_replay(workspace, call)

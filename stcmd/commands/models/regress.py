@@ -39,7 +39,8 @@ from stcmd.data.missing import MISSING
 from stcmd.engines.regression.least_squares import LeastSquares, fit_regressors
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Option
 from stcmd.language.parsing.options import TEXT
 from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.results import Stored

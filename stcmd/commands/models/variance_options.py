@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, abbreviates
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import VARNAME, raw
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.sample import weight_kind
 
 _NOT_BUILT = ("BOOTstrap", "JACKknife", "JKNIFE", "opg", "hac")

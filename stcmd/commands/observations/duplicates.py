@@ -1,12 +1,10 @@
 """duplicates."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.variables.keep import keep_rows
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Partition, stable_order
 from stcmd.data.missing import MISSING
@@ -14,14 +12,16 @@ from stcmd.data.storage import smallest_type
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.data_changes import keep_rows
+from stcmd.language.declaration import Option, Syntax, Varlist
 from stcmd.language.parsing.options import NEWVAR
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result
 
-_SYNTAX: dict[str, Any] = {"varlist": Varlist(all_by_default=True), "qualifiers": "if in"}
-_LISTING: dict[str, Any] = {**_SYNTAX, "other_options": True, "notes": "It takes list's options."}
+_SYNTAX: Syntax = {"varlist": Varlist(all_by_default=True), "qualifiers": "if in"}
+_LISTING: Syntax = {**_SYNTAX, "other_options": True, "notes": "It takes list's options."}
 _NONE = "(0 observations are duplicates)"
 
 
@@ -41,7 +41,7 @@ def _find(workspace: Workspace, call: Call) -> tuple[Array, Partition]:
     "Count the observations that occur once, twice, and so on",
     stores={"r(N)": "the number of observations", "r(unique_value)": "how many are distinct"},
     examples=["sysuse auto\nduplicates report mpg foreign"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def duplicates_report(workspace: Workspace, call: Call) -> None:
     rows, groups = _find(workspace, call)
@@ -61,13 +61,13 @@ def duplicates_report(workspace: Workspace, call: Call) -> None:
     "duplicates List",
     "List the observations that occur more than once",
     examples=["sysuse auto\nduplicates list mpg weight"],
-    **_LISTING,
+    shared=_LISTING,
 )
 @command(
     "duplicates Examples",
     "List one example of each repeated observation",
     examples=["sysuse auto\nduplicates examples mpg weight"],
-    **_LISTING,
+    shared=_LISTING,
 )
 def duplicates_list(workspace: Workspace, call: Call) -> None:
     rows, groups = _find(workspace, call)
@@ -104,7 +104,7 @@ def _list(workspace: Workspace, call: Call, leading: dict[str, Array], rows: Arr
     "Create a variable with the number of other copies of each observation",
     options=[Option("Generate", "the new variable", NEWVAR, required=True)],
     examples=["sysuse auto\nduplicates tag mpg foreign, generate(copies)"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def duplicates_tag(workspace: Workspace, call: Call) -> None:
     rows, groups = _find(workspace, call)
@@ -120,7 +120,7 @@ def duplicates_tag(workspace: Workspace, call: Call) -> None:
     options=[Option("force", "needed with a varlist, since the other variables may differ")],
     stores={"r(N_drop)": "the number of observations dropped"},
     examples=["sysuse auto\nduplicates drop mpg foreign, force"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def duplicates_drop(workspace: Workspace, call: Call) -> None:
     if set(call.varlist) != set(workspace.data.names) and not call.options["force"]:

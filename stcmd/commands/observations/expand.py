@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from stcmd.commands.variables.keep import keep_rows
-from stcmd.commands.wording import counted
 from stcmd.data.grouping import Partition
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, command
-from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.command import command
+from stcmd.language.data_changes import keep_rows
+from stcmd.language.declaration import By, Option
+from stcmd.language.expressions.columns import evaluate_column
 from stcmd.language.expressions.values import numeric
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import NEWVAR, VARLIST
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 
 @command(

@@ -10,7 +10,8 @@ from stcmd.data.storage import smallest_type
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.options import NEWVAR
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace

@@ -2,21 +2,17 @@
 
 import numpy as np
 
-from stcmd.commands.wording import counted
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, command
-from stcmd.language.expressions.evaluator import (
-    Scope,
-    check_functions,
-    evaluate,
-    evaluate_column,
-    evaluate_number,
-)
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Option
+from stcmd.language.expressions.columns import evaluate_column
+from stcmd.language.expressions.evaluator import Scope, check_functions, evaluate, evaluate_number
 from stcmd.language.expressions.syntax_tree import parse_expression
 from stcmd.language.expressions.values import numeric
 from stcmd.language.parsing.arguments import parse_arguments
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 
 @command(

@@ -5,13 +5,16 @@ from itertools import pairwise
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Groups, sort_by
 from stcmd.errors import StataError
-from stcmd.language.binding import ByGroups, Call
-from stcmd.language.declaration import By, Command, Form, Option, command
+from stcmd.language.binding import Call
+from stcmd.language.command import Command, command
+from stcmd.language.declaration import By, Form, Option, Syntax
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.varlists import parse_varlist
+from stcmd.language.sample import ByGroups
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import frame
 
-_SYNTAX = {
+_SYNTAX: Syntax = {
     "usage": "varlist [(varlist)]: command",
     "form": Form.PREFIX,
     "options": [
@@ -26,13 +29,13 @@ _SYNTAX = {
     "by",
     "Repeat a command on each group of sorted rows",
     examples=["sysuse auto\nby foreign, sort: generate place = _n"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 @command(
     "BYSort",
     "Sort, then repeat a command on each group of rows",
     examples=["sysuse auto\nbysort foreign (price): generate cheapest = price[1]"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def by(workspace: Workspace, call: Call) -> None:
     data = workspace.data
@@ -70,7 +73,7 @@ def by(workspace: Workspace, call: Call) -> None:
 
 def _innermost(workspace: Workspace, text: str) -> Command:
     """The command that takes `by`, looking through prefixes such as quietly."""
-    inner, rest = workspace.interpreter.find(text)
+    inner, rest = Interpreter.of(workspace).find(text)
     if inner.by is By.INNER and inner.check:
         return _innermost(workspace, inner.check(rest) or "")
     return inner

@@ -5,13 +5,14 @@ import re
 from stcmd.data.notes import set_characteristics
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Syntax
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
 _TARGET = re.compile(r"\s*(?:(\w+)\[(\w*)\])?(.*)", re.DOTALL)
-_SYNTAX = {
+_SYNTAX: Syntax = {
     "form": Form.RAW,
     "examples": ['sysuse auto\nchar mpg[unit] miles\nchar list mpg[]\ndisplay "`mpg[unit]\'"'],
 }
@@ -24,8 +25,8 @@ def _read(workspace: Workspace, call: Call) -> tuple[str, str, str]:
     return owner if owner in ("", "_dta") else workspace.data[owner].name, name, text.strip()
 
 
-@command("char", "Set or remove a characteristic", usage=_SETTING, **_SYNTAX)
-@command("char define", "Set or remove a characteristic", usage=_SETTING, **_SYNTAX)
+@command("char", "Set or remove a characteristic", usage=_SETTING, shared=_SYNTAX)
+@command("char define", "Set or remove a characteristic", usage=_SETTING, shared=_SYNTAX)
 def char(workspace: Workspace, call: Call) -> None:
     owner, name, text = _read(workspace, call)
     if not name:
@@ -35,7 +36,7 @@ def char(workspace: Workspace, call: Call) -> None:
     set_characteristics(workspace.data, owner, {name: unquote(text)})
 
 
-@command("char List", "List characteristics", usage="[varname[[name]]]", **_SYNTAX)
+@command("char List", "List characteristics", usage="[varname[[name]]]", shared=_SYNTAX)
 def char_list(workspace: Workspace, call: Call) -> None:
     wanted, wanted_name, rest = _read(workspace, call)
     if rest:

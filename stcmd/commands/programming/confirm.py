@@ -3,21 +3,23 @@
 import os
 from collections.abc import Callable
 
-from stcmd.commands.files.paths import existing_file, file_path
 from stcmd.data.formats import parse_format
 from stcmd.data.missing import MISSING
 from stcmd.data.storage import is_storage_type
 from stcmd.data.variable import Variable, is_valid_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, abbreviates, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option
 from stcmd.language.dofiles.macro_functions.session import find_matrix
+from stcmd.language.files.paths import existing_file, file_path
 from stcmd.language.parsing.arguments import parse_arguments
 from stcmd.language.parsing.new_names import parse_new_variables
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import read_options
 from stcmd.language.parsing.varlists import parse_varlist
-from stcmd.language.parsing.words import next_word
+from stcmd.language.parsing.words import abbreviates, next_word
+from stcmd.language.system_values import named_result
 from stcmd.language.workspace import Workspace
 
 _EXACT = Option("EXact", "do not accept abbreviated variable names")
@@ -76,7 +78,7 @@ def _scalar(workspace: Workspace, kind: str, text: str) -> None:
     stored, _, name = text.rstrip(")").partition("(")
     is_stored = stored in ("r", "e", "c") and name
     if not (
-        isinstance(workspace.stored_result(stored, name), float)
+        isinstance(named_result(workspace, stored, name), float)
         if is_stored
         else text in workspace.scalars
     ):

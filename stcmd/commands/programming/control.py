@@ -4,9 +4,11 @@ import re
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Syntax
 from stcmd.language.expressions.evaluator import check_functions, evaluate_number
 from stcmd.language.expressions.syntax_tree import parse_expression
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.words import group_end, string_end
 from stcmd.language.workspace import Workspace
 
@@ -14,7 +16,7 @@ from stcmd.language.workspace import Workspace
 _BOUNDARY = re.compile(r"""`"|["(\[]|(?:(?<=[\w.])\s+|(?<=[)"'])\s*|(?<=\])\s+)(?=[^\W\d]|\{)""")
 _OPENS_BLOCK = re.compile("for|while|qui|cap|noi|if")
 _ELSE_IF = re.compile(r"\s*if\b")
-_SYNTAX = {"form": Form.RAW, "atomic": False, "takes_block": True}
+_SYNTAX: Syntax = {"form": Form.RAW, "atomic": False, "takes_block": True}
 
 
 def split_condition(text: str) -> tuple[str, str]:
@@ -47,10 +49,10 @@ def _check_condition(rest: str) -> str:
     notes="The expression is judged once; a variable in it stands for its first row. "
     "To choose rows, put `if` after the command.",
     examples=['sysuse auto\nif _N > 50 {\n    display "large"\n}\nelse display "small"'],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def if_(workspace: Workspace, call: Call) -> None:
-    interpreter = workspace.interpreter
+    interpreter = Interpreter.of(workspace)
     condition, branch = split_condition(call.rest)
     if branch.startswith("{") and branch != "{":
         raise code_after_brace()
@@ -74,10 +76,10 @@ def if_(workspace: Workspace, call: Call) -> None:
     usage="command | { ... }",
     check=str.strip,
     examples=['if 1 > 2 display "odd"\nelse if 2 > 1 display "as expected"\nelse display "odd"'],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def else_(workspace: Workspace, call: Call) -> None:
-    interpreter = workspace.interpreter
+    interpreter = Interpreter.of(workspace)
     if interpreter.branch_taken is None:
         raise StataError(199, "command else is unrecognized", "no if comes just before it", "else")
     if interpreter.branch_taken:
@@ -109,5 +111,5 @@ def _check_delimiter(rest: str) -> None:
 def delimit(workspace: Workspace, call: Call) -> None:
     # The reader has already switched; all that is left is to say so.
     _check_delimiter(call.rest)
-    if workspace.interpreter.echoing:
+    if Interpreter.of(workspace).echoing:
         workspace.out.line(f"delimiter now {call.rest.strip()}")

@@ -1,7 +1,8 @@
 """display."""
 
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form
 from stcmd.language.expressions.display_items import check_items, lay_out
 from stcmd.language.workspace import Workspace
 from stcmd.output.smcl import Page

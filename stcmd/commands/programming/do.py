@@ -3,15 +3,17 @@
 import re
 from pathlib import Path
 
-from stcmd.commands.files.paths import existing_file
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option, Syntax
+from stcmd.language.files.paths import existing_file
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.words import next_word
 from stcmd.language.workspace import Workspace
 
 _NOSTOP = re.compile(r",\s*nostop\s*$")
-_SYNTAX = {
+_SYNTAX: Syntax = {
     "usage": "filename [arguments]",
     "form": Form.RAW,
     "atomic": False,
@@ -29,21 +31,21 @@ def _file_and_arguments(call: Call) -> tuple[Path, str, bool]:
 
 
 @command(
-    "do", "Run a do-file, showing its commands", examples=[_WRITE_FILE + "do hello"], **_SYNTAX
+    "do", "Run a do-file, showing its commands", examples=[_WRITE_FILE + "do hello"], shared=_SYNTAX
 )
 def do(workspace: Workspace, call: Call) -> None:
     path, arguments, nostop = _file_and_arguments(call)
-    interpreter, out = workspace.interpreter, workspace.out
+    interpreter, out = Interpreter.of(workspace), workspace.out
     if interpreter.do_files_echo:
         out.line()
     interpreter.run_file(path, arguments, interpreter.do_files_echo, nostop)
 
 
-@command("RUn", "Run a do-file silently", examples=[_WRITE_FILE + "run hello"], **_SYNTAX)
+@command("RUn", "Run a do-file silently", examples=[_WRITE_FILE + "run hello"], shared=_SYNTAX)
 def run(workspace: Workspace, call: Call) -> None:
     path, arguments, nostop = _file_and_arguments(call)
     with workspace.out.volume(quiet=True, captured=workspace.out.captured):
-        workspace.interpreter.run_file(path, arguments, False, nostop)
+        Interpreter.of(workspace).run_file(path, arguments, False, nostop)
 
 
 @command(
@@ -58,4 +60,4 @@ def include(workspace: Workspace, call: Call) -> None:
     path, arguments, nostop = _file_and_arguments(call)
     if arguments.strip() or nostop:
         raise StataError(198, "invalid syntax", "include takes a file name only")
-    workspace.interpreter.include_file(path)
+    Interpreter.of(workspace).include_file(path)

@@ -10,11 +10,13 @@ from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.dofiles.blocks import nest
 from stcmd.language.dofiles.echo import echo_lines
-from stcmd.language.dofiles.macros import expand_macros
+from stcmd.language.dofiles.expansion import expand_macros
 from stcmd.language.dofiles.statements import Block, Statement
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.new_names import parse_new_variables
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.words import read_words
@@ -38,7 +40,7 @@ _VALUE_LABEL = re.compile(r"(\w+)\s*:\s*(\w+)")
     examples=['input id str8 name score\n1 "Ann Lee" 3.5\n2 Bob .\nend'],
 )
 def input_(workspace: Workspace, call: Call) -> None:
-    block, interpreter = call.block or Block("", (), None), workspace.interpreter
+    block, interpreter = call.block or Block("", (), None), Interpreter.of(workspace)
     entry = _Entry(workspace, call)
     if interpreter.echoing:
         workspace.out.line()
@@ -93,7 +95,7 @@ class _Entry:
         return len(self.rows) == self.room
 
     def echo(self, statement: Statement) -> None:
-        if self.workspace.interpreter.echoing:
+        if Interpreter.of(self.workspace).echoing:
             number = len(self.rows) + 1 + self.data.nobs * self.appending
             echo_lines(self.workspace.out, statement.typed, f"{number:3d}. ")
 

@@ -4,14 +4,14 @@ from operator import ne
 
 import numpy as np
 
-from stcmd.commands.wording import counted
 from stcmd.data.formats import macro_text
 from stcmd.data.grouping import level_codes
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call, check_variable_count
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Syntax, Varlist
 from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.numlists import NumlistRule, parse_number
@@ -20,12 +20,13 @@ from stcmd.language.parsing.varlists import parse_terms, parse_varlist
 from stcmd.language.parsing.words import compound_quoted, next_word
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 _LIMITS = [
     Option("min", "the fewest allowed", integer(0), 1),
     Option("max", "the most allowed", integer(0)),
 ]
-_UNAB = {
+_UNAB: Syntax = {
     "usage": "name : varlist",
     "options": [*_LIMITS, Option("name", "what an error calls the list", TEXT)],
 }
@@ -52,13 +53,13 @@ def written_out(text: str, workspace: Workspace) -> list[str]:
     "unab",
     "Put the full names of a varlist into a local",
     examples=['sysuse auto\nunab names : m*\ndisplay "`names\'"'],
-    **_UNAB,
+    shared=_UNAB,
 )
 @command(
     "fvunab",
     "Like unab, with factor terms allowed",
     examples=["sysuse auto\nfvunab names : m* i.rep78"],
-    **_UNAB,
+    shared=_UNAB,
 )
 def unab(workspace: Workspace, call: Call) -> None:
     name, colon, text = (part.strip() for part in call.arguments.body.partition(":"))

@@ -9,13 +9,16 @@ from stcmd.data.formats import macro_text
 from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, abbreviates, command
-from stcmd.language.dofiles.macros import check_macro_name, expand_macros
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option, Syntax
+from stcmd.language.dofiles.expansion import expand_macros
+from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.expressions.evaluator import check_functions, evaluate_number
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.new_names import parse_new_variables
 from stcmd.language.parsing.numlists import parse_number, parse_numlist, stepped
 from stcmd.language.parsing.varlists import parse_varlist
-from stcmd.language.parsing.words import split_words
+from stcmd.language.parsing.words import abbreviates, split_words
 from stcmd.language.workspace import Workspace
 
 _FOREACH = re.compile(r"(\S+)\s+(?:in(?![^\s\"`])|of\s+(\w+))(.*)", re.DOTALL)
@@ -25,7 +28,7 @@ _RANGE = re.compile(
     rf"(\w+)\s*={_NUMBER}(?:/|[(\[]{_NUMBER}[)\]]|\s{_NUMBER}(?:to|:)){_NUMBER}",
 )
 _WHILE = re.compile(r"\bwhile\b")
-_SYNTAX = {"form": Form.RAW, "atomic": False, "takes_block": True}
+_SYNTAX: Syntax = {"form": Form.RAW, "atomic": False, "takes_block": True}
 
 
 class _NextTurn(Exception):
@@ -41,11 +44,11 @@ def _heading(rest: str) -> str:
 
 
 def _repeat(workspace: Workspace, call: Call, name: str, values: Iterable[str]) -> None:
-    interpreter, macros, block = workspace.interpreter, workspace.macros, call.block
+    interpreter, macros, block = Interpreter.of(workspace), workspace.macros, call.block
     if block is None:
         raise StataError(100, "{ required", "the brace cannot come from a macro")
     interpreter.show_stored(block, 2)
-    frame = interpreter.frame
+    frame = interpreter.invocation
     frame.open_loops += 1
     try:
         with interpreter.echo_set_to(False):
@@ -85,7 +88,7 @@ def _check_foreach(rest: str) -> None:
     usage="name {in list | of local|global|varlist|newlist|numlist list} { ... }",
     check=_check_foreach,
     examples=["sysuse auto\nforeach v of varlist price mpg {\n    generate log_`v' = ln(`v')\n}"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def foreach(workspace: Workspace, call: Call) -> None:
     name, kind, items = _read_foreach(call.rest)
@@ -132,7 +135,7 @@ def _check_range(rest: str) -> None:
     usage="name = {#/# | #(#)# | # # to #} { ... }",
     check=_check_range,
     examples=["forvalues i = 1/3 {\n    display `i'^2\n}"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def forvalues(workspace: Workspace, call: Call) -> None:
     name, first, step, last = _read_range(call.rest)
@@ -155,7 +158,7 @@ def _check_while(rest: str) -> None:
     usage="exp { ... }",
     check=_check_while,
     examples=["local i = 1\nwhile `i' < 100 {\n    local i = 2 * `i'\n}\ndisplay `i'"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def while_(workspace: Workspace, call: Call) -> None:
     def turns() -> Iterator[str]:
@@ -177,6 +180,6 @@ def while_(workspace: Workspace, call: Call) -> None:
     examples=["forvalues i = 1/9 {\n    if `i' > 2 continue, break\n    display `i'\n}"],
 )
 def continue_(workspace: Workspace, call: Call) -> None:
-    if not workspace.interpreter.frame.open_loops:
+    if not workspace.interpreter.invocation.open_loops:
         raise StataError(198, "continue not allowed outside of a loop")
     raise _NextTurn(call.options["break"])

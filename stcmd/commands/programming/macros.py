@@ -5,7 +5,8 @@ from fnmatch import fnmatchcase
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Syntax
 from stcmd.language.dofiles.macro_functions import find_macro_function, macro_function
 from stcmd.language.dofiles.macros import as_macro, check_macro_name
 from stcmd.language.expressions.evaluator import check_functions, evaluate_scalar
@@ -15,7 +16,7 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
 _DEFINITION = re.compile(r"""\s*(\+\+|--)?([^\s=:"`]*)\s*(.*)""", re.DOTALL)
-_RAW = {"form": Form.RAW, "atomic": False}
+_RAW: Syntax = {"form": Form.RAW, "atomic": False}
 
 
 def read_definition(rest: str, local: bool = True) -> tuple[str, str, str]:
@@ -45,7 +46,11 @@ def _check_definition(rest: str) -> None:
         find_macro_function(text[1:])
 
 
-_DEFINING = {"usage": "name [text | = exp | : function]", "check": _check_definition, **_RAW}
+_DEFINING: Syntax = {
+    "usage": "name [text | = exp | : function]",
+    "check": _check_definition,
+    **_RAW,
+}
 
 
 @command(
@@ -56,7 +61,7 @@ _DEFINING = {"usage": "name [text | = exp | : function]", "check": _check_defini
     "value label, data label, label, sortedby, char, permname, dir, pwd, environment, all, "
     "r(), e(), s(), and rownames, rowfullnames, roweq, rowsof, rownumb with their col twins.",
     examples=["local names price mpg\nlocal n : word count `names'\ndisplay `n'"],
-    **_DEFINING,
+    shared=_DEFINING,
 )
 def local(workspace: Workspace, call: Call) -> None:
     step, name, text = read_definition(call.rest)
@@ -70,9 +75,9 @@ def local(workspace: Workspace, call: Call) -> None:
     "GLobal",
     "Define a macro for the whole session",
     examples=['global controls weight length\ndisplay "$controls"'],
-    **_DEFINING,
+    shared=_DEFINING,
 )
-@command("MAcro DEfine", "Define a global macro", examples=["macro define n 5"], **_DEFINING)
+@command("MAcro DEfine", "Define a global macro", examples=["macro define n 5"], shared=_DEFINING)
 def global_(workspace: Workspace, call: Call) -> None:
     _, name, text = read_definition(call.rest, local=False)
     workspace.macros.set_global(name, macro_value(workspace, text))
@@ -90,7 +95,7 @@ def _matching(workspace: Workspace, pattern: str) -> list[str]:
     "Remove macros; a local is named with an underscore first",
     usage="names | patterns | _all",
     examples=["global a 1\nmacro drop _all"],
-    **_RAW,
+    shared=_RAW,
 )
 def macro_drop(workspace: Workspace, call: Call) -> None:
     if not call.rest.strip():
@@ -102,9 +107,9 @@ def macro_drop(workspace: Workspace, call: Call) -> None:
                 workspace.macros.set_global(name, "")
 
 
-@command("MAcro DIr", "List all macros", examples=["global a 1\nmacro dir"], **_RAW)
+@command("MAcro DIr", "List all macros", examples=["global a 1\nmacro dir"], shared=_RAW)
 @command(
-    "MAcro List", "List macros", usage="[names]", examples=["local a 1\nmacro list _a"], **_RAW
+    "MAcro List", "List macros", usage="[names]", examples=["local a 1\nmacro list _a"], shared=_RAW
 )
 def macro_list(workspace: Workspace, call: Call) -> None:
     for pattern in call.rest.split() or ["_all"]:
@@ -125,7 +130,7 @@ def macro_list(workspace: Workspace, call: Call) -> None:
     "Move the numbered locals down, and put those that are left into `*'",
     usage="[#]",
     examples=['tokenize a b c\nmacro shift\ndisplay "`1\'"'],
-    **_RAW,
+    shared=_RAW,
 )
 def macro_shift(workspace: Workspace, call: Call) -> None:
     typed, macros = call.rest.strip() or "1", workspace.macros

@@ -8,9 +8,10 @@ from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.dofiles.macros import check_macro_name
-from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.expressions.columns import evaluate_column
 from stcmd.language.expressions.values import numeric
 from stcmd.language.parsing.arguments import Arguments
 from stcmd.language.parsing.varlists import parse_terms
@@ -25,7 +26,7 @@ _MARKING = [
 
 
 def _selected(call: Call, arguments: Arguments) -> Array:
-    by = None if call.options["noby"] else call.workspace.interpreter.frame.by
+    by = None if call.options["noby"] else call.workspace.interpreter.invocation.by
     marking = replace(call, arguments=arguments, by=by)
     if arguments.weight and call.options["zeroweight"]:
         weights = numeric(evaluate_column(arguments.weight[1], marking.scope(slice(None))))

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from stcmd.commands.files.paths import file_path
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.atomic import writing
 from stcmd.data.files.dta_writer import write_dta
@@ -13,8 +12,10 @@ from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError, type_mismatch
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option
 from stcmd.language.expressions.evaluator import evaluate_scalar
+from stcmd.language.files.paths import file_path
 from stcmd.language.parsing.new_names import parse_new_variables
 from stcmd.language.parsing.options import integer
 from stcmd.language.parsing.words import group_end, next_word

@@ -11,7 +11,8 @@ from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.dofiles.macro_functions.session import find_matrix
 from stcmd.language.parsing.options import TEXT, VARNAME, real
 from stcmd.language.results import Estimates, Stored

@@ -2,7 +2,9 @@
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Form, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Form, Syntax
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.workspace import Workspace
 
 
@@ -10,7 +12,7 @@ def _prefixed(rest: str) -> str:
     return rest.lstrip().removeprefix(":").lstrip()
 
 
-_PREFIX = {
+_PREFIX: Syntax = {
     "usage": "[:] command | { ... }",
     "form": Form.RAW,
     "atomic": False,
@@ -29,10 +31,10 @@ def _run_rest(workspace: Workspace, call: Call) -> None:
     "QUIetly",
     "Run a command without its output",
     examples=["sysuse auto\nquietly oneway mpg foreign\ndisplay r(F)"],
-    **_PREFIX,
+    shared=_PREFIX,
 )
 def quietly(workspace: Workspace, call: Call) -> None:
-    interpreter, out = workspace.interpreter, workspace.out
+    interpreter, out = Interpreter.of(workspace), workspace.out
     with out.volume(quiet=True, captured=out.captured), interpreter.echo_set_to(False):
         _run_rest(workspace, call)
 
@@ -41,7 +43,7 @@ def quietly(workspace: Workspace, call: Call) -> None:
     "Noisily",
     "Run a command with its output, even under quietly or capture",
     examples=['quietly {\n    display "hidden"\n    noisily display "shown"\n}'],
-    **_PREFIX,
+    shared=_PREFIX,
 )
 def noisily(workspace: Workspace, call: Call) -> None:
     with workspace.out.volume(quiet=False, captured=False):
@@ -56,7 +58,7 @@ def noisily(workspace: Workspace, call: Call) -> None:
     "CAPture",
     "Run a command silently and keep its return code in _rc",
     examples=["capture drop nothing\ndisplay _rc"],
-    **_PREFIX,
+    shared=_PREFIX,
 )
 def capture(workspace: Workspace, call: Call) -> None:
     try:
@@ -75,7 +77,7 @@ def capture(workspace: Workspace, call: Call) -> None:
     "nobreak",
     "Run a command or block; unlike in Stata, Ctrl-C still stops it",
     examples=["nobreak display 1"],
-    **_PREFIX,
+    shared=_PREFIX,
 )
 def nobreak(workspace: Workspace, call: Call) -> None:
     _run_rest(workspace, call)

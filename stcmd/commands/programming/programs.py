@@ -9,10 +9,12 @@ from stcmd.data.grouping import sort_by, sort_order
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Command, Form, Option, command
+from stcmd.language.command import Command, command
+from stcmd.language.declaration import By, Form, Option, Syntax
 from stcmd.language.dofiles.blocks import flatten
-from stcmd.language.dofiles.frames import Frame
+from stcmd.language.dofiles.invocation import Invocation
 from stcmd.language.dofiles.statements import Block
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.options import raw
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
@@ -26,9 +28,11 @@ class Program:
     keeps_order: bool
 
     def __call__(self, workspace: Workspace, call: Call) -> None:
-        interpreter = workspace.interpreter
-        frame = Frame(interpreter.frame.version, self.name, self.result_class, call.by)
-        with interpreter.own_frame(frame, call.rest), interpreter.echo_set_to(False):
+        interpreter = Interpreter.of(workspace)
+        invocation = Invocation(
+            interpreter.invocation.version, self.name, self.result_class, call.by
+        )
+        with interpreter.invoked(invocation, call.rest), interpreter.echo_set_to(False):
             if call.by:
                 workspace.macros.set_local("_byvars", " ".join(call.by.groups.names))
             if self.keeps_order:
@@ -40,7 +44,7 @@ class Program:
                     error.location = None  # `syntax` blamed the call, so name the caller's line
                 raise
         if self.result_class == "r":
-            workspace.r = Results(dict(reversed(frame.returned.items())))
+            workspace.r = Results(dict(reversed(invocation.returned.items())))
 
 
 def _restore_order_at_end(workspace: Workspace) -> None:
@@ -61,10 +65,10 @@ def _restore_order_at_end(workspace: Workspace) -> None:
             in_order = intact and (np.diff(sort_order([data[key] for key in keys])) == 1).all()
             data.sorted_by = keys if in_order else ()
 
-    workspace.interpreter.frame.at_end.append(restore)
+    workspace.interpreter.invocation.at_end.append(restore)
 
 
-_DEFINING = {
+_DEFINING: Syntax = {
     "usage": "name ... end",
     "options": [
         Option("Nclass", "the program stores no results; the default"),
@@ -84,16 +88,16 @@ _DEFINING = {
     "PRogram",
     "Define a command",
     examples=["program square, rclass\n    return scalar y = `1'^2\nend\nsquare 4\ndisplay r(y)"],
-    **_DEFINING,
+    shared=_DEFINING,
 )
 @command(
     "PRogram DEfine",
     "Define a command",
     examples=['program define hello\n    display "hello"\nend\nhello'],
-    **_DEFINING,
+    shared=_DEFINING,
 )
 def program_define(workspace: Workspace, call: Call) -> None:
-    name, options, interpreter = call.arguments.body, call.options, workspace.interpreter
+    name, options, interpreter = call.arguments.body, call.options, Interpreter.of(workspace)
     if not name or call.block is None:
         raise StataError(198, "invalid syntax", "write program name, its lines, and end")
     check_name(name)
@@ -111,12 +115,12 @@ def program_define(workspace: Workspace, call: Call) -> None:
     interpreter.show_stored(call.block, 1)
     program = Program(name, call.block, "".join(classes).strip("n"), options["sortpreserve"])
     interpreter.programs[name] = Command(
-        name, "A program of this session", program, form=Form.RAW, by=rule, atomic=False
+        name, "A program of this session", run=program, form=Form.RAW, by=rule, atomic=False
     )
 
 
 def _named(workspace: Workspace, call: Call) -> list[str]:
-    programs, names = workspace.interpreter.programs, call.arguments.body.split()
+    programs, names = Interpreter.of(workspace).programs, call.arguments.body.split()
     if names in ([], ["_all"]):
         return list(programs)
     for name in names:
@@ -136,12 +140,12 @@ def program_drop(workspace: Workspace, call: Call) -> None:
     if not call.arguments.body:
         raise StataError(198, "invalid syntax", "name the programs, or say _all")
     for name in _named(workspace, call):
-        del workspace.interpreter.programs[name]
+        del Interpreter.of(workspace).programs[name]
 
 
 @command("PRogram DIr", "List the names of the programs", atomic=False, examples=["program dir"])
 def program_dir(workspace: Workspace, call: Call) -> None:
-    for name in reversed(workspace.interpreter.programs):
+    for name in reversed(Interpreter.of(workspace).programs):
         workspace.out.line(f"  {name}")
 
 
@@ -154,7 +158,7 @@ def program_dir(workspace: Workspace, call: Call) -> None:
 )
 def program_list(workspace: Workspace, call: Call) -> None:
     for name in _named(workspace, call):
-        program = workspace.interpreter.programs[name].run
+        program = Interpreter.of(workspace).programs[name].run
         assert isinstance(program, Program)
         workspace.out.line()
         workspace.out.line(

@@ -6,16 +6,17 @@ from dataclasses import replace
 from stcmd.commands.programming.macros import macro_value, read_definition
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option, Syntax
 from stcmd.language.dofiles.macro_functions.session import find_matrix
 from stcmd.language.expressions.evaluator import evaluate_number
 from stcmd.language.results import Estimates, Results, Stored
 from stcmd.language.workspace import Workspace
 
 _MATRIX = re.compile(r"\s*(\w+)\s*[=\s]\s*([^\s,]+)\s*(,\s*copy\s*)?")
-_SCALAR = {"usage": "name = exp", "form": Form.RAW}
-_LOCAL = {"usage": "name [text | = exp | : function]", "form": Form.RAW}
-_MOVE = {
+_SCALAR: Syntax = {"usage": "name = exp", "form": Form.RAW}
+_LOCAL: Syntax = {"usage": "name [text | = exp | : function]", "form": Form.RAW}
+_MOVE: Syntax = {
     "usage": "name [=] matrix",
     "form": Form.RAW,
     "options": [Option("copy", "keep the matrix under its own name too")],
@@ -28,7 +29,7 @@ def _in_program(kind: str, line: str) -> list[str]:
 
 
 def require_class(workspace: Workspace, kind: str) -> None:
-    if workspace.interpreter.frame.result_class != kind:
+    if workspace.interpreter.invocation.result_class != kind:
         hint = f"define the program with the option {kind}class"
         raise StataError(_CODES[kind], f"non {kind}-class program may not set {kind}()", hint)
 
@@ -37,7 +38,7 @@ def _store(workspace: Workspace, call: Call, name: str, value: Stored) -> None:
     kind = call.command.name[0]
     require_class(workspace, kind)
     if kind == "r":
-        workspace.interpreter.frame.returned[name] = value
+        workspace.interpreter.invocation.returned[name] = value
     elif kind == "s":
         workspace.s = Results({name: value} | {**workspace.s.values, name: value})
     elif name in ("b", "V", "sample"):
@@ -52,13 +53,13 @@ def _store(workspace: Workspace, call: Call, name: str, value: Stored) -> None:
     "RETurn SCAlar",
     "Store a number in r()",
     examples=_in_program("r", "return scalar n = 1"),
-    **_SCALAR,
+    shared=_SCALAR,
 )
 @command(
     "ERETurn SCAlar",
     "Store a number in e()",
     examples=_in_program("e", "ereturn scalar n = 1"),
-    **_SCALAR,
+    shared=_SCALAR,
 )
 def return_scalar(workspace: Workspace, call: Call) -> None:
     step, name, text = read_definition(call.rest, local=False)
@@ -68,13 +69,22 @@ def return_scalar(workspace: Workspace, call: Call) -> None:
 
 
 @command(
-    "RETurn LOCal", "Store text in r()", examples=_in_program("r", "return local a b"), **_LOCAL
+    "RETurn LOCal",
+    "Store text in r()",
+    examples=_in_program("r", "return local a b"),
+    shared=_LOCAL,
 )
 @command(
-    "ERETurn LOCal", "Store text in e()", examples=_in_program("e", "ereturn local a b"), **_LOCAL
+    "ERETurn LOCal",
+    "Store text in e()",
+    examples=_in_program("e", "ereturn local a b"),
+    shared=_LOCAL,
 )
 @command(
-    "SRETurn LOCal", "Store text in s()", examples=_in_program("s", "sreturn local a b"), **_LOCAL
+    "SRETurn LOCal",
+    "Store text in s()",
+    examples=_in_program("s", "sreturn local a b"),
+    shared=_LOCAL,
 )
 def return_local(workspace: Workspace, call: Call) -> None:
     _, name, text = read_definition(call.rest, local=False)
@@ -85,13 +95,13 @@ def return_local(workspace: Workspace, call: Call) -> None:
     "RETurn MATrix",
     "Move a matrix into r()",
     examples=_in_program("r", "matrix A = I(2)\n    return matrix A = A"),
-    **_MOVE,
+    shared=_MOVE,
 )
 @command(
     "ERETurn MATrix",
     "Move a matrix into e()",
     examples=_in_program("e", "matrix A = I(2)\n    ereturn matrix A = A"),
-    **_MOVE,
+    shared=_MOVE,
 )
 def return_matrix(workspace: Workspace, call: Call) -> None:
     found = _MATRIX.fullmatch(call.rest)
@@ -109,13 +119,13 @@ def return_matrix(workspace: Workspace, call: Call) -> None:
 )
 def return_add(workspace: Workspace, call: Call) -> None:
     require_class(workspace, "r")
-    workspace.interpreter.frame.returned.update(reversed(list(workspace.r.values.items())))
+    workspace.interpreter.invocation.returned.update(reversed(list(workspace.r.values.items())))
 
 
 @command("RETurn clear", "Forget the program's results, or else r()", examples=["return clear"])
 def return_clear(workspace: Workspace, call: Call) -> None:
-    if workspace.interpreter.frame.result_class == "r":
-        workspace.interpreter.frame.returned.clear()
+    if workspace.interpreter.invocation.result_class == "r":
+        workspace.interpreter.invocation.returned.clear()
     else:
         workspace.r = Results()
 

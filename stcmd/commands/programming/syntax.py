@@ -10,7 +10,8 @@ from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call, announce_default_weight, check_variable_count
-from stcmd.language.declaration import Form, abbreviates, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form
 from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.expressions.syntax_tree import parse_expression
 from stcmd.language.parsing.arguments import (
@@ -25,7 +26,7 @@ from stcmd.language.parsing.numlists import NumlistRule
 from stcmd.language.parsing.options import integer, not_allowed, real
 from stcmd.language.parsing.program_syntax import Description, Element, read_description
 from stcmd.language.parsing.varlists import parse_varlist
-from stcmd.language.parsing.words import string_end
+from stcmd.language.parsing.words import abbreviates, string_end
 from stcmd.language.sample import in_range, weight_kind
 from stcmd.language.workspace import Workspace
 
@@ -56,7 +57,7 @@ def syntax(workspace: Workspace, call: Call) -> None:
     try:
         found = _match(description, parse_arguments(typed), typed, workspace)
     except StataError as error:
-        error.command = f"{workspace.interpreter.frame.program} {typed}".strip()
+        error.command = f"{workspace.interpreter.invocation.program} {typed}".strip()
         raise
     for name, text in found.items():
         workspace.macros.set_local(name, text)

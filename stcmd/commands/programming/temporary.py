@@ -8,11 +8,12 @@ from tempfile import TemporaryDirectory
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option, Syntax
 from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.workspace import Workspace
 
-_NAMES = {"usage": "name [name ...]", "form": Form.RAW, "atomic": False}
+_NAMES: Syntax = {"usage": "name [name ...]", "form": Form.RAW, "atomic": False}
 
 
 class Temporaries:
@@ -42,7 +43,7 @@ def temporary_name(workspace: Workspace) -> str:
     """A free name. Whatever bears it is dropped when the do-file or program ends."""
     names = (f"__{number:06X}" for number in workspace.state(Temporaries).numbers)
     name = next(name for name in names if name not in workspace.data)
-    workspace.interpreter.frame.at_end.append(partial(_drop, workspace, name))
+    workspace.interpreter.invocation.at_end.append(partial(_drop, workspace, name))
     return name
 
 
@@ -58,13 +59,13 @@ def _drop(workspace: Workspace, name: str) -> None:
     "tempvar",
     "Put names for temporary variables into locals",
     examples=["sysuse auto\ntempvar ratio\ngenerate `ratio' = price / weight"],
-    **_NAMES,
+    shared=_NAMES,
 )
 @command(
     "tempname",
     "Put names for temporary scalars and matrices into locals",
     examples=['tempname total\ndisplay "`total\'"'],
-    **_NAMES,
+    shared=_NAMES,
 )
 def tempvar(workspace: Workspace, call: Call) -> None:
     for name in _local_names(call):
@@ -75,14 +76,14 @@ def tempvar(workspace: Workspace, call: Call) -> None:
     "tempfile",
     "Put names for temporary files into locals",
     examples=['tempfile copy\ndisplay "`copy\'"'],
-    **_NAMES,
+    shared=_NAMES,
 )
 def tempfile(workspace: Workspace, call: Call) -> None:
     temporaries = workspace.state(Temporaries)
     for name in _local_names(call):
         # The number is a suffix, so that commands add none of their own.
         path = Path(temporaries.folder.name, f"St.{next(temporaries.numbers):06d}")
-        workspace.interpreter.frame.at_end.append(path.unlink)
+        workspace.interpreter.invocation.at_end.append(path.unlink)
         workspace.macros.set_local(name, path.as_posix())
 
 
@@ -94,7 +95,7 @@ def tempfile(workspace: Workspace, call: Call) -> None:
     examples=["sysuse auto\npreserve\nkeep if foreign\nrestore\ndisplay _N"],
 )
 def preserve(workspace: Workspace, call: Call) -> None:
-    frame, changed = workspace.interpreter.frame, workspace.data.changed
+    frame, changed = workspace.interpreter.invocation, workspace.data.changed
     if call.options["changed"]:
         frame.at_end.insert(0, lambda: setattr(workspace.data, "changed", changed))
     elif frame.preserved is not None:
@@ -114,7 +115,7 @@ def preserve(workspace: Workspace, call: Call) -> None:
     examples=["sysuse auto\npreserve\ndrop mpg\nrestore, not"],
 )
 def restore(workspace: Workspace, call: Call) -> None:
-    frame = workspace.interpreter.frame
+    frame = workspace.interpreter.invocation
     if frame.preserved is None:
         raise StataError(622, "nothing to restore")
     if call.options["not"] and call.options["preserve"]:

@@ -4,14 +4,15 @@ import re
 from io import StringIO
 from typing import TextIO
 
-from stcmd.commands.files.paths import existing_file, file_path
 from stcmd.data.files.decoding import decode_text
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option
 from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.expressions.display_items import lay_out
+from stcmd.language.files.paths import existing_file, file_path
 from stcmd.language.parsing.words import next_word
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace

@@ -5,7 +5,7 @@ from time import perf_counter
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import command
+from stcmd.language.command import command
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result

@@ -4,14 +4,15 @@ import re
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option, Syntax
 from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.parsing.arguments import parse_options, unquote
 from stcmd.language.parsing.options import TEXT, raw, read_options
 from stcmd.language.parsing.words import group_end, next_word, read_words, split_words, string_end
 from stcmd.language.workspace import Workspace
 
-_RAW = {"form": Form.RAW, "atomic": False}
+_RAW: Syntax = {"form": Form.RAW, "atomic": False}
 _PARSE = Option("Parse", "the characters that separate tokens; a space by default", TEXT, " ")
 _MACRO = r"(?:\(\s*(local|global)\s*\)\s*)?(\w+)"
 _GETTOKEN = re.compile(rf"\s*{_MACRO}(?:\s+{_MACRO})?\s*:\s*{_MACRO}\s*(?:,(.*))?", re.DOTALL)
@@ -22,7 +23,7 @@ _GETTOKEN = re.compile(rf"\s*{_MACRO}(?:\s+{_MACRO})?\s*:\s*{_MACRO}\s*(?:,(.*))
     "Name the arguments of a do-file or program",
     usage="name [name ...]",
     examples=["program add\n    args a b\n    display `a' + `b'\nend\nadd 2 3"],
-    **_RAW,
+    shared=_RAW,
 )
 def args(workspace: Workspace, call: Call) -> None:
     macros = workspace.macros
@@ -38,7 +39,7 @@ def args(workspace: Workspace, call: Call) -> None:
     usage="text",
     options=[_PARSE],
     examples=['tokenize "a+b", parse("+")\ndisplay "`3\'"'],
-    **_RAW,
+    shared=_RAW,
 )
 def tokenize(workspace: Workspace, call: Call) -> None:
     text, typed = call.rest.strip(), ""
@@ -63,7 +64,7 @@ def tokenize(workspace: Workspace, call: Call) -> None:
         Option("bind", "do not split inside parentheses or brackets"),
     ],
     examples=['local model y x1 x2\ngettoken depvar rest : model\ndisplay "`depvar\'"'],
-    **_RAW,
+    shared=_RAW,
 )
 def gettoken(workspace: Workspace, call: Call) -> None:
     found, macros = _GETTOKEN.fullmatch(call.rest), workspace.macros

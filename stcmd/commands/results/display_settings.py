@@ -1,10 +1,10 @@
 """Settings that shape every table of coefficients."""
 
 from stcmd.commands.results.display_options import FORMAT_OPTIONS, DisplayDefaults
-from stcmd.commands.session.settings import setting
 from stcmd.language.binding import Call
-from stcmd.language.declaration import command
+from stcmd.language.command import command
 from stcmd.language.parsing.options import choice
+from stcmd.language.setting_values import setting
 from stcmd.language.workspace import Workspace
 
 

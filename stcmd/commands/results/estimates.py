@@ -16,7 +16,8 @@ from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option
 from stcmd.language.parsing.arguments import parse_arguments, unquote
 from stcmd.language.parsing.options import TEXT, integer
 from stcmd.language.results import Estimates, Results

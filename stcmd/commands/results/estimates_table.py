@@ -24,7 +24,8 @@ from stcmd.data.missing import MISSING_BY_NAME
 from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import NUMLIST, TEXT, choice, integer, raw
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace

@@ -17,7 +17,8 @@ from stcmd.data.matrix import Matrix
 from stcmd.engines.regression.wald import independent_wald, upper_tail
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import real
 from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Results, Stored

@@ -16,7 +16,8 @@ from stcmd.data.factors import Column, Part
 from stcmd.engines.regression.wald import coefficient_statistics
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import LEVEL
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace

@@ -2,9 +2,10 @@
 
 from stcmd.data.formats import general
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.results import Results
-from stcmd.language.system_values import system_value_names
+from stcmd.language.system_values import system_value, system_value_names
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
@@ -35,7 +36,7 @@ def sreturn_list(workspace: Workspace, call: Call) -> None:
 
 @command("CRETurn LIst", "List the settings and constants in c()", examples=["creturn list"])
 def creturn_list(workspace: Workspace, call: Call) -> None:
-    values = {name: workspace.stored_result("c", name) for name in system_value_names()}
+    values = {name: system_value(workspace, name) for name in system_value_names()}
     _list(workspace, "c", Results({n: v for n, v in values.items() if v is not None}))
 
 

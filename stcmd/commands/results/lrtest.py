@@ -5,7 +5,8 @@ from stcmd.data.missing import MISSING
 from stcmd.engines.regression.wald import upper_tail
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.model_header import statistic_and_p

@@ -11,17 +11,19 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.results.estimation import coefficients_and_variance, no_estimates
-from stcmd.commands.variables.generate import add_variable, read_new_variable
-from stcmd.commands.wording import counted
 from stcmd.data.dataset import Dataset
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, abbreviates, command
+from stcmd.language.command import command
+from stcmd.language.data_changes import add_variable, read_new_variable
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import not_allowed, raw
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.results import Estimates
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 _STATISTICS = [
     Option("xb", "the linear index; the default after linear models"),

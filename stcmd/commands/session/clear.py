@@ -3,7 +3,9 @@
 from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
 
@@ -41,7 +43,7 @@ def clear(workspace: Workspace, call: Call) -> None:
     if everything or part == "matrix":
         workspace.matrices.clear()
     if everything or part == "programs":
-        workspace.interpreter.programs.clear()
+        Interpreter.of(workspace).programs.clear()
     if everything:
         workspace.scalars.clear()
         workspace.forget_states()

@@ -2,7 +2,8 @@
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.expressions.evaluator import evaluate_number
 from stcmd.language.interpreter import Exit, Quit
 from stcmd.language.workspace import Workspace

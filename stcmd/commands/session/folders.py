@@ -8,20 +8,21 @@ from collections.abc import Callable
 from glob import glob
 from pathlib import Path
 
-from stcmd.commands.files.paths import existing_file, file_path
-from stcmd.commands.files.sources import named_file
 from stcmd.data.files.atomic import writing
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option, Syntax
 from stcmd.language.dofiles.reader import read_do_file
+from stcmd.language.files.paths import existing_file, file_path
+from stcmd.language.files.sources import named_file
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.options import integer
 from stcmd.language.parsing.words import typed_words
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
-_RAW = {"form": Form.RAW, "atomic": False}
+_RAW: Syntax = {"form": Form.RAW, "atomic": False}
 _SAVE = "sysuse auto\nsave cars, replace\n"
 _PUBLIC = Option("PUBlic", "let everyone read it")
 
@@ -33,7 +34,7 @@ def _attempt(action: Callable[[], object], code: int, message: str) -> None:
         raise StataError(code, message, error.strerror) from None
 
 
-@command("cd", "Change the working folder", usage="[folder]", examples=["cd ."], **_RAW)
+@command("cd", "Change the working folder", usage="[folder]", examples=["cd ."], shared=_RAW)
 def cd(workspace: Workspace, call: Call) -> None:
     name = unquote(call.rest) if call.rest.strip() else "~"
     if name:  # an empty global in `cd "$root"` leaves the folder as it is
@@ -61,14 +62,20 @@ def mkdir(workspace: Workspace, call: Call) -> None:
 
 
 @command(
-    "rmdir", "Remove an empty folder", usage="folder", examples=["mkdir old\nrmdir old"], **_RAW
+    "rmdir",
+    "Remove an empty folder",
+    usage="folder",
+    examples=["mkdir old\nrmdir old"],
+    shared=_RAW,
 )
 def rmdir(workspace: Workspace, call: Call) -> None:
     _attempt(file_path(call.rest).rmdir, 693, f"could not remove directory {unquote(call.rest)}")
 
 
-@command("erase", "Remove a file", usage="filename", examples=[_SAVE + "erase cars.dta"], **_RAW)
-@command("rm", "Remove a file", usage="filename", examples=[_SAVE + "rm cars.dta"], **_RAW)
+@command(
+    "erase", "Remove a file", usage="filename", examples=[_SAVE + "erase cars.dta"], shared=_RAW
+)
+@command("rm", "Remove a file", usage="filename", examples=[_SAVE + "rm cars.dta"], shared=_RAW)
 def erase(workspace: Workspace, call: Call) -> None:
     path = existing_file(call.rest)
     _attempt(path.unlink, 693, f"could not erase file {path}")
@@ -105,8 +112,8 @@ def copy(workspace: Workspace, call: Call) -> None:
         workspace.out.line(f"(file {target} not found)")
 
 
-@command("dir", "List files", usage="[folder | pattern]", examples=["dir"], **_RAW)
-@command("ls", "List files", usage="[folder | pattern]", examples=["ls"], **_RAW)
+@command("dir", "List files", usage="[folder | pattern]", examples=["dir"], shared=_RAW)
+@command("ls", "List files", usage="[folder | pattern]", examples=["ls"], shared=_RAW)
 def dir_(workspace: Workspace, call: Call) -> None:
     place = file_path(call.rest.strip() or ".")
     paths = place.iterdir() if place.is_dir() else map(Path, glob(str(place)))

@@ -8,8 +8,10 @@ from stcmd.commands.session.manual import option_rows, subjects, syntax_of, synt
 from stcmd.commands.unsupported import refusal
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Command, Form, abbreviates, command
+from stcmd.language.command import Command, command
+from stcmd.language.declaration import Form
 from stcmd.language.expressions.functions import FAMILIES, find_function, functions_by_family
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import Span, Table, result
 

@@ -3,7 +3,9 @@
 from stcmd.commands.registry import subcommands
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, abbreviates, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Syntax
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 
 _SETTINGS = """
@@ -14,7 +16,7 @@ varlabelpos matastrict matafavor matacache adosize printcolor copycolor excelxls
 """
 # These would change results, so only the value that stcmd always has is accepted.
 _FIXED = {"dp": ("period",), "rng": ("default", "mt64"), "emptycells": ("keep",)}
-_RAW = {"form": Form.RAW, "atomic": False}
+_RAW: Syntax = {"form": Form.RAW, "atomic": False}
 
 
 def _check_setting(rest: str) -> None:
@@ -37,7 +39,7 @@ def _check_setting(rest: str) -> None:
     check=_check_setting,
     notes="These are accepted and do nothing: " + ", ".join(_SETTINGS.lower().split()) + ".",
     examples=["set more off"],
-    **_RAW,
+    shared=_RAW,
 )
 def set_inert(workspace: Workspace, call: Call) -> None:
     _check_setting(call.rest)
@@ -48,6 +50,6 @@ def set_inert(workspace: Workspace, call: Call) -> None:
 @command("cls", "Accepted; there is no results window to clear", examples=["cls"])
 @command("more", "Accepted; output never waits for a key", examples=["more"])
 @command("discard", "Accepted; no ado-files are loaded", examples=["discard"])
-@command("pause", "Accepted; a do-file never pauses", examples=["pause off"], **_RAW)
+@command("pause", "Accepted; a do-file never pauses", examples=["pause off"], shared=_RAW)
 def nothing(workspace: Workspace, call: Call) -> None:
     """Do-files are full of these, and lose nothing by them."""

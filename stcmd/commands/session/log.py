@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
-from stcmd.commands.files.paths import file_path
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
+from stcmd.language.files.paths import file_path
 from stcmd.language.parsing.options import raw
 from stcmd.language.results import Results
 from stcmd.language.system_values import today

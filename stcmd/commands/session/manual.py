@@ -3,7 +3,8 @@
 from importlib import import_module
 
 from stcmd.commands.registry import load, modules_by_spelling
-from stcmd.language.declaration import By, Command, Form, Option
+from stcmd.language.command import Command
+from stcmd.language.declaration import By, Form, Option
 
 
 def subjects() -> dict[str, list[Command]]:

@@ -1,25 +1,15 @@
 """set."""
 
-from typing import Any
-
 from stcmd.engines.randomness.random_stream import RandomStream
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import choice, integer, real
+from stcmd.language.setting_values import setting
 from stcmd.language.workspace import Workspace
 
 _PERMANENTLY = [Option("PERManently", "accepted, but the setting lasts for this session only")]
-
-
-def setting(workspace: Workspace, call: Call, kind: Argument) -> Any:
-    """The value after `set name`."""
-    if call.options.get("permanently"):
-        workspace.out.hint("note: the setting lasts for this session only")
-    try:
-        return kind.read(call.arguments.body, workspace)
-    except ValueError as error:
-        raise StataError(198, "invalid syntax", str(error), call.arguments.body) from None
 
 
 @command(

@@ -3,11 +3,12 @@
 import subprocess
 import time
 
-from stcmd.commands.session.settings import setting
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form
 from stcmd.language.parsing.options import integer
+from stcmd.language.setting_values import setting
 from stcmd.language.workspace import Workspace
 
 

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Form, command
-from stcmd.language.dofiles.frames import NEWEST_VERSION
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Form
+from stcmd.language.dofiles.invocation import NEWEST_VERSION
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.workspace import Workspace
 
 _FIRST_WITH_OUR_STREAM = 14
@@ -46,7 +48,7 @@ def _read(rest: str) -> tuple[float, str | None]:
     examples=["version 17"],
 )
 def version(workspace: Workspace, call: Call) -> None:
-    frame, note = workspace.interpreter.frame, workspace.state(OldVersionNote)
+    frame, note = workspace.interpreter.invocation, workspace.state(OldVersionNote)
     if not call.rest.strip():
         workspace.out.line(f"version {frame.version:.1f}")
         return
@@ -77,7 +79,7 @@ def which(workspace: Workspace, call: Call) -> None:
     if not name:
         raise StataError(198, "invalid syntax", "name a command")
     try:
-        workspace.interpreter.commands.find(name, "")
+        Interpreter.of(workspace).commands.find(name, "")
     except StataError as error:
         if error.code == 199:  # any other code asks for a subcommand
             message = f"command {name} not found as either built-in or ado-file"

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from stcmd.commands.smoothing.smooth import ERROR_OPTIONS, SMOOTH_OPTIONS, Smooth, smooth_sample
 from stcmd.data.dataset import Dataset
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
+from stcmd.graphing.plots.smooth import ERROR_OPTIONS, SMOOTH_OPTIONS, Smooth, smooth_sample
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.arguments import parse_arguments
 from stcmd.language.parsing.options import LEVEL, NEWVAR, NEWVARS, VARNAME, find_option, raw
 from stcmd.language.results import Results

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from stcmd.commands.graphs.compose import show
-from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL
-from stcmd.commands.graphs.rules import documented, rule_for
-from stcmd.commands.graphs.styles import LAYER, MARKER_LABELS, styled, take_style
-from stcmd.commands.smoothing.smooth import Smooth
 from stcmd.data.formats import general
+from stcmd.graphing.compose import show
+from stcmd.graphing.options.overall import DESTINATION, OVERALL
+from stcmd.graphing.options.rules import documented, rule_for
+from stcmd.graphing.options.styles import LAYER, MARKER_LABELS, styled, take_style
+from stcmd.graphing.plots.smooth import Smooth
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.parsing.arguments import TypedOption

@@ -4,13 +4,15 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from stcmd.commands.files.paths import file_path
 from stcmd.commands.tables.arguments import cut_at, with_suboptions, words
 from stcmd.commands.tables.coefficients import statistic_of
 from stcmd.commands.tables.report import Report, Statistic, entry_named, report_table
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Form, Option, Syntax
+from stcmd.language.files.paths import file_path
+from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.options import TEXT
 from stcmd.language.results import Results
@@ -78,7 +80,7 @@ def _inner_command(rest: str) -> str:
     return text
 
 
-_PREFIX = {
+_PREFIX: Syntax = {
     "usage": "[results] : command",
     "form": Form.RAW,
     "by": By.EACH_GROUP,
@@ -93,9 +95,9 @@ _PREFIX = {
     "command adds all its scalars and macros in r(). To choose, name the results before the colon: "
     "_r_b, _r_se, _r_z, _r_p, _r_ci, _r_lb, _r_ub, e(name) or r(name).",
     examples=[_EXAMPLE],
-    **_PREFIX,
+    shared=_PREFIX,
 )
-@command("collect get", "The same as collect", **_PREFIX)
+@command("collect get", "The same as collect", shared=_PREFIX)
 def collect(workspace: Workspace, call: Call) -> None:
     text = _inner_command(call.rest)
     names = words(with_suboptions(cut_at(call.rest, ":")[0], [], workspace)[0])
@@ -122,9 +124,9 @@ def collect(workspace: Workspace, call: Call) -> None:
 
 def _run(workspace: Workspace, text: str, call: Call) -> tuple[Results, tuple[str, ...]]:
     """Run the command. Return its results, and the heading of their column."""
-    inner, rest = workspace.interpreter.find(text)
+    inner, rest = Interpreter.of(workspace).find(text)
     while inner.name in ("quietly", "noisily"):
-        inner, rest = workspace.interpreter.find(rest.lstrip(" :"))
+        inner, rest = Interpreter.of(workspace).find(rest.lstrip(" :"))
     if inner.name in ("by", "bysort"):
         hint = "put by first, so that every group is collected: by varlist: collect: command"
         raise StataError(198, "by may not follow collect", hint, inner.name)

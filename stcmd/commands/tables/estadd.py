@@ -8,14 +8,15 @@ from stcmd.commands.tables.coefficients import some_estimates
 from stcmd.data.formats import general
 from stcmd.errors import StataError, type_mismatch
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option, Syntax
 from stcmd.language.expressions.evaluator import evaluate_scalar
 from stcmd.language.parsing.arguments import split_pieces, unquote
 from stcmd.language.results import Estimates
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
-_SYNTAX = {
+_SYNTAX: Syntax = {
     "form": Form.RAW,
     "options": [Option("Replace", "overwrite a result of that name")],
     "notes": "The result goes into e(), and into the stored copies of the current results. "
@@ -31,7 +32,7 @@ _SYNTAX = {
         'sysuse auto\neststo: regress price weight i.rep78\nestadd local repairs "Yes"\n'
         "esttab, keep(weight) stats(repairs N)"
     ],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 @command(
     "estadd SCAlar",
@@ -41,7 +42,7 @@ _SYNTAX = {
         "sysuse auto\neststo: regress price weight\nsummarize price if e(sample)\n"
         "estadd scalar ymean = r(mean)\nesttab, stats(ymean N)"
     ],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def estadd(workspace: Workspace, call: Call) -> None:
     text, targets = cut_at(call.rest, ":")

@@ -8,7 +8,8 @@ from stcmd.commands.results.store import StoredEstimates, store_estimates
 from stcmd.commands.tables.arguments import PAIRS, command_after_colon, cut_at, with_suboptions
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Form, Option
 from stcmd.language.expressions.evaluator import evaluate_scalar
 from stcmd.language.parsing.options import TEXT
 from stcmd.language.results import Stored

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from stcmd.commands.files.paths import file_path
 from stcmd.commands.tables.coefficients import some_estimates
 from stcmd.commands.tables.eststo import listed_names
 from stcmd.commands.tables.esttab_layout import esttab_table
@@ -13,7 +12,8 @@ from stcmd.commands.tables.esttab_options import FORMAT_OPTIONS, OPTIONS
 from stcmd.commands.tables.esttab_rows import Options
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import command
+from stcmd.language.command import command
+from stcmd.language.files.paths import file_path
 from stcmd.language.workspace import Workspace
 from stcmd.output.tables.export import TEXT_WRITERS, format_named, write_table, write_text
 from stcmd.output.tables.fixed import fixed_columns

@@ -16,7 +16,8 @@ from stcmd.commands.tables.collect import EXPORT_OPTIONS, Collection, Collection
 from stcmd.commands.tables.report import Report, Statistic, entry_named
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.options import TEXT, choice, raw
 from stcmd.language.results import Estimates

@@ -20,9 +20,9 @@ from stcmd.data.factors import Column
 from stcmd.data.formats import general
 from stcmd.data.subgroups import SubgroupColumn
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.declaration import abbreviates
 from stcmd.language.parsing.arguments import TypedOption, parse_arguments
 from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.results import Results
 from stcmd.output.tables.model import Cell, PaperTable, Row, TextLayout
 

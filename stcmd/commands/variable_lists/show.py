@@ -7,7 +7,8 @@ from stcmd.commands.variable_lists import tables
 from stcmd.commands.variable_lists.store import Lists
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.arguments import split_pieces
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace

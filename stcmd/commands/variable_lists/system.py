@@ -12,13 +12,14 @@ from stcmd.commands.variable_lists.show import (
     show_members,
 )
 from stcmd.commands.variable_lists.store import SYSTEM_LISTS, Lists
-from stcmd.commands.wording import counted
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, Option, Varlist
 from stcmd.language.parsing.arguments import parse_options, split_pieces
 from stcmd.language.parsing.options import integer, read_options
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 _NO_LIMIT = 2**31
 

@@ -6,7 +6,7 @@ from stcmd.commands.variable_lists.show import COUNTS, KINDS, chosen_lists, coun
 from stcmd.commands.variable_lists.store import SYSTEM_LISTS, Lists
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import command
+from stcmd.language.command import command
 from stcmd.language.parsing.arguments import split_pieces
 from stcmd.language.workspace import Workspace
 

@@ -2,14 +2,14 @@
 
 from stcmd.commands.variable_lists.factor_lists import expansion
 from stcmd.commands.variable_lists.store import SYSTEM_LISTS, Lists
-from stcmd.commands.wording import counted
 from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import command
+from stcmd.language.command import command
 from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.parsing.arguments import split_pieces, unquote
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 _SUM = "vlname = (varlist) | vlname [+|- (varlist) | vlname ...]"
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from stcmd.commands.variables.generate import add_variable
 from stcmd.data.notes import set_characteristics
 from stcmd.language.binding import Call
-from stcmd.language.declaration import command
+from stcmd.language.command import command
+from stcmd.language.data_changes import add_variable
 from stcmd.language.workspace import Workspace
 
 

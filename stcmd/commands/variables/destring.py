@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.wording import counted
 from stcmd.data.formats import format_value
 from stcmd.data.grouping import level_codes
 from stcmd.data.missing import MISSING
@@ -16,11 +15,13 @@ from stcmd.data.storage import integer_type
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, Option, Varlist
 from stcmd.language.parsing.arguments import parse_arguments, split_pieces, unquote
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import FORMAT, NEWVARS, read_options
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 
 def _read_ignored(text: str, workspace: Workspace) -> str:

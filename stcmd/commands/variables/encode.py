@@ -8,7 +8,8 @@ from stcmd.data.value_labels import define_labels, widened
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.options import NEWVAR, integer, raw
 from stcmd.language.workspace import Workspace
 

@@ -8,22 +8,25 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.wording import counted
 from stcmd.data.missing import MISSING
-from stcmd.data.storage import NUMERIC_TYPES, from_doubles, is_storage_type, promoted_type
+from stcmd.data.storage import NUMERIC_TYPES, from_doubles, promoted_type
 from stcmd.data.variable import ALL_ROWS, Rows, Variable, check_name
 from stcmd.errors import StataError, type_mismatch
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, Varlist, command
-from stcmd.language.expressions.evaluator import as_column, count_draws, evaluate, evaluate_column
+from stcmd.language.command import command
+from stcmd.language.data_changes import add_variable, read_new_variable
+from stcmd.language.declaration import By, Option, Syntax, Varlist
+from stcmd.language.expressions.columns import evaluate_column
+from stcmd.language.expressions.evaluator import as_column, count_draws, evaluate
 from stcmd.language.expressions.row_by_row import assign_row_by_row, reads_other_rows
 from stcmd.language.expressions.syntax_tree import Node, parse_expression
 from stcmd.language.expressions.values import is_text, numeric
 from stcmd.language.parsing.options import VARNAME
 from stcmd.language.sample import in_range
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
-_SYNTAX = {"assignment": True, "qualifiers": "if in", "by": By.OWN}
+_SYNTAX: Syntax = {"assignment": True, "qualifiers": "if in", "by": By.OWN}
 _EXACT_IN_FLOAT = 2**24
 
 
@@ -41,7 +44,7 @@ _EXACT_IN_FLOAT = 2**24
         "sysuse auto\ngenerate double per_pound = price / weight, after(price)",
         "sysuse auto\nbysort foreign (price): generate step = price - price[_n-1]",
     ],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def generate(workspace: Workspace, call: Call) -> None:
     declared, colon, label = call.arguments.main.partition(":")
@@ -61,25 +64,6 @@ def generate(workspace: Workspace, call: Call) -> None:
     _place(workspace, name, call.options["before"], call.options["after"])
 
 
-def read_new_variable(text: str, workspace: Workspace) -> tuple[str | None, str]:
-    """Read `[type] newvar`."""
-    words = text.split()
-    storage = words.pop(0) if len(words) > 1 and is_storage_type(words[0]) else None
-    if not words:
-        raise StataError(102, "too few variables specified")
-    if len(words) > 1:
-        raise StataError(103, "too many variables specified")
-    workspace.data.check_new_name(words[0])
-    return storage, words[0]
-
-
-def add_variable(workspace: Workspace, variable: Variable) -> None:
-    """Add a variable, and say how many of its values are missing."""
-    workspace.data.add(variable)
-    if missing := np.count_nonzero(variable.is_missing()):
-        workspace.out.line(f"({counted(missing, 'missing value')} generated)")
-
-
 @command(
     "replace",
     "Change the values of a variable",
@@ -90,7 +74,7 @@ def add_variable(workspace: Workspace, variable: Variable) -> None:
         "sysuse auto\nreplace weight = weight / 1000",
         "sysuse auto\nreplace rep78 = rep78[_n-1] if missing(rep78)",
     ],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def replace_(workspace: Workspace, call: Call) -> None:
     old, promote = workspace.data[call.varlist[0]], not call.options["nopromote"]

@@ -1,31 +1,27 @@
 """keep and drop."""
 
-from typing import Any
-
-import numpy as np
-
-from stcmd.arrays import Array
-from stcmd.commands.wording import counted
 from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.data_changes import keep_rows
+from stcmd.language.declaration import By, Syntax, Varlist
 from stcmd.language.workspace import Workspace
 
-_SYNTAX: dict[str, Any] = {"varlist": Varlist(), "qualifiers": "if in", "by": By.OWN}
+_SYNTAX: Syntax = {"varlist": Varlist(), "qualifiers": "if in", "by": By.OWN}
 
 
 @command(
     "keep",
     "Keep variables or observations, and drop the rest",
     examples=["sysuse auto\nkeep make price foreign\nbysort foreign (price): keep if _n == 1"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 @command(
     "drop",
     "Drop variables or observations",
     examples=["sysuse auto\ndrop if missing(rep78)\ndrop t*"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def keep_or_drop(workspace: Workspace, call: Call) -> None:
     data, arguments = workspace.data, call.arguments
@@ -42,11 +38,3 @@ def keep_or_drop(workspace: Workspace, call: Call) -> None:
         data.drop(set(data.names) - set(call.varlist) if keeping else call.varlist)
     else:
         raise StataError(100, "varlist or in range required")
-
-
-def keep_rows(workspace: Workspace, mask: Array) -> None:
-    """Drop the other rows, and say how many they were."""
-    data, kept = workspace.data, np.flatnonzero(mask)
-    workspace.out.line(f"({counted(data.nobs - len(kept), 'observation')} deleted)")
-    if len(kept) < data.nobs:
-        data.take(kept)

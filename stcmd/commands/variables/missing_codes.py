@@ -5,15 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.wording import counted
 from stcmd.data.formats import macro_text
 from stcmd.data.missing import MISSING_BY_NAME
 from stcmd.data.variable import Variable, abbreviate
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Argument, Option, Varlist
 from stcmd.language.parsing.numlists import parse_number, parse_numlist
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 _Changes = dict[float, float]
 

@@ -4,7 +4,8 @@ import re
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.options import VARNAME
 from stcmd.language.workspace import Workspace
 

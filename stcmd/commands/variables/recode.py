@@ -9,7 +9,8 @@ from stcmd.data.value_labels import define_labels, widened
 from stcmd.data.variable import Variable, check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import By, Option
 from stcmd.language.parsing.options import NEWVARS, raw
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace

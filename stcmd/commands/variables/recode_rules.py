@@ -9,9 +9,9 @@ from stcmd.arrays import Array
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
-from stcmd.language.declaration import abbreviates
 from stcmd.language.parsing.arguments import split_pieces, unquote
 from stcmd.language.parsing.numlists import parse_number
+from stcmd.language.parsing.words import abbreviates
 
 _Bound = float | str  # a number, "min" or "max"
 _HIGHEST_NUMBER = float(np.nextafter(MISSING, 0))

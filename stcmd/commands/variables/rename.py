@@ -8,7 +8,8 @@ from stcmd.commands.variables.order import natural_order
 from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.parsing.arguments import split_pieces
 from stcmd.language.parsing.options import raw
 from stcmd.language.parsing.varlists import parse_varlist

@@ -4,17 +4,18 @@ import re
 
 import numpy as np
 
-from stcmd.commands.inspecting.description import names_in_columns
 from stcmd.commands.variables.destring import NUMBER_OPTIONS, destring_variable
 from stcmd.data.grouping import distinct
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.options import integer, raw
 from stcmd.language.parsing.words import split_words
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
+from stcmd.output.layouts.names import names_in_columns
 
 
 @command(

@@ -6,7 +6,6 @@ from operator import attrgetter
 
 import numpy as np
 
-from stcmd.commands.wording import counted
 from stcmd.data.grouping import level_codes
 from stcmd.data.storage import (
     NUMERIC_TYPES,
@@ -18,9 +17,11 @@ from stcmd.data.storage import (
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
+from stcmd.wording import counted
 
 _STRL_OVERHEAD = 80  # bytes that Stata spends on each distinct strL besides its text
 

@@ -13,7 +13,8 @@ from stcmd.data.missing import MISSING
 from stcmd.data.time_series import Timing, repeated_times
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Option, Syntax, Varlist
 from stcmd.language.expressions.evaluator import evaluate_number
 from stcmd.language.parsing.options import FORMAT, raw
 from stcmd.language.results import Results
@@ -39,7 +40,7 @@ _CLOCK_LENGTHS = {
     "second": 1000,
 }
 _CHARACTERISTICS = ("_TStvar", "_TSpanel", "_TSdelta", "_TSitrvl", "tis", "iis")
-_SYNTAX = {
+_SYNTAX: Syntax = {
     "varlist": Varlist(0, 2),
     "options": [
         *(
@@ -70,7 +71,7 @@ _SYNTAX = {
     "Declare the time variable, and perhaps the panel variable",
     usage="[[panelvar] timevar]",
     examples=["sysuse auto\ngenerate t = _n\ntsset t\ngenerate change = D.price"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 @command(
     "xtset",
@@ -79,7 +80,7 @@ _SYNTAX = {
     examples=[
         "sysuse auto\nbysort foreign: generate t = _n\nxtset foreign t\ngenerate p = L.price"
     ],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def declare(workspace: Workspace, call: Call) -> None:
     data, panels_first = workspace.data, call.command.name == "xtset"

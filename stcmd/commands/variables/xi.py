@@ -11,7 +11,8 @@ from stcmd.data.formats import macro_text
 from stcmd.data.variable import Variable, abbreviate
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Form, Option, command
+from stcmd.language.command import command
+from stcmd.language.declaration import Form, Option
 from stcmd.language.parsing.arguments import parse_arguments, split_pieces
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import raw, read_options

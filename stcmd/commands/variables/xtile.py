@@ -1,26 +1,25 @@
 """xtile, pctile and _pctile."""
 
-from typing import Any
-
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.variables.generate import read_new_variable
 from stcmd.data.missing import MISSING
 from stcmd.data.storage import smallest_type
 from stcmd.data.variable import Variable
 from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option, Varlist, command
-from stcmd.language.expressions.evaluator import evaluate_column
+from stcmd.language.command import command
+from stcmd.language.data_changes import read_new_variable
+from stcmd.language.declaration import Option, Syntax, Varlist
+from stcmd.language.expressions.columns import evaluate_column
 from stcmd.language.expressions.values import numeric
 from stcmd.language.parsing.options import NEWVAR, NUMLIST, VARNAME, integer
 from stcmd.language.results import Results
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 
-_SYNTAX: dict[str, Any] = {"qualifiers": "if in", "weights": ("aweight", "fweight", "pweight")}
+_SYNTAX: Syntax = {"qualifiers": "if in", "weights": ("aweight", "fweight", "pweight")}
 _OPTIONS = [
     Option("Nquantiles", "the number of quantiles; the default is 2", integer(2, 10**6)),
     Option("ALTdef", "interpolate at (n + 1) p; not with weights"),
@@ -34,7 +33,7 @@ _OPTIONS = [
     assignment=True,
     options=[*_OPTIONS, Option("Cutpoints", "take the upper ends from this variable", VARNAME)],
     examples=["sysuse auto\nxtile quartile = price, nquantiles(4)"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def xtile(workspace: Workspace, call: Call) -> None:
     data, options, expression = workspace.data, call.options, call.arguments.assigned
@@ -64,7 +63,7 @@ def xtile(workspace: Workspace, call: Call) -> None:
     assignment=True,
     options=[*_OPTIONS, Option("GENp", "a variable for the percentages", NEWVAR)],
     examples=["sysuse auto\npctile decile = price, nquantiles(10) genp(percent)"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def pctile(workspace: Workspace, call: Call) -> None:
     data = workspace.data
@@ -86,7 +85,7 @@ def pctile(workspace: Workspace, call: Call) -> None:
     options=[*_OPTIONS, Option("Percentiles", "the percentages", NUMLIST)],
     stores={"r(r1)": "the first percentile, and so on"},
     examples=["sysuse auto\n_pctile price, percentiles(5 95)\ndisplay r(r2)"],
-    **_SYNTAX,
+    shared=_SYNTAX,
 )
 def store_percentiles(workspace: Workspace, call: Call) -> None:
     percents = call.options["percentiles"]

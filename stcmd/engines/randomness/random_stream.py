@@ -81,12 +81,6 @@ class RandomStream:
         """Whether `count` more words repay compiled code; loading numba takes a while."""
         return count > 1000 and ("numba" in sys.modules or self._taken + count > 6 * _MANY)
 
-    def integers(self, highest: Array) -> Array:
-        """One draw from 0 to each `highest`: the top bits of a word, redrawn while too large."""
-        from stcmd.engines.randomness.random_draws import draws_in_order
-
-        return draws_in_order(self, highest.astype(np.int64)).astype(np.uint64)
-
     def _block_start(self) -> int:
         return max(self._used - 1, 0) // _SIZE * _SIZE
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from stcmd.data.formats import format_value, general, parse_format
 from stcmd.errors import StataError
-from stcmd.language.declaration import abbreviates
 from stcmd.language.expressions.evaluator import as_scalar, check_functions, evaluate
 from stcmd.language.expressions.scope import Scope
 from stcmd.language.expressions.syntax_tree import Node, parse_with_constants
 from stcmd.language.expressions.values import numeric, repeated
+from stcmd.language.parsing.words import abbreviates
 from stcmd.output.smcl import Page, checked_count
 from stcmd.output.text import plain
 

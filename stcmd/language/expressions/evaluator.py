@@ -28,6 +28,7 @@ from stcmd.language.expressions.values import (
     numeric,
 )
 from stcmd.language.results import split_coefficient
+from stcmd.language.system_values import named_result
 
 if TYPE_CHECKING:
     from stcmd.language.workspace import Workspace
@@ -48,19 +49,6 @@ def evaluate_matrix(workspace: Workspace, text: str) -> Matrix:
     if isinstance(value, Matrix) and not value.values.size:
         raise matrix_algebra.not_conformable("the result has no entries")
     return matrix_algebra.named(matrix_algebra.as_matrix(value))
-
-
-def evaluate_column(text: str, scope: Scope) -> Array:
-    """One value for each row of the scope. The result must not be written to."""
-    if scope.size == 1:  # as in a loop over observations, where only the constants change
-        tree, constants = parse_with_constants(text)
-        return as_column(evaluate(tree, replace(scope, constants=constants)), 1)
-    tree = parse_expression(text)
-    if count_draws(tree) > 1:
-        from stcmd.language.expressions.random_order import columns_in_draw_order
-
-        return columns_in_draw_order([tree], scope)[0]
-    return as_column(evaluate(tree, scope), scope.size)
 
 
 def check_functions(text: str, start: str = "expression") -> None:
@@ -210,7 +198,7 @@ def _stored_result(node: Node, scope: Scope) -> Value:
     if (kind, name.strip()) == ("e", "sample"):
         marked = workspace.data.marked(workspace.e.sample)
         return float(marked[:1].sum()) if scope.rows is None else as_value(marked[scope.rows])
-    value = workspace.stored_result(kind, name.strip())
+    value = named_result(workspace, kind, name.strip())
     return MISSING if value is None else value
 
 

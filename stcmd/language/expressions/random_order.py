@@ -21,8 +21,8 @@ class _DependsOnDraws(Exception):
     """What a call asks for depends on what another one drew."""
 
 
-def columns_in_draw_order(trees: Sequence[Node], scope: Scope) -> list[Array]:
-    """The values of the trees, drawn as if each row went through all of them in turn."""
+def rehearsed_columns(trees: Sequence[Node], scope: Scope) -> list[Array] | None:
+    """The values of the trees; None, with nothing drawn, if one draw depends on another."""
     workspace = scope.workspace
     start, requests = workspace.random.copy(), []
 
@@ -46,9 +46,7 @@ def columns_in_draw_order(trees: Sequence[Node], scope: Scope) -> list[Array]:
         return _columns(trees, replace(scope, draws=hand_out))
     except _DependsOnDraws:
         workspace.random = start
-    from stcmd.language.expressions.row_by_row import columns_row_by_row
-
-    return columns_row_by_row(trees, scope)
+        return None
 
 
 def _columns(trees: Sequence[Node], scope: Scope) -> list[Array]:

@@ -24,7 +24,7 @@ from stcmd.language.expressions.evaluator import (
     variable_named,
 )
 from stcmd.language.expressions.functions import find_function
-from stcmd.language.expressions.random_order import columns_in_draw_order
+from stcmd.language.expressions.random_order import rehearsed_columns
 from stcmd.language.expressions.scope import Scope
 from stcmd.language.expressions.syntax_tree import Node
 from stcmd.language.expressions.values import apply_binary, apply_unary, is_text
@@ -70,7 +70,13 @@ def assign_row_by_row(
     return np.asarray(loop.names["target"][:-1], object if target.is_string else np.float64)
 
 
-def columns_row_by_row(trees: Sequence[Node], scope: Scope) -> list[Array]:
+def columns_in_draw_order(trees: Sequence[Node], scope: Scope) -> list[Array]:
+    """The values of the trees, drawn as if each row went through all of them in turn."""
+    columns = rehearsed_columns(trees, scope)
+    return _columns_row_by_row(trees, scope) if columns is None else columns
+
+
+def _columns_row_by_row(trees: Sequence[Node], scope: Scope) -> list[Array]:
     """The values of the trees, with each row finished before the next starts."""
     loop = _Loop(scope, None, in_order=True)
     columns: list[list[Any]] = [[] for _ in trees]

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 from stcmd.data.formats import parse_format
 from stcmd.data.missing import MISSING
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.declaration import Argument, Option, abbreviates
+from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import TypedOption, unquote
 from stcmd.language.parsing.numlists import parse_number, parse_numlist
 from stcmd.language.parsing.varlists import parse_varlist
+from stcmd.language.parsing.words import abbreviates
 
 if TYPE_CHECKING:
     from stcmd.language.workspace import Workspace
@@ -99,7 +100,7 @@ def option_value(option: Option, typed: TypedOption, workspace: Workspace) -> An
         raise StataError(198, message, str(error), str(typed)) from None
 
 
-def real(low: float = -MISSING, high: float = MISSING, exclusive: bool = False) -> Argument:
+def real(low: float = -MISSING, high: float = MISSING, exclusive: bool = False) -> Argument[float]:
     def read(text: str, workspace: Workspace) -> float:
         value = parse_number(text)
         if value is None or value >= MISSING:
@@ -113,7 +114,7 @@ def real(low: float = -MISSING, high: float = MISSING, exclusive: bool = False) 
     return Argument("#", read, needs_no_data=True)
 
 
-def integer(low: float = -(2**31), high: float = 2**31 - 1) -> Argument:
+def integer(low: float = -(2**31), high: float = 2**31 - 1) -> Argument[int]:
     def read(text: str, workspace: Workspace) -> int:
         value = real(low, high).read(text, workspace)
         if value != int(value):
@@ -123,7 +124,7 @@ def integer(low: float = -(2**31), high: float = 2**31 - 1) -> Argument:
     return Argument("#", read, needs_no_data=True)
 
 
-def choice(*spellings: str) -> Argument:
+def choice(*spellings: str) -> Argument[str]:
     """One of some words, each with its abbreviation; reads as the full word."""
     names = [spelling.lower() for spelling in spellings]
 
@@ -136,7 +137,7 @@ def choice(*spellings: str) -> Argument:
     return Argument("|".join(names), read, needs_no_data=True)
 
 
-def raw(placeholder: str) -> Argument:
+def raw(placeholder: str) -> Argument[str]:
     """The argument as typed, for the command to read."""
     return Argument(placeholder, lambda text, workspace: text)
 

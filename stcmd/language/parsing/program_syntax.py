@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from stcmd.errors import StataError
-from stcmd.language.declaration import abbreviates
-from stcmd.language.parsing.words import group_end, next_word
+from stcmd.language.parsing.words import abbreviates, group_end, next_word
 from stcmd.language.sample import WEIGHT_SPELLINGS
 
 LISTS = ("varlist", "varname", "newvarlist", "newvarname", "namelist", "name", "anything")

@@ -1,5 +1,7 @@
 """Words as macros hold them: split at spaces, and bound by plain or compound quotes."""
 
+from __future__ import annotations
+
 import re
 from typing import NamedTuple
 
@@ -84,3 +86,8 @@ def quote_if_needed(word: str) -> str:
     if '"' in word:
         return compound_quoted(word)
     return word if word.split() == [word] else f'"{word}"'
+
+
+def abbreviates(typed: str, spelling: str) -> bool:
+    capitals = [i + 1 for i, letter in enumerate(spelling) if letter.isupper()]
+    return len(typed) >= max(capitals, default=len(spelling)) and spelling.lower().startswith(typed)

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from stcmd.language.dofiles.macros import expand_macros
+from stcmd.language.dofiles.expansion import expand_macros
 
 SETUP = """
 local i 2

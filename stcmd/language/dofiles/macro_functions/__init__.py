@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 from stcmd.errors import StataError, did_you_mean
-from stcmd.language.declaration import abbreviates
 from stcmd.language.dofiles.macro_functions import data, lists, session, text
 from stcmd.language.expressions.display_items import display_text
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 
 _Function = Callable[[Workspace, str], str]

@@ -5,11 +5,11 @@ import textwrap
 import unicodedata
 
 from stcmd.errors import StataError
-from stcmd.language.declaration import Option, abbreviates
+from stcmd.language.declaration import Option
 from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.parsing.arguments import parse_options, unquote
 from stcmd.language.parsing.options import raw, read_options
-from stcmd.language.parsing.words import next_word, split_words
+from stcmd.language.parsing.words import abbreviates, next_word, split_words
 from stcmd.language.workspace import Workspace
 
 _SUBINSTR_OPTIONS = [

@@ -149,9 +149,11 @@ def _format_width(text: str) -> float:
 
 family.each("fileexists", "s", "n")(lambda name: os.path.isfile(os.path.expanduser(name)))
 
-family.whole("_by", "", scoped=True)(lambda scope: scope.workspace.interpreter.frame.by is not None)
+family.whole("_by", "", scoped=True)(
+    lambda scope: scope.workspace.interpreter.invocation.by is not None
+)
 family.whole("_caller", "", scoped=True)(
-    lambda scope: scope.workspace.interpreter.frames[-2:][0].version
+    lambda scope: scope.workspace.interpreter.invocations[-2:][0].version
 )
 
 _LIMITS = {

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.overall_options import OVERALL
-from stcmd.commands.graphs.plot_types import PlotList
-from stcmd.commands.graphs.rules import (
+from stcmd.data.dataset import Dataset
+from stcmd.data.grouping import distinct, level_codes
+from stcmd.errors import StataError, no_observations
+from stcmd.graphing.options.overall import OVERALL
+from stcmd.graphing.options.rules import (
     Rule,
     apply,
     changed,
@@ -18,11 +20,9 @@ from stcmd.commands.graphs.rules import (
     typed_options,
     within,
 )
-from stcmd.commands.graphs.text_options import SHAPE, TITLES
-from stcmd.commands.graphs.words import split_at_comma
-from stcmd.data.dataset import Dataset
-from stcmd.data.grouping import distinct, level_codes
-from stcmd.errors import StataError, no_observations
+from stcmd.graphing.options.texts import SHAPE, TITLES
+from stcmd.graphing.options.words import split_at_comma
+from stcmd.graphing.plots.plot import PlotList
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import TypedOption
 from stcmd.language.parsing.options import read_options, real

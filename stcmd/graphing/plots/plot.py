@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.styles import take_style
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Rows
+from stcmd.graphing.options.styles import take_style
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Argument, Command, Option
+from stcmd.language.declaration import Argument, Declaration, Option, Syntax
 from stcmd.language.parsing.arguments import TypedOption
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import VARNAME, raw, real
@@ -77,17 +77,15 @@ PlotList = list[tuple[Builder, Plot]]
 
 @dataclass(frozen=True)
 class PlotType:
-    syntax: Command
+    syntax: Declaration
     build: Builder
 
 
-def plot_type(spelling: str, build: Builder, **syntax: Any) -> PlotType:
+def plot_type(spelling: str, build: Builder, **syntax: Unpack[Syntax]) -> PlotType:
     """Declare a plot type as a command is declared, so that the same rules check its syntax."""
     syntax["options"] = [*syntax.get("options", ()), BY]
-    command = Command(
-        spelling, "", lambda *_: None, qualifiers="if in", other_options=True, **syntax
-    )
-    return PlotType(command, build)
+    syntax |= {"qualifiers": "if in", "other_options": True}
+    return PlotType(Declaration(spelling, "", **syntax), build)
 
 
 def _range(text: str, workspace: Workspace) -> list[float] | str:

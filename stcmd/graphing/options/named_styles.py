@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from stcmd.commands.graphs.rules import UnknownStyle
+from stcmd.graphing.options.rules import UnknownStyle
 from stcmd.language.declaration import Argument
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.numlists import parse_number

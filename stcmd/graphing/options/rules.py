@@ -6,13 +6,15 @@ from functools import reduce
 from typing import Any, TypeVar
 
 from stcmd.errors import StataError
-from stcmd.language.declaration import DECLARED, Argument, Option, abbreviates
+from stcmd.language.command import DECLARED
+from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import (
     TypedOption,
     parse_arguments,
     parse_options,
 )
 from stcmd.language.parsing.options import find_option, not_allowed, raw
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 
 Target = TypeVar("Target")

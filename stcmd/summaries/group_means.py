@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.descriptive.columns import axis_of, has_frequencies, in_own_format
 from stcmd.data.dataset import Dataset
 from stcmd.data.formats import format_value, general, parse_format
 from stcmd.data.variable import Variable
@@ -16,6 +15,7 @@ from stcmd.language.declaration import Option
 from stcmd.language.sample import Sample
 from stcmd.output.layouts.frequencies import Axis, centred, one_way_table, two_way_table
 from stcmd.output.text import Table
+from stcmd.summaries.columns import axis_of, has_frequencies, in_own_format
 
 STATISTIC_OPTIONS = (
     Option("MEans", "show or leave out the means", negatable=True),

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.plot_types import Plot
-from stcmd.commands.graphs.rules import apply, lacks, typed_options
-from stcmd.commands.graphs.words import is_quoted, split_at_comma, text_lines, words
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import level_codes
 from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError
+from stcmd.graphing.options.rules import apply, lacks, typed_options
+from stcmd.graphing.options.words import is_quoted, split_at_comma, text_lines, words
+from stcmd.graphing.plots.plot import Plot
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import TypedOption

@@ -3,9 +3,11 @@
 from dataclasses import replace
 from itertools import groupby
 
-from stcmd.commands.graphs.colors import COLOR
-from stcmd.commands.graphs.named_styles import ANGLE, PATTERN, TEXT_SIZE, WIDTH
-from stcmd.commands.graphs.rules import (
+from stcmd.data.formats import parse_format
+from stcmd.data.missing import MISSING
+from stcmd.graphing.options.colors import COLOR
+from stcmd.graphing.options.named_styles import ANGLE, PATTERN, TEXT_SIZE, WIDTH
+from stcmd.graphing.options.rules import (
     Edit,
     Rule,
     apply,
@@ -16,14 +18,13 @@ from stcmd.commands.graphs.rules import (
     sets,
     typed_options,
 )
-from stcmd.commands.graphs.styles import LINE
-from stcmd.commands.graphs.text_options import edit_text
-from stcmd.commands.graphs.words import is_quoted, split_at_comma, text_lines, words
-from stcmd.data.formats import parse_format
-from stcmd.data.missing import MISSING
-from stcmd.language.declaration import Argument, abbreviates
+from stcmd.graphing.options.styles import LINE
+from stcmd.graphing.options.texts import edit_text
+from stcmd.graphing.options.words import is_quoted, split_at_comma, text_lines, words
+from stcmd.language.declaration import Argument
 from stcmd.language.parsing.numlists import parse_numlist
 from stcmd.language.parsing.options import FORMAT, integer
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Axis, Graph, Guide, Style, Ticks
 

@@ -3,11 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from stcmd.commands.graphs.colors import COLOR
-from stcmd.commands.graphs.named_styles import (
+from stcmd.data.formats import format_value
+from stcmd.data.missing import missing_to_nan
+from stcmd.data.variable import Rows
+from stcmd.graphing.options.colors import COLOR
+from stcmd.graphing.options.named_styles import (
     ANGLE,
     CLOCK,
     CONNECT,
@@ -17,7 +21,7 @@ from stcmd.commands.graphs.named_styles import (
     TEXT_SIZE,
     WIDTH,
 )
-from stcmd.commands.graphs.rules import (
+from stcmd.graphing.options.rules import (
     Typed,
     UnknownStyle,
     apply,
@@ -30,11 +34,8 @@ from stcmd.commands.graphs.rules import (
     typed_options,
     within,
 )
-from stcmd.commands.graphs.suitability import check_suits
-from stcmd.commands.graphs.words import words
-from stcmd.data.formats import format_value
-from stcmd.data.missing import missing_to_nan
-from stcmd.data.variable import Rows
+from stcmd.graphing.options.suitability import check_suits
+from stcmd.graphing.options.words import words
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import TypedOption
 from stcmd.language.parsing.options import (
@@ -121,7 +122,7 @@ _KINDS = choice(
 
 
 def _recast(layer: Layer, text: str, workspace: Workspace) -> Layer:
-    kind = _KINDS.read(text, workspace)
+    kind: Any = _KINDS.read(text, workspace)
     if kind.startswith("r") != layer.kind.startswith("r"):
         raise ValueError(f"{layer.kind} cannot be drawn as {kind}")
     return replace(layer, kind=kind)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from stcmd.commands.files.paths import existing_file
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.dta_reader import Chooser, read_dta
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
+from stcmd.language.files.paths import existing_file
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.workspace import Workspace
 

@@ -6,27 +6,23 @@ from functools import partial
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.plot_types import (
-    MOST_POINTS,
-    RANGE,
-    Built,
-    Plot,
-    plot_type,
-)
-from stcmd.commands.graphs.styles import share_of, take_style
-from stcmd.commands.graphs.suitability import MARKED_KINDS
-from stcmd.commands.graphs.words import is_quoted, words
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import sort_order
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import ALL_ROWS, Variable
 from stcmd.errors import StataError
-from stcmd.language.declaration import Option, Varlist, abbreviates
-from stcmd.language.expressions.evaluator import Scope, evaluate_column
+from stcmd.graphing.options.styles import share_of, take_style
+from stcmd.graphing.options.suitability import MARKED_KINDS
+from stcmd.graphing.options.words import is_quoted, words
+from stcmd.graphing.plots.plot import MOST_POINTS, RANGE, Built, Plot, plot_type
+from stcmd.language.declaration import Option, Varlist
+from stcmd.language.expressions.columns import evaluate_column
+from stcmd.language.expressions.evaluator import Scope
 from stcmd.language.expressions.values import numeric
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import VARLIST, integer
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Kind, Layer, Quantity, Style
 

@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.overall_options import DESTINATION, OVERALL, Destination
-from stcmd.commands.graphs.panels import split_by
-from stcmd.commands.graphs.plot_types import Builder, Plot, PlotList
-from stcmd.commands.graphs.rules import (
+from stcmd.errors import StataError
+from stcmd.graphing.options.overall import DESTINATION, OVERALL, Destination
+from stcmd.graphing.options.rules import (
     Remarks,
     Rule,
     Typed,
@@ -20,7 +19,8 @@ from stcmd.commands.graphs.rules import (
     take,
     typed_options,
 )
-from stcmd.errors import StataError
+from stcmd.graphing.panels import split_by
+from stcmd.graphing.plots.plot import Builder, Plot, PlotList
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.parsing.arguments import TypedOption
@@ -76,8 +76,8 @@ def with_options(
 def _added_plots(workspace: Workspace, addplot: str | None) -> PlotList:
     if not addplot:
         return []
-    # The plot types import this module, for some are commands as well.
-    from stcmd.commands.graphs.plots import parse_plots
+    # Most graphs add no plots, and need not load every plot type.
+    from stcmd.graphing.plots.plot_list import parse_plots
 
     return parse_plots(workspace, addplot)
 

@@ -1,7 +1,7 @@
 """Which style options have an effect on which kinds of layer."""
 
-from stcmd.commands.graphs.rules import remark
 from stcmd.errors import StataError
+from stcmd.graphing.options.rules import remark
 from stcmd.language.parsing.arguments import TypedOption
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.looks import FILLED_KINDS

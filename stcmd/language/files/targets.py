@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from stcmd.commands.files.paths import file_path
-from stcmd.commands.files.sources import is_address
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.atomic import writing
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
+from stcmd.language.files.paths import file_path
+from stcmd.language.files.sources import is_address
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace

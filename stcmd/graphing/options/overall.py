@@ -4,15 +4,24 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
-from stcmd.commands.files.paths import file_path
-from stcmd.commands.graphs.axis_options import axis_rules
-from stcmd.commands.graphs.named_styles import INCHES
-from stcmd.commands.graphs.rules import UnknownStyle, apply, edits, flag, lacks, nests, sets, within
-from stcmd.commands.graphs.styles import REGION
-from stcmd.commands.graphs.text_options import LEGEND, TITLES, edit_text
-from stcmd.commands.graphs.words import is_quoted, split_at_comma, words
 from stcmd.data.variable import check_name
+from stcmd.graphing.options.axes import axis_rules
+from stcmd.graphing.options.named_styles import INCHES
+from stcmd.graphing.options.rules import (
+    UnknownStyle,
+    apply,
+    edits,
+    flag,
+    lacks,
+    nests,
+    sets,
+    within,
+)
+from stcmd.graphing.options.styles import REGION
+from stcmd.graphing.options.texts import LEGEND, TITLES, edit_text
+from stcmd.graphing.options.words import is_quoted, split_at_comma, words
 from stcmd.language.declaration import Argument
+from stcmd.language.files.paths import file_path
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.options import real
 from stcmd.language.workspace import Workspace

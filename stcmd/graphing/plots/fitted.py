@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.plot_types import MOST_POINTS, RANGE, Built, Plot, plot_type
-from stcmd.commands.graphs.rules import rule_for
-from stcmd.commands.graphs.styles import STYLE, styled, take_style
-from stcmd.commands.smoothing.smooth import ERROR_OPTIONS, SMOOTH_OPTIONS, smooth_sample
 from stcmd.data.formats import general
 from stcmd.engines.smoothing.trend import fit_trend
 from stcmd.errors import StataError
+from stcmd.graphing.options.rules import rule_for
+from stcmd.graphing.options.styles import STYLE, styled, take_style
+from stcmd.graphing.plots.plot import MOST_POINTS, RANGE, Built, Plot, plot_type
+from stcmd.graphing.plots.smooth import ERROR_OPTIONS, SMOOTH_OPTIONS, smooth_sample
 from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.arguments import TypedOption
 from stcmd.language.parsing.options import LEVEL, integer, raw

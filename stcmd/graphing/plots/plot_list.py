@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator
 
 from stcmd.arrays import Array
-from stcmd.commands.graphs.data_plots import DATA_PLOTS
-from stcmd.commands.graphs.fitted_plots import FITTED_PLOTS
-from stcmd.commands.graphs.histogram import HISTOGRAM_PLOT
-from stcmd.commands.graphs.kdensity import DENSITY_PLOT
-from stcmd.commands.graphs.plot_types import Plot, PlotList, PlotType, plot_type
-from stcmd.commands.graphs.words import is_quoted
 from stcmd.errors import StataError, did_you_mean
+from stcmd.graphing.options.words import is_quoted
+from stcmd.graphing.plots.data import DATA_PLOTS
+from stcmd.graphing.plots.density import DENSITY_PLOT
+from stcmd.graphing.plots.fitted import FITTED_PLOTS
+from stcmd.graphing.plots.histogram import HISTOGRAM_PLOT
+from stcmd.graphing.plots.plot import Plot, PlotList, PlotType, plot_type
 from stcmd.language.binding import bind
-from stcmd.language.declaration import abbreviates
 from stcmd.language.parsing.arguments import split_pieces
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 
 PLOT_TYPES = [*DATA_PLOTS, *FITTED_PLOTS, HISTOGRAM_PLOT, DENSITY_PLOT]

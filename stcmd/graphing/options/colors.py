@@ -3,7 +3,7 @@
 import colorsys
 import re
 
-from stcmd.commands.graphs.rules import UnknownStyle
+from stcmd.graphing.options.rules import UnknownStyle
 from stcmd.language.declaration import Argument
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Color

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from stcmd.data.dataset import Dataset
-    from stcmd.language.binding import ByGroups
     from stcmd.language.results import Stored
+    from stcmd.language.sample import ByGroups
 
 NEWEST_VERSION = 19.5
 
 
 @dataclass
-class Frame:
+class Invocation:
     version: float = NEWEST_VERSION
     program: str = ""  # its name, if this is a program
     result_class: str = ""  # "r", "e" or "s", if the program may store such results

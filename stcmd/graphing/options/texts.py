@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from stcmd.commands.graphs.colors import COLOR
-from stcmd.commands.graphs.named_styles import ANGLE, CLOCK, TEXT_SIZE
-from stcmd.commands.graphs.rules import Edit, apply, edits, flag, lacks, nests, sets, within
-from stcmd.commands.graphs.styles import REGION
-from stcmd.commands.graphs.words import is_quoted, split_at_comma, text_lines, words
+from stcmd.graphing.options.colors import COLOR
+from stcmd.graphing.options.named_styles import ANGLE, CLOCK, TEXT_SIZE
+from stcmd.graphing.options.rules import Edit, apply, edits, flag, lacks, nests, sets, within
+from stcmd.graphing.options.styles import REGION
+from stcmd.graphing.options.words import is_quoted, split_at_comma, text_lines, words
 from stcmd.language.declaration import Argument
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.numlists import parse_integers

@@ -1,0 +1,1 @@
+"""Graph options and plot layers, for every command that draws."""

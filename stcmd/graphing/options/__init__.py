@@ -1,0 +1,1 @@
+"""Reading the options that set the look of a graph."""

@@ -1,0 +1,1 @@
+"""The plot types of twoway, each of which turns a typed plot into layers."""

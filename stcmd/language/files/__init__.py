@@ -1,0 +1,1 @@
+"""Files as commands name, read and write them."""

@@ -1,0 +1,1 @@
+"""What the descriptive commands and the comparisons of groups share."""
