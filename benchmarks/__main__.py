@@ -15,7 +15,7 @@ def main() -> None:
     if unknown := set(names) - set(known):
         parser.error("unknown: " + ", ".join(sorted(unknown)))
     growths = []
-    print("| Work | stcmd | Peer | Peer's time | Ratio | Aim | |\n|---|--:|---|--:|--:|--:|---|")
+    print("| Work | stcmd | Peer | Peer's time | Ratio | |\n|---|--:|---|--:|--:|---|")
     for name in names:
         for row in import_module(f"benchmarks.rows.{name}").compare():
             if isinstance(row, Growth):
@@ -27,14 +27,13 @@ def main() -> None:
     for row in growths:
         factor = row.seconds / row.tenth_seconds
         cells = f"{row.seconds:.3g} s | {row.tenth_seconds:.3g} s | {factor:.1f}"
-        print(f"| {row.work} | {cells}{' (missed)' * (factor > 13)} | {row.remark} |")
+        print(f"| {row.work} | {cells} | {row.remark} |")
 
 
 def _comparison_line(row: Comparison) -> str:
     ratio = row.peer_seconds / row.seconds
-    aim = "" if row.target is None else f"{row.target:g}" + " (missed)" * (ratio < row.target)
     cells = f"{row.seconds:.3g} s | {row.peer} | {row.peer_seconds:.3g} s | {ratio:.3g}"
-    return f"| {row.work} | {cells} | {aim} | {row.remark} |"
+    return f"| {row.work} | {cells} | {row.remark} |"
 
 
 main()

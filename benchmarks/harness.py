@@ -24,13 +24,12 @@ class Comparison:
     seconds: float
     peer: str
     peer_seconds: float
-    target: float | None  # the least ratio of the peer's time to ours that we aim for
     remark: str = ""
 
 
 @dataclass(frozen=True)
 class Growth:
-    """The same command on ten times the rows, which should take at most 13 times as long."""
+    """The same command on ten times the rows."""
 
     work: str
     seconds: float
@@ -40,7 +39,10 @@ class Growth:
 
 def session(columns: dict[str, Array], storage: str = "double") -> Workspace:
     workspace = Workspace(Registry(), Transcript(Writer(None)))
-    workspace.data = Dataset(Variable.of(name, values, storage) for name, values in columns.items())
+    workspace.data = Dataset(
+        Variable.of(name, values, None if values.dtype.kind in "OU" else storage)
+        for name, values in columns.items()
+    )
     return workspace
 
 

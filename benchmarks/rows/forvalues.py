@@ -26,4 +26,4 @@ def compare() -> Iterator[Comparison]:
     require_agreement(float(workspace.macros.locals["total"]), total, 0)
     work = f"forvalues with an if and a local; {TURNS:,} turns"
     remark = f"{TURNS / seconds:,.0f} turns per second"
-    yield Comparison(work, seconds, "the same loop in plain Python", peer_seconds, None, remark)
+    yield Comparison(work, seconds, "the same loop in plain Python", peer_seconds, remark)

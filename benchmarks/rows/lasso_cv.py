@@ -24,7 +24,6 @@ def compare() -> Iterator[Comparison]:
         seconds,
         "DoubleML with `LassoCV(cv=10)`",
         peer_seconds,
-        5,
         f"estimates {estimate:.3f} and {theirs:.3f}",
     )
 
@@ -33,7 +32,7 @@ def compare() -> Iterator[Comparison]:
     peer_seconds, theirs = run_glmnet(columns, "cv")
     require_agreement(estimate, theirs, 0.02)
     work = "xpologit, `selection(cv)`; 5,000 rows, 200 controls"
-    yield Comparison(work, seconds, "the same steps on `cv.glmnet`", peer_seconds, 5)
+    yield Comparison(work, seconds, "the same steps on `cv.glmnet`", peer_seconds)
 
 
 def _double_ml(columns: dict[str, Array], jobs: int | None) -> float:

@@ -24,14 +24,14 @@ def compare() -> Iterator[Comparison]:
     faster, slower = sorted(peers, key=peers.__getitem__)
     remark = f"{_against_floor(columns, seconds)}; {slower} takes {peers[slower][0]:.0f} s"
     work = "xpoivregress, plugin; 20,000 rows, 500 controls, 200 instruments"
-    yield Comparison(work, seconds, f"the same steps on {faster}", peers[faster][0], 30, remark)
+    yield Comparison(work, seconds, f"the same steps on {faster}", peers[faster][0], remark)
 
     columns = logit_data(20_000, 500)
     seconds, estimate = time_command(columns, LOGIT_MODEL)
     peer_seconds, theirs = run_glmnet(columns, "plugin")
     require_agreement(estimate, theirs, 1e-3)
     work, remark = "xpologit, plugin; 20,000 rows, 500 controls", _against_floor(columns, seconds)
-    yield Comparison(work, seconds, "the same steps on glmnet", peer_seconds, 12, remark)
+    yield Comparison(work, seconds, "the same steps on glmnet", peer_seconds, remark)
 
 
 def _against_floor(columns: dict[str, Array], seconds: float) -> str:

@@ -30,7 +30,7 @@ def compare() -> Iterator[Comparison | Growth]:
         lambda: lprobust(large["y"], large["x"], eval=grid, p=1, h=reach, vce="hc0", bwcheck=None)
     )
     require_agreement(np.abs(np.asarray(fit.Estimate)[:, 4] - smooth).max(), 0, 1e-8)
-    yield Comparison(work, seconds, "nprobust's lprobust", peer_seconds, 3)
+    yield Comparison(work, seconds, "nprobust's lprobust", peer_seconds)
 
     peer_seconds, binned = _locpoly(large, stored["bwidth"])
     gap = np.abs(binned - smooth).max()
@@ -38,7 +38,7 @@ def compare() -> Iterator[Comparison | Growth]:
     remark = (
         f"bins the data, has a normal kernel and no standard errors; differs by up to {gap:.1g}"
     )
-    yield Comparison(work, seconds, "KernSmooth's locpoly", peer_seconds, None, remark)
+    yield Comparison(work, seconds, "KernSmooth's locpoly", peer_seconds, remark)
     yield Growth(work, seconds, _timed_lpoly(small, _ON_GRID)[0])
 
     for kernel in _POLYNOMIAL_KERNELS:

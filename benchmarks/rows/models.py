@@ -33,4 +33,4 @@ def compare() -> Iterator[Comparison]:
         peer_seconds, fit = timed_peer(lambda name=name, y=y: peers[name](y), 1, warm_up=False)
         require_agreement(workspace.e.matrices["b"].values[0, 0], fit.params[0], 1e-6)
         work = f"{name}, clustered; {ROWS:,} rows, {COLUMNS} variables"
-        yield Comparison(work, seconds, "statsmodels", peer_seconds, None)
+        yield Comparison(work, seconds, "statsmodels", peer_seconds)

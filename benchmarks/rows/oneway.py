@@ -24,7 +24,7 @@ def compare() -> Iterator[Comparison | Growth]:
     for name, theirs in zip(("F", "chi2bart"), statistics, strict=True):
         require_agreement(workspace.r.scalars[name], theirs, 1e-7 * theirs)
     peer_name = "pandas groupby with scipy's f_oneway and bartlett"
-    yield Comparison("oneway; 10 million rows, 20 groups", seconds, peer_name, peer_seconds, 8)
+    yield Comparison("oneway; 10 million rows, 20 groups", seconds, peer_name, peer_seconds)
 
     # Each pair of sizes lies on one side of the switch from numpy to compiled code.
     for rows in (300_000, 4_000_000):

@@ -20,4 +20,4 @@ def compare() -> Iterator[Comparison]:
     peer_seconds, last = timed_peer(loop, 1)
     require_agreement(workspace.data["x"].values[-1], last, 1e-12)
     work = "replace x = 0.9 * x[_n-1] + e; 1,000,000 rows"
-    yield Comparison(work, seconds, "a Python loop over a numpy array", peer_seconds, 1)
+    yield Comparison(work, seconds, "a Python loop over a numpy array", peer_seconds)

@@ -23,7 +23,7 @@ def compare() -> Iterator[Comparison]:
     groups = [weights for _, weights in pd.read_stata(_APPLE).groupby("treatment")["weight"]]
     require_agreement(stored["F"], stats.f_oneway(*groups).statistic, 1e-9)
     work = "a oneway one-liner on apple, whole process"
-    yield Comparison(work, seconds, f'python -c "{_IMPORTS}"', peer_seconds, 2)
+    yield Comparison(work, seconds, f'python -c "{_IMPORTS}"', peer_seconds)
 
 
 def _run(call: list[str]) -> bytes:

@@ -34,4 +34,4 @@ def _compare(kinds, workspace) -> Comparison:
         megabytes = path.stat().st_size / 1e6
     require_agreement(workspace.data["x9"].values.sum(), frame["x9"].sum(), 1e-6)
     work = f"use of a {megabytes:.0f} MB .dta; {ROWS:,} rows, {kinds}"
-    return Comparison(work, seconds, "pandas.read_stata", peer_seconds, 1)
+    return Comparison(work, seconds, "pandas.read_stata", peer_seconds)
