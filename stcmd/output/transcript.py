@@ -31,9 +31,13 @@ class Writer:
         if self.stream:
             self.stream.flush()
 
+    @property
+    def shows_progress(self) -> bool:
+        return bool(self.hints and self.hints.isatty())
+
     def progress(self, title: str, total: int) -> AbstractContextManager[Callable[[], None]]:
         """Show the progress of `total` steps; call the result after each."""
-        if self.hints and self.hints.isatty():
+        if self.hints and self.shows_progress:
             from stcmd.output.progress import progress_bar
 
             self.flush()

@@ -13,6 +13,7 @@ from stcmd.graphing.plots.plot_list import parse_plots, typed_plots
 from stcmd.language.binding import Call, check_syntax
 from stcmd.language.command import command
 from stcmd.language.declaration import Form
+from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph
 
@@ -40,6 +41,7 @@ def _check(rest: str, first: str = "") -> None:
 
 
 def _draw(workspace: Workspace, text: str) -> None:
+    workspace.r = Results({**workspace.r.values, "warnings": ""})  # each plot adds its own
     graph, options = with_plots(workspace, Graph.of([]), parse_plots(workspace, text))
     deliver(workspace, *with_options(workspace, graph, options))
 

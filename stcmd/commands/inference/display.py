@@ -6,6 +6,7 @@ from stcmd.commands.inference.record import InferenceRecord
 from stcmd.commands.lasso.options import one_of
 from stcmd.commands.results.estimation import show_coefficients
 from stcmd.data.formats import format_value
+from stcmd.language.advice import advise
 from stcmd.language.binding import Call
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
@@ -41,15 +42,8 @@ def show_results(workspace: Workspace, call: Call) -> None:
         "Lassos chose the controls; lassoinfo shows how many each one kept."
     )
     if "clustvar" in macros:
-        note = f"The lassos allow for the clusters in {macros['clustvar']}."
-        if record.specification.plan.method == "xpo":
-            note += (
-                " As in Stata, folds cut across clusters and scores are summed within cluster and "
-                f"fold, which can understate the standard errors; compare {macros['cmd'][1:]}."
-            )
-        out.note(note)
-    for warning in record.warnings:
-        out.note(warning)
+        out.note(f"The lassos allow for the clusters in {macros['clustvar']}.")
+    advise(workspace, record.warnings, "e")
     if any(lasso.refit is None for lasso in record.lassos):
         out.note(f"The choices made with lassoselect take effect with {macros['cmd']}, reestimate.")
 

@@ -4,17 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from stcmd.commands.inference.log import print_log
-from stcmd.commands.inference.record import InferenceRecord, fitted_lassos
+from stcmd.arrays import Array
+from stcmd.commands.inference.log import FoldLog
+from stcmd.commands.inference.record import InferenceRecord, fitted_lasso
 from stcmd.commands.inference.specification import Specification, read_specification
 from stcmd.commands.inference.stored import store_results
 from stcmd.commands.inference.warnings import data_warnings
 from stcmd.commands.inference.workers import runner_for
 from stcmd.commands.lasso.options import apply_seed
+from stcmd.data.dataset import Dataset
 from stcmd.engines.inference.crossfit import infer
 from stcmd.engines.inference.identification import SpannedError, first_spanned
 from stcmd.engines.inference.model import Inference, Model, Role
 from stcmd.engines.randomness.random_stream import RandomStream
+from stcmd.engines.scheduling.parallel import ignore
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.workspace import Workspace
@@ -34,50 +37,74 @@ def reestimate(workspace: Workspace, call: Call) -> None:
     specification = record.specification
     chosen = (lasso for lasso in record.lassos if lasso.fit.criterion == "user")
     fixed = {(lasso.resample, lasso.fold, lasso.name): lasso.fit for lasso in chosen}
-    depvar = specification.data[specification.depvar]
-    if depvar.name not in workspace.data or workspace.data[depvar.name].values is not depvar.values:
-        raise StataError(459, "data have changed since estimation", "fit the model again")
+    origins = _original_rows(record, workspace.data, workspace.data.marked(before.sample))
     specification = replace(specification, plan=replace(specification.plan, fixed=fixed))
-    _fit_and_store(
-        workspace, call, specification, RandomStream.from_state(before.macros["rngstate"])
-    )
+    start = RandomStream.from_state(before.macros["rngstate"])
+    _fit_and_store(workspace, call, specification, start, origins)
+
+
+def _original_rows(record: InferenceRecord, now: Dataset, sample_now: Array) -> Array | slice:
+    """For each row, its number when the model was typed. The data may have been sorted since."""
+    then, depvar = record.specification.data, record.specification.depvar
+    if depvar in now and now[depvar].values is then[depvar].values:
+        return slice(None)
+    names = sorted({depvar, *(p.name for c in record.specification.roles for p in c.parts)})
+    if now.nobs == then.nobs and all(name in now and not now[name].is_string for name in names):
+        old = [record.sample, *(then[name].doubles() for name in names)]
+        new = [sample_now, *(now[name].doubles() for name in names)]
+        origins = np.empty(now.nobs, dtype=np.intp)
+        origins[np.lexsort(new)] = np.lexsort(old)
+        if all(np.array_equal(a[origins], b) for a, b in zip(old, new, strict=True)):
+            return origins
+    raise StataError(459, "data have changed since estimation", "fit the model again")
 
 
 def _fit_and_store(
-    workspace: Workspace, call: Call, specification: Specification, start: RandomStream
+    workspace: Workspace,
+    call: Call,
+    specification: Specification,
+    start: RandomStream,
+    origins: Array | slice = slice(None),
 ) -> RandomStream:
     """Returns the stream as the draws leave it."""
     while True:
         model, stream = specification.model(), start.copy()
         try:
-            found = _fit(workspace, specification, model, stream)
+            found = _fit(workspace, call, specification, model, stream)
             break
         except SpannedError as error:
             specification = _without(workspace, specification, model, error)
-    lassos = fitted_lassos(model, found, tuple(specification.roles))
-    if call.options["log"]:
-        print_log(workspace.out, specification.plan, lassos, call.options["verbose"])
-    warnings = data_warnings(model, specification.plan, found, lassos[0].columns)
+    columns = tuple(specification.roles)
+    lassos = tuple(fitted_lasso(model, columns, *each) for each in found.nuisances())
+    warnings = data_warnings(model, specification.plan, found, columns)
     record = InferenceRecord(lassos, specification, found, tuple(warnings))
-    store_results(workspace, record, model, start.state)
+    store_results(workspace, record, model, start.state, record.sample[origins])
     return stream
 
 
 def _fit(
-    workspace: Workspace, specification: Specification, model: Model, stream: RandomStream
+    workspace: Workspace,
+    call: Call,
+    specification: Specification,
+    model: Model,
+    stream: RandomStream,
 ) -> Inference:
-    plan = specification.plan
+    plan, screen = specification.plan, workspace.out.screen
     if not len(model.interest):
         raise StataError(459, "no variable of interest varies in the estimation sample")
     d = np.array([model.column(j)[model.complete] for j in model.interest])
     if (j := first_spanned(d - d[:, :1], d)) is not None:
         raise SpannedError(j, model.names[j], "because of collinearity")
-    total = len(model.settings) * plan.folds * plan.resamples
+    log = FoldLog(workspace.out, specification, model, call.options["verbose"])
+    # Lines printed under a progress bar would tear it, so there the log waits for the end.
+    listener = log.add if screen.shows_progress else log.add_and_print
     with (
-        workspace.out.screen.progress("Lassos", total) as advance,
+        screen.progress("Lassos", len(model.settings) * plan.folds * plan.resamples) as advance,
         runner_for(workspace, advance) as runner,
     ):
-        return infer(model, plan, stream, runner)
+        found = infer(model, plan, stream, runner, listener if call.options["log"] else ignore)
+    log.print_ready()
+    return found
 
 
 def _without(

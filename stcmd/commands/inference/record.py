@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 
+from stcmd.arrays import Array
 from stcmd.commands.inference.specification import Specification
 from stcmd.commands.lasso.records import FittedLasso, LassoRecord
 from stcmd.commands.results.store import active_estimates
 from stcmd.data.factors import Column
-from stcmd.engines.inference.model import Inference, Model
+from stcmd.engines.inference.model import Inference, LassoKey, Model, Nuisance
 from stcmd.errors import StataError
+from stcmd.language.advice import Advice
 from stcmd.language.binding import Call
 from stcmd.language.workspace import Workspace
 
@@ -16,25 +18,23 @@ from stcmd.language.workspace import Workspace
 class InferenceRecord(LassoRecord):
     specification: Specification
     found: Inference
-    warnings: tuple[str, ...]
+    warnings: tuple[Advice, ...]
+
+    @property
+    def sample(self) -> Array:
+        """The mask of e(sample), on the data as they were when the model was typed."""
+        mask = self.specification.sample.mask.copy()
+        mask[mask] = self.found.rows
+        return mask
 
 
-def fitted_lassos(
-    model: Model, found: Inference, columns: tuple[Column, ...]
-) -> tuple[FittedLasso, ...]:
-    return tuple(
-        FittedLasso(
-            name,
-            model.family.name if name == model.depvar else "linear",
-            nuisance.lasso,
-            columns,
-            model.design.shift,
-            nuisance.refit,
-            resample,
-            fold,
-        )
-        for (resample, fold, name), nuisance in found.nuisances()
-    )
+def fitted_lasso(
+    model: Model, columns: tuple[Column, ...], key: LassoKey, nuisance: Nuisance
+) -> FittedLasso:
+    resample, fold, name = key
+    family = model.family.name if name == model.depvar else "linear"
+    shift = model.design.shift
+    return FittedLasso(name, family, nuisance.lasso, columns, shift, nuisance.refit, resample, fold)
 
 
 def inference_record(workspace: Workspace, call: Call, kind: str) -> InferenceRecord:

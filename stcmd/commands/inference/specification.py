@@ -104,21 +104,26 @@ def read_specification(call: Call, data: Dataset) -> Specification:
         if options["missingok"]
         else sample
     )
-    plan = Plan(_method(name), vce=vce.kind)
-    if plan.method == "xpo":
-        plan = Plan(
-            "xpo",
-            options["xfolds"],
-            options["resample"],
-            options["technique"] == "dml1",
-            options.get("onepass", False),
-        )
+    plan = _read_plan(call, vce)
     complete = sample.mask[whole.mask]
     return Specification(call, data.copy(), family, depvar, columns, whole, complete, vce, plan)
 
 
-def _method(name: str) -> str:
-    return "xpo" if name.startswith("xpo") else name[:2]
+def _read_plan(call: Call, vce: Vce) -> Plan:
+    name, options = call.command.name, call.options
+    if not name.startswith("xpo"):
+        return Plan(name[:2], centre=options.get("center"), vce=vce.kind)
+    if options["clusterfolds"] and not vce.cluster:
+        raise StataError(198, "option clusterfolds requires vce(cluster clustvar)")
+    return Plan(
+        "xpo",
+        options["xfolds"],
+        options["resample"],
+        by_fold=options["technique"] == "dml1",
+        one_pass=options.get("onepass", False),
+        cluster_folds=options["clusterfolds"],
+        centre=options.get("center"),
+    )
 
 
 def _read_terms(call: Call, data: Dataset) -> tuple[str, dict[Role, list[Term]]]:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc
 
+from stcmd.arrays import Array
 from stcmd.commands.inference.record import InferenceRecord
 from stcmd.commands.models.design import offset_name
 from stcmd.commands.results.estimation import post_estimates
@@ -18,7 +19,9 @@ METHOD_TITLES = {
 }
 
 
-def store_results(workspace: Workspace, record: InferenceRecord, model: Model, state: str) -> None:
+def store_results(
+    workspace: Workspace, record: InferenceRecord, model: Model, state: str, sample: Array
+) -> None:
     specification, found = record.specification, record.found
     call, plan, selected = specification.call, specification.plan, found.selected
 
@@ -60,7 +63,5 @@ def store_results(workspace: Workspace, record: InferenceRecord, model: Model, s
         "select_cmd": "lassoselect",
         "marginsnotok": "_ALL",
     }
-    mask = specification.sample.mask.copy()
-    mask[mask] = found.rows
     equation = "" if model.family.name == "linear" else model.depvar
-    post_estimates(workspace, stored, specification.shown, b, variance, mask, equation, record)
+    post_estimates(workspace, stored, specification.shown, b, variance, sample, equation, record)

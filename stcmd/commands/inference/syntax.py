@@ -13,7 +13,15 @@ _CROSS_FITTING = [
     Option(
         "TECHnique", "solve in each fold (dml1) or jointly (dml2)", choice("dml1", "dml2"), "dml2"
     ),
+    Option("CLUSTERFolds", "with clusters, keep each whole in the folds and scores; not in Stata"),
 ]
+_CENTER = Option(
+    "CENTer",
+    "always or never measure the variables of interest from their means; by default only where "
+    "Stata's uncentred form gives another answer; not in Stata",
+    negatable=True,
+    default=None,
+)
 _ONE_PASS = Option("onepass", "keep each fold's errors out of its instrument; not in Stata")
 _COEF = Option("coef", "show coefficients, not ratios")
 _OFFSET = Option("OFFset", "a variable whose coefficient is 1", VARNAME)
@@ -47,6 +55,7 @@ def syntax(method: str, model: str) -> Syntax:
         SELECTION,
         *(_CROSS_FITTING if method == "xpo" else []),
         *([_ONE_PASS] if method + model == "xpoivregress" else []),
+        *([_CENTER] if method != "ds" and model in _MODEL_OPTIONS else []),
         Option("MISSingok", "take back observations that lack only variables not selected"),
         *_MODEL_OPTIONS.get(model, []),
         *variance_options(variance_kinds(method + model)),
@@ -73,6 +82,7 @@ def syntax(method: str, model: str) -> Syntax:
         "e(k_controls), e(k_controls_sel)": "candidate and selected controls",
         "e(varsofinterest), e(controls), e(controls_sel), e(lasso_depvars)": "their names",
         "e(rngstate)": "the state of the random-number stream at the start",
+        "e(warnings)": "a key for each note that the results may mislead",
         "e(sample)": "the estimation sample",
     }
     if method == "xpo":

@@ -5,21 +5,58 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from stcmd.commands.inference.method_warnings import method_warnings
+from stcmd.commands.lasso.grid_advice import grid_advice
 from stcmd.data.factors import Column
 from stcmd.engines.inference.model import Inference, LassoKey, Model, Plan, Role
-from stcmd.engines.inference.moments import pooled
 from stcmd.engines.inference.weak_instruments import WEAK_F, first_stage_f
+from stcmd.language.advice import Advice
 from stcmd.wording import counted
 
 _MOST_NAMED = 5
-_NOTABLE_GAP = 0.3  # standard errors
+_FEWEST_EVENTS = 10  # for each coefficient of interest
+_FEWEST_CLUSTERS = 20
 
 
 def data_warnings(
     model: Model, plan: Plan, found: Inference, columns: Sequence[Column]
-) -> Iterator[str]:
+) -> Iterator[Advice]:
+    yield from method_warnings(model, plan, found)
+    yield from _thin_data_warnings(model, found)
     yield from _instrument_warnings(model, plan, found)
     yield from _collinearity_warnings(model, found, columns)
+    yield from _outcome_warnings(model, plan, found)
+    by_name = {
+        name: [each.lasso for key, each in found.nuisances() if key[2] == name]
+        for name in model.settings
+    }
+    yield from grid_advice(by_name)
+
+
+def _thin_data_warnings(model: Model, found: Inference) -> Iterator[Advice]:
+    y, count = model.y[found.rows], len(model.interest)
+    events = int(np.count_nonzero(y))
+    kinds = {
+        "logit": {"event": events, "non-event": len(y) - events},
+        "poisson": {"nonzero value": events},
+    }
+    for kind, number in kinds.get(model.family.name, {}).items():
+        if number < _FEWEST_EVENTS * count:
+            yield Advice(
+                "few_events",
+                f"{model.depvar} has only {counted(number, kind)} for "
+                f"{counted(count, 'coefficient')} of interest. With under {_FEWEST_EVENTS} for "
+                "each, the estimates may be biased and their standard errors far too small.",
+            )
+    if found.clusters is not None and (groups := found.clusters.max() + 1) < _FEWEST_CLUSTERS:
+        yield Advice(
+            "few_clusters",
+            f"There are only {groups} clusters. With under {_FEWEST_CLUSTERS}, the intervals tend "
+            "to be too narrow.",
+        )
+
+
+def _outcome_warnings(model: Model, plan: Plan, found: Inference) -> Iterator[Advice]:
     separated: dict[str, list[LassoKey]] = defaultdict(list)
     absent: dict[str, list[LassoKey]] = defaultdict(list)
     for key, nuisance in found.nuisances():
@@ -31,32 +68,35 @@ def data_warnings(
         for j in np.intersect1d(nuisance.lasso.dropped["constant"], model.having(Role.ALWAYS)):
             absent[model.names[j]].append(key)
     if separated:
-        yield (
+        yield Advice(
+            "perfect_prediction",
             f"{model.depvar} is predicted perfectly for some observations by "
-            f"{_listed(separated, plan)}. Those observations say nothing about the other effects."
+            f"{_listed(separated, plan)}. Those observations say nothing about the other effects.",
         )
     if absent and plan.method == "xpo":
-        yield (
+        yield Advice(
+            "constant_control",
             f"Some always-included controls do not vary in a training sample: "
-            f"{_listed(absent, plan)}. The held-out observations are predicted without them."
+            f"{_listed(absent, plan)}. The held-out observations are predicted without them.",
         )
 
 
 def _collinearity_warnings(
     model: Model, found: Inference, columns: Sequence[Column]
-) -> Iterator[str]:
+) -> Iterator[Advice]:
     """One level of a factor is always redundant, but a continuous control should not be."""
     refit = found.splits[0].nuisances[0][model.depvar].refit
     skipped = np.intersect1d(refit.columns[refit.slopes == 0], model.having(Role.ALWAYS))
     names = [columns[j].name for j in skipped if all(p.level is None for p in columns[j].parts)]
     if names:
-        yield (
+        yield Advice(
+            "collinear_control",
             f"Always-included controls omitted because of collinearity: {' '.join(names)}. If they "
-            "are powers of a variable far from zero, such as a year, centre it first."
+            "are powers of a variable far from zero, such as a year, centre it first.",
         )
 
 
-def _instrument_warnings(model: Model, plan: Plan, found: Inference) -> Iterator[str]:
+def _instrument_warnings(model: Model, plan: Plan, found: Inference) -> Iterator[Advice]:
     instruments = model.having(Role.INSTRUMENT)
     for j in model.having(Role.ENDOGENOUS):
         name = model.names[j]
@@ -64,21 +104,14 @@ def _instrument_warnings(model: Model, plan: Plan, found: Inference) -> Iterator
         if bare := [
             key for key, each in own if not np.isin(each.lasso.selected, instruments).any()
         ]:
-            yield f"No instrument was selected for {name} in {_folds(bare, plan)}."
-        one_pass = pooled([split.one_pass[1] for split in found.splits if split.one_pass])
-        b, error = one_pass.coefficients[j], one_pass.variance[j, j] ** 0.5
-        if abs(found.estimate.coefficients[j] - b) > _NOTABLE_GAP * error:
-            yield (
-                f"The estimate for {name} may be biased. Stata's method, which stcmd follows, lets "
-                "an observation's own error into its instrument, and this matters when the first "
-                f"stage has many controls. Without that it is about {b:.4g} (std. err. "
-                f"{error:.3g}); the option onepass fits the model that way."
-            )
+            text = f"No instrument was selected for {name} in {_folds(bare, plan)}."
+            yield Advice("no_instrument", text)
         f = np.median([first_stage_f(e, j, found.clusters) for e in found.one_pass_equations])
         if f < WEAK_F:
-            yield (
+            yield Advice(
+                "weak_instruments",
                 f"The first stage for {name} is weak (F = {f:.2f}), so the interval above may "
-                "mislead. estat weakrobust gives a test that stays valid."
+                "mislead. estat weakrobust gives a test that stays valid.",
             )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.commands.lasso.grid_advice import grid_advice
 from stcmd.commands.lasso.log import print_iterations, print_omitted
 from stcmd.commands.lasso.options import LOG, RSEED, TUNING, apply_seed, read_settings
 from stcmd.commands.lasso.records import FittedLasso, lassos_of
@@ -22,6 +23,7 @@ from stcmd.engines.randomness.folds import cv_folds
 from stcmd.engines.scheduling.lockstep import Work, run
 from stcmd.engines.scheduling.parallel import blas_threads
 from stcmd.errors import StataError, no_observations
+from stcmd.language.advice import advise
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Syntax
@@ -51,6 +53,7 @@ _SYNTAX: Syntax = {
         "e(lambda_sel), e(ID_sel), e(k_nonzero_sel), e(ll_sel)": "the selected lambda and its fit",
         "e(allvars_sel)": "the selected variables",
         "e(b), e(b_standardized), e(b_postselection)": "penalised, standardised and refitted",
+        "e(warnings)": "grid_edge, if the selected lambda is the smallest of the grid",
     },
 }
 
@@ -76,6 +79,7 @@ def lasso(workspace: Workspace, call: Call) -> None:
         _estimate(workspace, call)
     (fitted,) = lassos_of(workspace.e)
     print_summary(workspace.out, workspace.e, fitted)
+    advise(workspace, grid_advice({fitted.name: [fitted.fit]}), "e")
     if (
         call.arguments.body
         and fitted.fit.chosen is None

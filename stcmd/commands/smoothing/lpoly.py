@@ -11,6 +11,7 @@ from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.graphing.plots.smooth import ERROR_OPTIONS, SMOOTH_OPTIONS, Smooth, smooth_sample
+from stcmd.language.advice import advise
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Varlist
@@ -62,9 +63,9 @@ the whole graph. Without se(), any of pwidth(), var(), level() and ciopts() impl
 
 The default bandwidth comes from one polynomial in the raw powers of x, fitted to all the data.
 When x lies far from zero, as years and dates do, those powers are nearly collinear and Stata drops
-some, so adding a constant to x changes the bandwidth. stcmd gives Stata's value. For the textbook
-value, subtract the mean from x first. If x has too few distinct values for the rule, r(bwidth) is
-missing and the smooth is 0; give bwidth().
+some, so adding a constant to x changes the bandwidth. stcmd gives Stata's value, with a note if it
+is more than a quarter from the textbook one, which center gives. If x has too few distinct values
+for the rule, r(bwidth) is missing and the smooth is 0; give bwidth().
 
 The smooth is missing where the kernel covers fewer than two observations.""",
     stores={
@@ -74,6 +75,7 @@ The smooth is missing where the kernel covers fewer than two observations.""",
         "r(bwidth)": "bandwidth; missing if it is a variable",
         "r(pwidth)": "pilot bandwidth, with se() or ci",
         "r(kernel)": "name of the kernel",
+        "r(warnings)": "off_center, if center would give quite another bandwidth",
     },
     examples=[
         "sysuse motorcycle\nlpoly accel time, degree(3) kernel(epan2) ci",
@@ -100,6 +102,7 @@ def lpoly(workspace: Workspace, call: Call) -> None:
             "kernel": smooth.kernel,
         }
     )
+    advise(workspace, smooth.advice, "r")
     if not options["nograph"]:
         from stcmd.commands.smoothing.picture import draw_smooth
 

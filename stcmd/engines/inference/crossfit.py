@@ -1,5 +1,6 @@
 """The one cross-fit loop. Without cross-fitting it has one fold, which trains on all rows."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,42 +16,45 @@ from stcmd.engines.inference.model import (
     ByFold,
     Inference,
     Model,
+    Nuisance,
     Plan,
     Role,
     prediction_name,
     selected_columns,
 )
-from stcmd.engines.inference.moments import pooled
 from stcmd.engines.inference.nuisance import Task, fit_nuisances
 from stcmd.engines.inference.partialing import partial_out, predicted
 from stcmd.engines.inference.shared_gram import resamples_that_share, training_products
 from stcmd.engines.randomness.folds import crossfit_folds, cv_folds
 from stcmd.engines.randomness.random_stream import RandomStream
-from stcmd.engines.scheduling.parallel import Runner
+from stcmd.engines.scheduling.parallel import Runner, ignore
 from stcmd.errors import StataError
 
 _SPARE_CELLS = 40_000_000  # scratch space that is always affordable, in doubles
 
+# Hears of each fold's lassos as they are done, with the numbers of its resample and fold.
+Listener = Callable[[tuple[int, int], dict[str, Nuisance]], None]
 
-def infer(model: Model, plan: Plan, stream: RandomStream, runner: Runner) -> Inference:
+
+def infer(
+    model: Model, plan: Plan, stream: RandomStream, runner: Runner, listener: Listener = ignore
+) -> Inference:
     _require_enough(model, plan)
     # All random numbers are drawn first, so the work can run in any order.
     drawn = [_draw(model, plan, stream, resample) for resample in range(plan.resamples)]
     divisions, tasks = [folds for folds, _ in drawn], [each for _, each in drawn]
-    fits = _fit_resamples(model, plan, divisions, tasks, runner)
+    fits = _fit_resamples(model, plan, divisions, tasks, runner, listener)
     require_inexact_fits(model, fits)
     if model.endogenous:
         require_instruments(model, fits)
     rows = model.complete | _rows_that_come_back(model, fits)
     if (back := rows & ~model.complete).any():
         for folds in divisions:
-            folds[back] = (
-                crossfit_folds(stream, int(back.sum()), plan.folds) if plan.folds > 1 else 0
-            )
+            _deal(model, plan, stream, folds, back)
         if plan.method == "po":
             lassos = {name: nuisance.lasso for name, nuisance in fits[0][0].items()}
             tasks = [[replace(tasks[0][0], training=rows, fixed=lassos)]]
-            fits = _fit_all(model, plan, divisions, tasks, runner)
+            fits = _fit_all(model, plan, divisions, tasks, runner, ignore)
     clusters = (
         None if model.clusters is None else np.unique(model.clusters[rows], return_inverse=True)[1]
     )
@@ -60,10 +64,7 @@ def infer(model: Model, plan: Plan, stream: RandomStream, runner: Runner) -> Inf
         return Inference(split.estimate, (split,), rows, clusters, separation)
     separations = (nuisances[model.depvar].separation for by_fold in fits for nuisances in by_fold)
     require_finite_effects(model, [each.columns if each else np.arange(0) for each in separations])
-    splits = tuple(
-        partial_out(model, plan, *pair, clusters) for pair in zip(divisions, fits, strict=True)
-    )
-    return Inference(pooled([split.estimate for split in splits]), splits, rows, clusters)
+    return partial_out(model, plan, divisions, fits, rows, clusters)
 
 
 def _require_enough(model: Model, plan: Plan) -> None:
@@ -77,13 +78,26 @@ def _require_enough(model: Model, plan: Plan) -> None:
             raise StataError(2001, f"insufficient {unit}")
 
 
+def _deal(model: Model, plan: Plan, stream: RandomStream, folds: Array, rows: Array) -> None:
+    """Give these rows a fold. In folds of clusters, a row joins those of its cluster."""
+    if plan.method != "xpo":
+        folds[rows] = 0
+    elif plan.cluster_folds and model.clusters is not None:
+        by_cluster = np.full(model.clusters.max() + 1, -1)
+        by_cluster[model.clusters[folds >= 0]] = folds[folds >= 0]
+        new = np.unique(model.clusters[rows & (by_cluster[model.clusters] < 0)])
+        by_cluster[new] = crossfit_folds(stream, len(new), plan.folds)
+        folds[rows] = by_cluster[model.clusters[rows]]
+    else:
+        folds[rows] = crossfit_folds(stream, int(rows.sum()), plan.folds)
+
+
 def _draw(
     model: Model, plan: Plan, stream: RandomStream, resample: int
 ) -> tuple[Array, list[Task]]:
     """One resample's folds, with -1 for a row outside the sample, and a task for each fold."""
-    folds, tasks = model.complete.astype(np.int32) - 1, []
-    if plan.method == "xpo":
-        folds[model.complete] = crossfit_folds(stream, int(model.complete.sum()), plan.folds)
+    folds, tasks = np.full(len(model.complete), -1, dtype=np.int32), []
+    _deal(model, plan, stream, folds, model.complete)
     for k in range(plan.folds):
         training, place = model.complete, ""
         if plan.method == "xpo":
@@ -95,33 +109,46 @@ def _draw(
             if settings.cross_validates
         }
         fixed = {key[2]: fit for key, fit in plan.fixed.items() if key[:2] == (resample, k)}
-        tasks.append(Task(training, place, validation, fixed))
+        tasks.append(Task((resample, k), training, place, validation, fixed))
     return folds, tasks
 
 
 def _fit_resamples(
-    model: Model, plan: Plan, divisions: list[Array], tasks: list[list[Task]], runner: Runner
+    model: Model,
+    plan: Plan,
+    divisions: list[Array],
+    tasks: list[list[Task]],
+    runner: Runner,
+    listener: Listener,
 ) -> list[ByFold]:
     count = plan.folds
     step = resamples_that_share(model, count)
     if not step:
-        return _fit_all(model, plan, divisions, tasks, runner)
+        return _fit_all(model, plan, divisions, tasks, runner, listener)
     fits = []
     for start in range(0, len(divisions), step):
         part = slice(start, start + step)
         products = training_products(model, divisions[part], count, runner)
         pairs = zip(tasks[part], products, strict=True)
         given = [[replace(t, products=p) for t, p in zip(*pair, strict=True)] for pair in pairs]
-        fits += _fit_all(model, plan, divisions[part], given, runner)
+        fits += _fit_all(model, plan, divisions[part], given, runner, listener)
     return fits
 
 
 def _fit_all(
-    model: Model, plan: Plan, divisions: list[Array], tasks: list[list[Task]], runner: Runner
+    model: Model,
+    plan: Plan,
+    divisions: list[Array],
+    tasks: list[list[Task]],
+    runner: Runner,
+    listener: Listener,
 ) -> list[ByFold]:
+    def report(task: Task, nuisances: dict[str, Nuisance]) -> None:
+        listener(task.key, nuisances)
+
     def run(nested: list[list[Task]]) -> list[ByFold]:
         flat = [task for each in nested for task in each]
-        found = iter(runner.map(fit_nuisances, model, flat, _folds_at_once(model)))
+        found = iter(runner.map(fit_nuisances, model, flat, _folds_at_once(model), report))
         return [[next(found) for _ in each] for each in nested]
 
     fits = run(tasks)

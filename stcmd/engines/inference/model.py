@@ -11,7 +11,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.design import Design
 from stcmd.engines.families import Family
-from stcmd.engines.inference.moments import Equations, Estimate
+from stcmd.engines.inference.moments import Equations, Estimate, pooled
 from stcmd.engines.lasso.model import LassoFit, Predictor, Settings
 
 
@@ -67,6 +67,8 @@ class Plan:
     resamples: int = 1
     by_fold: bool = False  # DML1: solve in each fold and average
     one_pass: bool = False  # IV: each fold explains its own prediction, not the assembled one
+    cluster_folds: bool = False  # folds of whole clusters, and scores summed over them
+    centre: bool | None = None  # logit and Poisson; None: only where it changes the answer
     vce: str = "robust"  # double selection also has "ols", "oim", "hc2" and "hc3"
     fixed: Mapping[LassoKey, LassoFit] = field(default_factory=dict)  # used in place of fitting
 
@@ -87,6 +89,7 @@ class Nuisance:
     refit: Predictor
     separation: Separation | None = None
     exact: bool = False  # whether the refit leaves no residual in the training rows
+    mean: float = 0.0  # of a linear lasso's outcome, under the refit's weights
     one_pass: Predictor | None = None  # of a prediction: the refit of the fold's own
 
 
@@ -100,6 +103,8 @@ class Split:
     nuisances: ByFold
     estimate: Estimate
     one_pass: tuple[Equations, Estimate] | None = None  # IV: free of the two passes' leak
+    whole_clusters: Estimate | None = None  # where the folds split clusters: with scores that don't
+    joint: Estimate | None = None  # after DML1: the solution over all folds
 
 
 @dataclass(frozen=True)
@@ -109,6 +114,11 @@ class Inference:
     rows: Array  # the mask of the final sample
     clusters: Array | None  # of those rows
     separation: Separation | None = None  # in the last fit of double selection
+    centred: Estimate | None = None  # only if Stata's uncentred form gives another answer, or none
+
+    @staticmethod
+    def of(splits: list[Split], rows: Array, clusters: Array | None) -> Inference:
+        return Inference(pooled([each.estimate for each in splits]), tuple(splits), rows, clusters)
 
     def nuisances(self) -> Iterator[tuple[LassoKey, Nuisance]]:
         for resample, split in enumerate(self.splits):

@@ -20,6 +20,10 @@ class Estimate:
     coefficients: Array
     variance: Array
 
+    @property
+    def errors(self) -> Array:
+        return np.sqrt(np.diag(self.variance))
+
 
 @dataclass(frozen=True)
 class Equations:

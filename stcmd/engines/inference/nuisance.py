@@ -21,6 +21,7 @@ _EXACT_FIT = 1e-11
 
 @dataclass(frozen=True)
 class Task:
+    key: tuple[int, int]  # resample and fold, from 0
     training: Array  # a mask
     place: str  # for messages: " outside fold 3", or empty without cross-fitting
     cv_folds: Mapping[str, Array]  # by lasso
@@ -113,7 +114,8 @@ def _fit_linear(
     unexplained = response.variance - coefficients @ response.covariances[fit.selected]
     yield Finished()
     exact = bool(unexplained <= _EXACT_FIT * response.variance)
-    return Nuisance(fit, response.predictor(fit.selected, coefficients), exact=exact)
+    refit = response.predictor(fit.selected, coefficients)
+    return Nuisance(fit, refit, exact=exact, mean=response.mean)
 
 
 def _fit_index(model: Model, task: Task, sample: Sample) -> Work[tuple[Nuisance, Array]]:

@@ -1,17 +1,29 @@
 """Partialing out, with or without cross-fitting: from the refits to an estimate."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.engines.inference.centring import centred, choose_form
 from stcmd.engines.inference.identification import (
     first_spanned,
     require_own_variation,
     require_variation_in_folds,
 )
-from stcmd.engines.inference.model import ByFold, Model, Plan, Role, Split, prediction_name
-from stcmd.engines.inference.moments import Equations, Estimate
+from stcmd.engines.inference.model import (
+    ByFold,
+    Inference,
+    Model,
+    Plan,
+    Role,
+    Split,
+    prediction_name,
+)
+from stcmd.engines.inference.moments import Equations
+from stcmd.engines.inference.solving import NoRootError, solve_split
 from stcmd.engines.lasso.model import Predictor
 from stcmd.errors import StataError
 
@@ -22,48 +34,51 @@ def predicted(model: Model, folds: Array, by_fold: ByFold, name: str) -> Array:
 
 
 def partial_out(
-    model: Model, plan: Plan, folds: Array, by_fold: ByFold, clusters: Array | None
-) -> Split:
-    if plan.by_fold:
-        require_variation_in_folds(model, folds, plan.folds)
-    equations, dealt = _equations(model, folds, by_fold), folds[folds >= 0]
-    if not model.endogenous:
-        return Split(by_fold, _estimate(model, plan, equations, dealt, clusters))
-    own = [
+    model: Model,
+    plan: Plan,
+    divisions: list[Array],
+    fits: list[ByFold],
+    rows: Array,
+    clusters: Array | None,
+) -> Inference:
+    """`divisions` has each resample's folds; `clusters` are those of `rows`."""
+    splits, rivals = list[Split](), list[Split | None]()
+    for folds, by_fold in zip(divisions, fits, strict=True):
+        if plan.by_fold:
+            require_variation_in_folds(model, folds, plan.folds)
+        equations, dealt = _equations(model, folds, by_fold), folds[folds >= 0]
+        solve = partial(solve_split, model, plan, by_fold, dealt, clusters)
+        if model.endogenous:
+            sealed = _equations(model, folds, _one_pass(by_fold))
+            splits.append(replace(solve(equations), one_pass=(sealed, solve(sealed).estimate)))
+        elif model.family.name == "linear":
+            splits.append(solve(equations))
+        else:
+            forms = [centred(model, by_fold, dealt, equations), equations]
+            needed, other = reversed(forms) if plan.centre is False else forms
+            splits.append(solve(needed))
+            if not plan.centre and None not in rivals:
+                rivals.append(_attempt(solve, other))
+    found = Inference.of(splits, rows, clusters)
+    if not rivals:
+        return found
+    rival = None if None in rivals else Inference.of([*filter(None, rivals)], rows, clusters)
+    return choose_form(plan, found, rival)
+
+
+def _attempt(solve: Callable[[Equations], Split], equations: Equations) -> Split | None:
+    try:
+        with np.errstate(all="ignore"):
+            return solve(equations)
+    except (NoRootError, np.linalg.LinAlgError):
+        return None
+
+
+def _one_pass(by_fold: ByFold) -> ByFold:
+    return [
         {name: replace(n, refit=n.one_pass or n.refit) for name, n in fold.items()}
         for fold in by_fold
     ]
-    sealed = _equations(model, folds, own)
-    first, second = (_estimate(model, plan, each, dealt, clusters) for each in (equations, sealed))
-    return Split(by_fold, first, (sealed, second))
-
-
-def _estimate(
-    model: Model, plan: Plan, equations: Equations, folds: Array, clusters: Array | None
-) -> Estimate:
-    if plan.by_fold:
-        parts = [(equations.on(folds == k), f" in fold {k + 1}") for k in range(plan.folds)]
-        alpha = np.mean([_root(model, *part) for part in parts], axis=0)
-    else:
-        alpha = _root(model, equations, "")
-    n, count = len(folds), len(alpha)
-    weights = n / (plan.folds * np.bincount(folds)[folds])
-    cells = None if clusters is None else clusters * plan.folds + folds
-    variance = equations.variance(alpha, weights, cells)
-    if plan.method == "po" and model.family.name == "linear":
-        groups = n if clusters is None else clusters.max() + 1
-        variance *= groups / (groups - 1) * (n - 1) / (n - count)
-    return Estimate(alpha, variance)
-
-
-def _root(model: Model, equations: Equations, place: str) -> Array:
-    hint = "technique(dml2) solves all folds together" if place else None
-    alpha = equations.solve()
-    if alpha is None:
-        names = " ".join(model.names[j] for j in model.interest)
-        message = f"convergence not achieved; the moment equations for {names} have no root{place}"
-        raise StataError(430, message, hint or "a rare level or outcome is the usual cause")
-    return alpha
 
 
 def _out_of_fold(model: Model, folds: Array, predictors: list[Predictor]) -> Array:

@@ -26,6 +26,7 @@ def descend(
     by_deviance: bool,
     square_root: bool,
     noise: float,
+    unit: float,
     budget: float,
 ) -> int:
     """Minimise b'Gb/2 - c'b + lambda * sum(penalties * |b|) at each lambda in turn.
@@ -33,7 +34,7 @@ def descend(
     `gradient` is c - Gb, and row `slot[j]` of `gram` is column j of G. Row l of `solutions` gets
     the coefficients and then the mean squared error. Returns DONE, PAUSED after about `budget`
     operations, or a column whose slot must be filled first. The square-root lasso has sqrt(MSE) as
-    its loss.
+    its loss. A step of a coefficient far below `unit` is judged by its size, not by its share.
     """
     width, operations = len(coefficients), 0.0
     while state[LAMBDA] < len(lambdas):
@@ -66,7 +67,7 @@ def descend(
                     gradient[k] -= step * column[k]
                 operations += width
                 if abs(step) > noise:
-                    state[CHANGE] = max(state[CHANGE], abs(step) / (abs(old) + 1))
+                    state[CHANGE] = max(state[CHANGE], abs(step) / (abs(old) + unit))
         state[COLUMN], state[SWEEPS], operations = 0, state[SWEEPS] + 1, operations + 8 * width
         if by_deviance and state[CHANGE] > 0:
             state[CHANGE] = abs(state[MSE_BEFORE] - state[MSE]) / abs(state[MSE_BEFORE])

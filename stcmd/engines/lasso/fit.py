@@ -21,7 +21,9 @@ from stcmd.engines.scheduling.lockstep import Work
 def fit_lasso(lasso: Lasso) -> Work[LassoFit]:
     sample, settings, penalties = lasso.sample, lasso.settings, lasso.penalties.copy()
     if settings.heteroskedastic is None:
-        settings = replace(settings, heteroskedastic=lasso.family.name != "logit")
+        # With clusters, G replaces N in lambda, and only the loadings make up for that.
+        loaded = lasso.family.name != "logit" or sample.rows.clusters is not None
+        settings = replace(settings, heteroskedastic=loaded)
     dropped: dict[str, Array] = {}
 
     def drop(cause: str, columns: Array) -> None:

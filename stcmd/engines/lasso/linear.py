@@ -18,6 +18,7 @@ from stcmd.errors import StataError
 
 _MOST_SWEEPS = 1_000_000
 _FETCHED_AHEAD = 24
+_SMALLEST_ORDINARY_DEVIATION = 0.01
 _OPERATIONS_BETWEEN_PAUSES = 2e8
 
 
@@ -73,6 +74,8 @@ class LinearDescent:
         """One row for each lambda: the standardised coefficients, then the mean squared error."""
         moments, settings = self.response.moments, self.settings
         deviation = math.sqrt(self.response.variance)
+        # Stata's unit is always 1, which would end the descent at once for a tiny outcome.
+        unit = deviation if 0 < deviation < _SMALLEST_ORDINARY_DEVIATION else 1.0
         if settings.square_root:
             lambdas = lambdas / self.response.units
         state = np.zeros(kernel.STATE_SIZE)
@@ -82,7 +85,7 @@ class LinearDescent:
             outcome = kernel.descend(
                 moments.gram, moments.slot, penalties, lambdas, self.coefficients, self.gradient,
                 state, solutions, settings.tolerance, settings.by_deviance, settings.square_root,
-                1e-14 * deviation, _OPERATIONS_BETWEEN_PAUSES,
+                1e-14 * deviation, unit, _OPERATIONS_BETWEEN_PAUSES,
             )  # fmt: skip
             if outcome == kernel.DONE:
                 break

@@ -145,6 +145,11 @@ class LassoFit:
         return self.steps[self.chosen].columns
 
     @property
+    def at_end_of_grid(self) -> bool:
+        """Whether the criterion was still falling at the smallest lambda on offer."""
+        return self.ending == "grid" and self.chosen == len(self.steps) - 1
+
+    @property
     def last_stage(self) -> range:
         """The places of the steps among which lambda is chosen."""
         first = next(i for i, step in enumerate(self.steps) if step.stage == self.steps[-1].stage)

@@ -35,7 +35,7 @@ def follow_path(lasso: Lasso, scale: Scale, folds: Sequence[Fold]) -> Work[Path]
     wide = len(taking_part) >= lasso.sample.count
     grid = _grid(largest, settings, wide)
     limits = largest, float(grid[-1])
-    grid[0] += 1e-10  # so that rounding lets no column in
+    grid[0] += min(1e-10, 1e-7 * largest or 1)  # so that rounding lets no column in
     measure = "cv" if folds else "bic" if settings.selection == "bic" else ""
     stride = _LINEAR_LAMBDAS_AT_ONCE if lasso.family.name == "linear" and not wide else 1
     shares, steps = np.array([fold.share for fold in folds]), list[Step]()

@@ -25,7 +25,7 @@ def minimise(curvature: Array, thresholds: Array, coefficients: Array, gradient:
         state, budget = np.zeros(STATE_SIZE), _SWEEPS_PER_ROUND * size * (size + 8.0)
         outcome = descend(
             curvature, slot, thresholds, one, coefficients, gradient, state, solution,
-            1e-11, no, no, 0.0, budget,
+            1e-11, no, no, 0.0, 1.0, budget,
         )  # fmt: skip
         if outcome == DONE:
             return

@@ -8,7 +8,14 @@ from functools import partial
 from typing import Any, TypeVar
 
 from stcmd.engines.scheduling.lockstep import Monitor, Work
-from stcmd.engines.scheduling.parallel import Shared, batches, blas_threads, run_batch
+from stcmd.engines.scheduling.parallel import (
+    Report,
+    Shared,
+    batches,
+    blas_threads,
+    ignore,
+    run_batch,
+)
 from stcmd.errors import StataError
 
 T = TypeVar("T")
@@ -62,6 +69,7 @@ class Cluster:
         shared: Shared,
         tasks: Sequence[Any],
         at_once: int,
+        report: Report = ignore,
     ) -> list[T]:
         from distributed import KilledWorker
 
@@ -69,12 +77,16 @@ class Cluster:
             threads = sum(self._client.nthreads().values())
             if not threads:
                 raise StataError(677, "the scheduler has no workers")
-            return self._finish(work, shared, batches(tasks, threads, at_once))
+            return self._finish(work, shared, batches(tasks, threads, at_once), report)
         except (KilledWorker, CancelledError, OSError) as error:
             raise StataError(677, "the cluster was lost during the work", str(error)) from None
 
     def _finish(
-        self, work: Callable[[Any, Any], Work[T]], shared: Shared, groups: Sequence[Sequence[Any]]
+        self,
+        work: Callable[[Any, Any], Work[T]],
+        shared: Shared,
+        groups: Sequence[Sequence[Any]],
+        report: Report,
     ) -> list[T]:
         """Run the groups in order, and after a loss start again from the first that is missing."""
         finished, resends = list[list[T]](), 0
@@ -82,6 +94,8 @@ class Cluster:
             try:
                 for future in self._submit(work, shared, groups[len(finished) :]):
                     finished.append(self._collect(future))
+                    for task, result in zip(groups[len(finished) - 1], finished[-1], strict=True):
+                        report(task, result)
             except (CancelledError, OSError):
                 if resends == _RESENDS or self._client.status != "running":
                     raise

@@ -14,7 +14,12 @@ from stcmd.engines.design import Design
 from stcmd.engines.scheduling.lockstep import Monitor, Work, run, together
 
 T = TypeVar("T")
+Report = Callable[[Any, Any], None]  # takes a task and its result
 _WIDEST_LOCKSTEP = 10
+
+
+def ignore(task: Any, result: Any) -> None:
+    pass
 
 
 class Shared(Protocol):
@@ -31,8 +36,12 @@ class Runner(Protocol):
         shared: Shared,
         tasks: Sequence[Any],
         at_once: int,
+        report: Report = ignore,
     ) -> list[T]:
-        """`work(shared, task)` for each task, about `at_once` of them at a time."""
+        """`work(shared, task)` for each task, about `at_once` of them at a time.
+
+        `report` hears of each result as soon as the earlier ones are in, on the caller's thread.
+        """
 
 
 def available_cores() -> int:
@@ -67,6 +76,7 @@ class Threads:
         shared: Shared,
         tasks: Sequence[Any],
         at_once: int,
+        report: Report = ignore,
     ) -> list[T]:
         cores, monitor = self.cores or available_cores(), Monitor(self.advance)
         groups = batches(tasks, cores, at_once)
@@ -74,7 +84,12 @@ class Threads:
             try:
                 futures = [pool.submit(run_batch, work, shared, group, monitor) for group in groups]
                 # Results are read in order, so that an error names the first fold that has one.
-                return [result for future in futures for result in future.result()]
+                results = []
+                for group, future in zip(groups, futures, strict=True):
+                    for task, result in zip(group, future.result(), strict=True):
+                        report(task, result)
+                        results.append(result)
+                return results
             finally:
                 monitor.cancelled.set()
                 pool.shutdown(cancel_futures=True)

@@ -13,17 +13,37 @@ from stcmd.engines.smoothing.powers import kept_powers
 _BATCH = 4096
 
 
+def rule_of_thumb(
+    y: Array, x: Array, weights: Array, kernel: Kernel, degree: int
+) -> tuple[float, float]:
+    """Stata's bandwidth, and the centred one, which differs only where Stata drops a power."""
+    bandwidth, whole = _from_raw_powers(y, x, weights, kernel, degree)
+    return bandwidth, bandwidth if whole else centred_rule_of_thumb(y, x, weights, kernel, degree)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def centred_rule_of_thumb(y: Array, x: Array, weights: Array, kernel: Kernel, degree: int) -> float:
+    """The same rule on standardised x, so that neither its zero nor its units matter."""
+    deviations = x - weights @ x / weights.sum()
+    unit = math.sqrt(weights @ deviations**2 / weights.sum())
+    if not 0 < unit < math.inf:
+        return math.nan
+    return unit * _from_raw_powers(y, deviations / unit, weights, kernel, degree)[0]
+
+
 @np.errstate(over="ignore", invalid="ignore")  # what overflows is reported as missing
-def rule_of_thumb(y: Array, x: Array, weights: Array, kernel: Kernel, degree: int) -> float:
-    """The plug-in bandwidth from a global polynomial; NaN if that has no curvature."""
+def _from_raw_powers(
+    y: Array, x: Array, weights: Array, kernel: Kernel, degree: int
+) -> tuple[float, bool]:
+    """The bandwidth from a global polynomial, NaN without curvature; and if it has every power."""
     order = degree | 1
     if not np.ptp(x) > 0:
-        return math.nan
+        return math.nan, False
     triangle = _triangular_factor(y, x, weights, order + 4)
     powers, target = triangle[:, :-1], triangle[:, -1]
     cross_products = powers.T @ powers
     if not np.isfinite(cross_products).all():
-        return math.nan
+        return math.nan, False
     kept = kept_powers(cross_products)
     sizes = np.sqrt(np.diag(cross_products)[kept])
     coefficients = np.zeros(order + 4)
@@ -38,9 +58,10 @@ def rule_of_thumb(y: Array, x: Array, weights: Array, kernel: Kernel, degree: in
     )
     roughness = reach * (node_weights @ derivative**2)
     if not (0 < roughness < math.inf and 0 < variance < math.inf):
-        return math.nan
+        return math.nan, False
     ratio = variance * 2 * reach / (weights.sum() * roughness)
-    return kernel_constant(kernel, order) * float(ratio) ** (1 / (2 * order + 3))
+    bandwidth = kernel_constant(kernel, order) * float(ratio) ** (1 / (2 * order + 3))
+    return bandwidth, len(kept) == order + 4
 
 
 def _triangular_factor(y: Array, x: Array, weights: Array, count: int) -> Array:

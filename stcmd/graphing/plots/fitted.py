@@ -13,6 +13,7 @@ from stcmd.graphing.options.rules import rule_for
 from stcmd.graphing.options.styles import STYLE, styled, take_style
 from stcmd.graphing.plots.plot import MOST_POINTS, RANGE, Built, Plot, plot_type
 from stcmd.graphing.plots.smooth import ERROR_OPTIONS, SMOOTH_OPTIONS, smooth_sample
+from stcmd.language.advice import advise
 from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.arguments import TypedOption
 from stcmd.language.parsing.options import LEVEL, integer, raw
@@ -52,6 +53,7 @@ def _smooth(banded: bool, plot: Plot) -> Built:
     if not sample.count:
         return _layers(plot, label, _NOTHING, _NOTHING, (_NOTHING,) * 2 * banded)
     smooth = smooth_sample(plot.workspace, response, regressor, sample, plot.call.options, banded)
+    advise(plot.workspace, smooth.advice, "r")
     band = smooth.band(plot.call.level) if banded else ()
     return _layers(plot, label, smooth.grid, smooth.values, band)
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.missing import MISSING, missing_to_nan
-from stcmd.engines.smoothing.bandwidth import rule_of_thumb
+from stcmd.engines.smoothing.bandwidth import centred_rule_of_thumb, rule_of_thumb
 from stcmd.engines.smoothing.kernels import KERNELS
 from stcmd.engines.smoothing.local_polynomial import smooth_with_errors
 from stcmd.engines.smoothing.windows import Scatter
 from stcmd.errors import StataError, no_observations
+from stcmd.language.advice import Advice
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import VARNAME, choice, real
@@ -22,6 +23,7 @@ from stcmd.language.workspace import Workspace
 
 _GRID_POINTS = 50
 _SLOW_PAIRS = 1e10  # of a row and a point
+_NOTABLE_SHARE = 0.25  # of the centred bandwidth
 _POSITIVE = real(0, exclusive=True)
 
 
@@ -54,6 +56,7 @@ SMOOTH_OPTIONS = (
         "the bandwidth, or with at() a variable of them; the default is a rule of thumb",
         _number_or_variable(_POSITIVE),
     ),
+    Option("CENTer", "free the rule of thumb from the zero and units of x; not in Stata"),
     Option("DEGree", "the degree of the polynomial", _whole_or(0, 0, 20), default=0),
     Option("n", "the number of grid points; the default is 50, the most _N", _whole_or(1, 1)),
 )
@@ -82,6 +85,7 @@ class Smooth:
     degree: int
     bandwidth: float  # NaN also where it varies
     pilot: float | None
+    advice: tuple[Advice, ...]
 
     def band(self, level: float) -> tuple[Array, Array]:
         """The lower and upper confidence limits."""
@@ -120,10 +124,13 @@ def smooth_sample(
         out.hint("note: this may take long; every kernel but gaussian is quick at so many points")
 
     pilot = options.get("pwidth") if with_errors else None
+    advice: tuple[Advice, ...] = ()
     if bandwidth is None or (with_errors and pilot is None):
-        default = rule_of_thumb(scatter.y, scatter.x, scatter.weights, kernel, degree)
+        default, advice = _default_bandwidth(scatter, xvar, options)
         bandwidth = default if bandwidth is None else bandwidth
         pilot = (pilot or 1.5 * default) if with_errors else None
+    elif options["center"]:
+        out.hint("note: the rule of thumb is not used here, so center has no effect")
     values, errors = smooth_with_errors(scatter, grid, bandwidth, kernel, degree, pilot, variance)
 
     constant = math.nan if isinstance(bandwidth, np.ndarray) else bandwidth
@@ -135,7 +142,24 @@ def smooth_sample(
         )
     elif pilot is not None and math.isnan(pilot) and options.get("var") is None:
         out.hint("warning: the rule of thumb gives no pilot bandwidth here; give pwidth()")
-    return Smooth(grid, values, errors, options["kernel"], degree, constant, pilot)
+    return Smooth(grid, values, errors, options["kernel"], degree, constant, pilot, advice)
+
+
+def _default_bandwidth(
+    scatter: Scatter, xvar: str, options: Mapping[str, Any]
+) -> tuple[float, tuple[Advice, ...]]:
+    given = scatter.y, scatter.x, scatter.weights, KERNELS[options["kernel"]], options["degree"]
+    if options["center"]:
+        return centred_rule_of_thumb(*given), ()
+    bandwidth, centred = rule_of_thumb(*given)
+    if math.isnan(centred) or abs(bandwidth - centred) <= _NOTABLE_SHARE * centred:
+        return bandwidth, ()
+    shown = "none" if math.isnan(bandwidth) else f"{bandwidth:.3g}"
+    text = (
+        f"Stata's rule-of-thumb bandwidth, which stcmd follows, depends on the zero and the units "
+        f"of {xvar}. Here it gives {shown}. With the option center it gives {centred:.3g}."
+    )
+    return bandwidth, (Advice("off_center", text),)
 
 
 def _per_point(workspace: Workspace, options: Mapping[str, Any], name: str) -> Array | float | None:
