@@ -40,7 +40,7 @@ _BY_REASON = {
         manova mcc mds median meglm melogit menbreg meologit mepoisson meprobit meta mhodds
         mixed mkspline ml mlogit mprobit mvreg nbreg nestreg newey nl nlcom nlogit nnmatch
         npregress nptrend odbc ologit oprobit outfile pca pcorr permute pnorm power prais
-        predictnl PROBit proportion prtest prtesti putdocx putexcel putpdf pwmean qnorm qreg
+        predictnl proportion prtest prtesti putdocx putexcel putpdf pwmean qnorm qreg
         range ranksum ratio reg3 robvar roccomp roctab rolling rotate rreg rvfplot rvpplot
         sampsi sdtest sem separate sfrancia signrank signtest simulate sktest snapshot spearman
         sqreg stack statsby stem stepwise suest sureg swilk tabodds tebalance teffects telasso

@@ -17,6 +17,7 @@ from stcmd.data.variable import ALL_ROWS, Rows
 from stcmd.errors import StataError
 
 MOST_COLUMNS = 120_000
+ANCILLARY = "/"  # the equation of parameters that multiply no variable, such as cut points
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,13 @@
 """The one sandwich variance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.engines.regression.equations import Equations
 from stcmd.engines.regression.regressors import Regressors
 
 
@@ -51,8 +54,17 @@ def residual_sandwich(
     bread: Array, regressors: Regressors, residuals: Array, sampling: Sampling
 ) -> Array:
     """`sandwich` for the scores w_i e_i x_i, which are never held in memory all at once."""
-    weighted = sampling.weights * residuals
+    return index_sandwich(bread, Equations((regressors,)), [residuals], sampling)
+
+
+def index_sandwich(
+    bread: Array, equations: Equations, scores: Sequence[Array], sampling: Sampling
+) -> Array:
+    """`residual_sandwich` with a score for each equation's index in place of the residuals."""
+    weighted = [sampling.weights * score for score in scores]
     if sampling.clusters is not None:
-        return sandwich(bread, regressors.cluster_sums(weighted, sampling.clusters))
-    meat = regressors.gram(weighted * (residuals if sampling.replicated else weighted))
-    return bread @ meat @ bread.T
+        pairs = zip(equations.regressors, weighted, strict=True)
+        return sandwich(bread, np.vstack([x.cluster_sums(v, sampling.clusters) for x, v in pairs]))
+    others = scores if sampling.replicated else weighted
+    places = combinations_with_replacement(range(len(scores)), 2)
+    return bread @ equations.gram(((i, j), weighted[i] * others[j]) for i, j in places) @ bread.T

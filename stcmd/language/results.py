@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from abc import ABC
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from stcmd.data.dataset import Dataset, Marker
-from stcmd.data.factors import Column
+from stcmd.data.factors import ANCILLARY, Column
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import number_or_missing
 from stcmd.data.time_series import canonical_name
 from stcmd.errors import StataError, did_you_mean
+
+if TYPE_CHECKING:
+    from stcmd.arrays import Array
+    from stcmd.engines.regression.equations import WorkingVariance
 
 Stored = float | str | Matrix
 _Identity = tuple[tuple[str, str], ...]
@@ -46,20 +52,37 @@ class Results:
         return {name: v for name, v in self.values.items() if isinstance(v, Matrix)}
 
 
+class ModelRecord(ABC):  # noqa: B024
+    """What an estimation command keeps beside e(): plain data, such as arrays and names.
+
+    stcmd/estimation/fitted.py has the kinds of record that later commands ask for.
+    """
+
+
 @dataclass(frozen=True)
 class Estimates(Results):
     """e(), with what replay and postestimation commands need besides."""
 
     columns: tuple[Column, ...] = ()  # one for each entry of e(b)
     sample: Marker | None = None
-    detail: object = None  # the estimation command's own record
+    detail: ModelRecord | None = None
+    # e(V) in a form that loses fewer digits, and the places in e(b) of its coefficients.
+    precise_variance: tuple[WorkingVariance, Array] | None = None
+
+    @cached_property
+    def equations(self) -> tuple[str, ...]:
+        """One for each entry of e(b)."""
+        return tuple(name.rpartition(":")[0] for name in self.matrices["b"].columns)
 
     def place_of(self, coefficient: str, data: Dataset) -> int:
-        """The place in e(b) of a coefficient, named as in `_b[]`: `x`, `2.g#c.x`, `eq:x`."""
+        """The place in e(b) of a name as in `_b[]`: `x`, `2.g#c.x`, `eq:x`, `/cut1`."""
         if "b" not in self.values:
             raise StataError(301, "last estimates not found")
         equation, _, name = coefficient.strip().rpartition(":")
-        known = self._places.get("" if equation in ("#1", "_") else equation, {})
+        if name.startswith(ANCILLARY):
+            equation, name = ANCILLARY, name[1:]
+        numbered = {f"#{i}": own for i, own in enumerate(dict.fromkeys(self.equations), 1)}
+        known = self._places.get("" if equation == "_" else numbered.get(equation, equation), {})
         identity = _identity(name)
         if identity not in known:
             found = ((level, data.find(variable), variable) for level, variable in identity)

@@ -4,8 +4,8 @@ from itertools import chain, repeat
 
 from stcmd.commands.inference.record import InferenceRecord
 from stcmd.commands.lasso.options import one_of
-from stcmd.commands.results.estimation import show_coefficients
 from stcmd.data.formats import format_value
+from stcmd.estimation.display import show_coefficients
 from stcmd.language.advice import advise
 from stcmd.language.binding import Call
 from stcmd.language.workspace import Workspace

@@ -1,8 +1,8 @@
 """The eleven lasso inference commands."""
 
 from stcmd.commands.inference.syntax import syntax
-from stcmd.commands.results.estimation import is_replay, refuse_on_replay
 from stcmd.errors import StataError
+from stcmd.estimation.run import is_replay, refuse_on_replay
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.workspace import Workspace

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from stcmd.arrays import Array
 from stcmd.commands.inference.specification import Specification
 from stcmd.commands.lasso.records import FittedLasso, LassoRecord
-from stcmd.commands.results.store import active_estimates
 from stcmd.data.factors import Column
 from stcmd.engines.inference.model import Inference, LassoKey, Model, Nuisance
 from stcmd.errors import StataError
+from stcmd.estimation.store import active_estimates
 from stcmd.language.advice import Advice
 from stcmd.language.binding import Call
 from stcmd.language.workspace import Workspace

@@ -8,14 +8,14 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.commands.inference.syntax import variance_kinds
 from stcmd.commands.inference.tuning import lasso_settings
-from stcmd.commands.models.design import build_design, named, read_offset, read_outcome
-from stcmd.commands.models.variance_options import Vce, read_vce
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Term, expand, variables_in
 from stcmd.data.grouping import level_codes
 from stcmd.engines.families import FAMILIES, LINEAR, Family
 from stcmd.engines.inference.model import Model, Plan, Role
 from stcmd.errors import StataError, no_observations
+from stcmd.estimation.design import build_design, named, read_offset, read_outcome
+from stcmd.estimation.variance import Vce, read_vce
 from stcmd.language.binding import Call
 from stcmd.language.parsing.varlists import (
     parse_always_and_others,

@@ -5,10 +5,10 @@ from scipy.special import chdtrc
 
 from stcmd.arrays import Array
 from stcmd.commands.inference.record import InferenceRecord
-from stcmd.commands.models.design import offset_name
-from stcmd.commands.results.estimation import post_estimates
 from stcmd.engines.inference.model import Model, Role
 from stcmd.engines.regression.wald import wald_statistic
+from stcmd.estimation.design import offset_name
+from stcmd.estimation.post import post_estimates
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
 

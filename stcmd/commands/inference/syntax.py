@@ -1,8 +1,8 @@
 """The declarations of the eleven inference commands: a method times a model."""
 
 from stcmd.commands.lasso.options import LOG, RSEED, SELECTION
-from stcmd.commands.models.variance_options import variance_options
-from stcmd.commands.results.estimation import DISPLAY_OPTIONS
+from stcmd.estimation.display_options import DISPLAY_OPTIONS
+from stcmd.estimation.variance import variance_options
 from stcmd.language.declaration import Option, Syntax
 from stcmd.language.parsing.options import VARNAME, choice, integer, raw
 

@@ -6,11 +6,11 @@ from typing import Any
 from stcmd.commands.lasso.options import one_of
 from stcmd.commands.lasso.records import WHICH_LASSO, FittedLasso, lassos_of, pick_lasso
 from stcmd.commands.lasso.single import COEFFICIENT_KINDS, SingleLasso
-from stcmd.commands.results.store import find_estimates
 from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
+from stcmd.estimation.store import find_estimates
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Argument, Option

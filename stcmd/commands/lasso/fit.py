@@ -11,8 +11,6 @@ from stcmd.commands.lasso.options import LOG, RSEED, TUNING, apply_seed, read_se
 from stcmd.commands.lasso.records import FittedLasso, lassos_of
 from stcmd.commands.lasso.single import SingleLasso
 from stcmd.commands.lasso.summary import print_summary
-from stcmd.commands.models.design import build_design, named, offset_name, read_offset, read_outcome
-from stcmd.commands.results.estimation import is_replay, refuse_on_replay
 from stcmd.data.factors import Column, expand, variables_in
 from stcmd.data.grouping import level_codes
 from stcmd.engines.families import FAMILIES, Family
@@ -23,6 +21,8 @@ from stcmd.engines.randomness.folds import cv_folds
 from stcmd.engines.scheduling.lockstep import Work, run
 from stcmd.engines.scheduling.parallel import blas_threads
 from stcmd.errors import StataError, no_observations
+from stcmd.estimation.design import build_design, named, offset_name, read_offset, read_outcome
+from stcmd.estimation.run import is_replay, refuse_on_replay
 from stcmd.language.advice import advise
 from stcmd.language.binding import Call
 from stcmd.language.command import command

@@ -11,8 +11,6 @@ from stcmd.commands.lasso.single import (
     coefficient_kind,
     with_coefficients,
 )
-from stcmd.commands.results.predict import index_of
-from stcmd.commands.results.store import find_estimates
 from stcmd.data.dataset import Dataset
 from stcmd.data.formats import format_value, general
 from stcmd.data.grouping import level_codes
@@ -22,6 +20,8 @@ from stcmd.data.variable import abbreviate
 from stcmd.engines.families import FAMILIES, LINEAR, LOGIT, POISSON, Family
 from stcmd.engines.glm import null_intercept
 from stcmd.errors import StataError, no_observations
+from stcmd.estimation.indexes import index_of
+from stcmd.estimation.store import find_estimates
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option

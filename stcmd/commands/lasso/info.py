@@ -5,10 +5,10 @@ from statistics import median
 
 from stcmd.commands.lasso.records import FittedLasso, lassos_of
 from stcmd.commands.lasso.summary import criterion_name
-from stcmd.commands.results.store import find_estimates
 from stcmd.data.formats import general
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
+from stcmd.estimation.store import find_estimates
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option

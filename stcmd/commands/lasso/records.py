@@ -14,7 +14,7 @@ from stcmd.engines.lasso.model import LassoFit, Predictor, Step
 from stcmd.errors import StataError
 from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import integer, raw
-from stcmd.language.results import Estimates
+from stcmd.language.results import Estimates, ModelRecord
 
 WHICH_LASSO = [
     Option("for", "after lasso inference, the variable whose lasso is meant", raw("varspec")),
@@ -70,7 +70,7 @@ class FittedLasso:
 
 
 @dataclass(frozen=True)
-class LassoRecord:
+class LassoRecord(ModelRecord):
     lassos: tuple[FittedLasso, ...]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,25 +12,24 @@ from stcmd.arrays import Array
 from stcmd.commands.lasso.options import one_of
 from stcmd.commands.lasso.records import FittedLasso, LassoRecord
 from stcmd.commands.lasso.summary import path_results
-from stcmd.commands.models.design import build_design, read_offset
-from stcmd.commands.results.predict import index_of, outcome_values, statistic_of
 from stcmd.data.dataset import Dataset, Marker
 from stcmd.data.matrix import Matrix
 from stcmd.engines.families import FAMILIES
 from stcmd.engines.lasso.fit import refit
 from stcmd.errors import StataError
-from stcmd.language.binding import Call
+from stcmd.estimation.design import build_design, read_offset
+from stcmd.estimation.fitted import NO_OFFSET, XB, Cases, FittedModel, Prediction
+from stcmd.estimation.models.binary import PLAIN_PROBABILITY
+from stcmd.estimation.models.counts import EVENTS, RATE
+from stcmd.estimation.models.linear import RESIDUALS, residuals
 from stcmd.language.declaration import Option
-from stcmd.language.parsing.options import read_options
 from stcmd.language.results import Estimates, Stored
 from stcmd.language.sample import Sample
-from stcmd.language.workspace import Workspace
 
 COEFFICIENT_KINDS = [
     Option("PENalized", "use the penalised coefficients; the default"),
     Option("POSTselection", "use those of the unpenalised refit on the selected variables"),
 ]
-_STATISTICS = {"linear": ("xb", "residuals"), "logit": ("pr", "xb"), "poisson": ("n", "ir", "xb")}
 _MATRICES = {"b": "penalized", "b_standardized": "standardized", "b_postselection": "postselection"}
 
 
@@ -47,7 +46,7 @@ def with_coefficients(e: Estimates, kind: str) -> Estimates:
 
 
 @dataclass(frozen=True)
-class SingleLasso(LassoRecord):
+class SingleLasso(LassoRecord, FittedModel):
     """Keeps the data as they were, so that lassoselect can refit at another lambda."""
 
     data: Dataset
@@ -72,23 +71,32 @@ class SingleLasso(LassoRecord):
         columns = tuple(lasso.coefficients("penalized"))
         return Estimates(stored, columns, marker, replace(self, lassos=(lasso,)))
 
-    def predict(self, workspace: Workspace, call: Call, rows: Array) -> Array:
-        e, data, family = workspace.e, workspace.data, FAMILIES[self.lassos[0].family]
-        offered = _STATISTICS[family.name]
-        statistic = statistic_of(
-            call, offered, "", ["nooffset", *(o.spelling for o in COEFFICIENT_KINDS)]
-        )
-        if call.options["pr"] not in (None, False, True):
-            raise StataError(198, "option pr() not allowed")
-        kind = coefficient_kind(read_options(call.other_options, COEFFICIENT_KINDS, workspace))
-        if not statistic:
-            statistic = offered[0]
-            workspace.out.line(f"(option {statistic} assumed; {kind} coefficients)")
-        with_offset = not call.options["nooffset"] and statistic != "ir"
-        index = index_of(with_coefficients(e, kind), data, rows, with_offset)
-        if statistic == "residuals":
-            return outcome_values(workspace, rows) - index
-        return index if statistic == "xb" else family.mean(index)
+    def predictions(self, e: Estimates) -> Sequence[Prediction]:
+        family = FAMILIES[self.lassos[0].family]
+
+        def mean(cases: Cases) -> Array:
+            return family.mean(cases.indexes[0])
+
+        index = Prediction(XB, "", compute=lambda cases: cases.indexes[0])
+        return {
+            "linear": [index, Prediction(RESIDUALS, "", compute=residuals)],
+            "logit": [Prediction(PLAIN_PROBABILITY, "", compute=mean), index],
+            "poisson": [
+                Prediction(EVENTS, "", compute=mean),
+                Prediction(RATE, "", compute=mean, uses_offset=False),
+                index,
+            ],
+        }[family.name]
+
+    def modifiers(self) -> Sequence[Option]:
+        return [NO_OFFSET, *COEFFICIENT_KINDS]
+
+    def default_meaning(self, prediction: Prediction, cases: Cases) -> str:
+        return f"{coefficient_kind(cases.options)} coefficients"
+
+    def predict(self, prediction: Prediction, cases: Cases) -> Array:
+        chosen = with_coefficients(cases.e, coefficient_kind(cases.options))
+        return prediction.values(replace(cases, e=chosen))
 
     def _with_refit(self, lasso: FittedLasso) -> FittedLasso:
         if not lasso.fit.settings.counts_constant:

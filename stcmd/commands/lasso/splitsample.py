@@ -3,12 +3,12 @@
 import numpy as np
 
 from stcmd.commands.lasso.options import RSEED, apply_seed, one_of
-from stcmd.commands.models.design import named
 from stcmd.data.grouping import level_codes
 from stcmd.data.storage import integer_type
 from stcmd.data.variable import Variable
 from stcmd.engines.randomness.folds import split_in_shares
 from stcmd.errors import StataError, no_observations
+from stcmd.estimation.design import named
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Varlist

@@ -3,13 +3,13 @@
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.models.linear_predictions import LinearModel
-from stcmd.commands.results.estimation import no_estimates
-from stcmd.commands.results.predict import linear_index, outcome_values
 from stcmd.data.factors import Column, expand
 from stcmd.data.formats import format_value
 from stcmd.engines.regression.wald import upper_tail
 from stcmd.errors import StataError
+from stcmd.estimation.fitted import record_of
+from stcmd.estimation.indexes import index_of, outcome_values
+from stcmd.estimation.models.linear import LeastSquaresModel
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Syntax
@@ -38,15 +38,13 @@ _HETTEST: Syntax = {
 }
 
 
-def _last_regression(workspace: Workspace, call: Call) -> LinearModel:
-    e = workspace.e
-    if "cmd" not in e.macros:
-        raise no_estimates()
-    if e.macros["cmd"] != "regress" or not isinstance(e.detail, LinearModel):
-        raise StataError(321, f"{call.command.name} not valid", "it follows regress")
-    if not (e.detail.coordinates.constant and e.detail.slopes):
+def _last_regression(workspace: Workspace, call: Call) -> tuple[LeastSquaresModel, list[Column]]:
+    """The model, and its columns that have a slope."""
+    model = record_of(workspace.e, LeastSquaresModel, call.command.name, "regress")
+    slopes = [column for column in workspace.e.columns if column.parts and not column.status]
+    if not (Column() in workspace.e.columns and slopes):
         raise StataError(301, f"{call.command.name} needs a model with a constant and a slope")
-    return e.detail
+    return model, slopes
 
 
 @command(
@@ -57,8 +55,8 @@ def _last_regression(workspace: Workspace, call: Call) -> LinearModel:
 )
 @command("vif", "The older name of estat vif", stores=_VIF_STORES, examples=[_FIT + "vif"])
 def vif(workspace: Workspace, call: Call) -> None:
-    model = _last_regression(workspace, call)
-    columns, factors = list(model.slopes), model.inflation
+    model, columns = _last_regression(workspace, call)
+    factors = model.inflation
     if all(len(c.parts) == 1 and c.parts[0].level is None and "." not in c.name for c in columns):
         order = np.argsort(-factors.round(8), kind="stable")
         columns, factors = [columns[j] for j in order], factors[order]
@@ -90,7 +88,7 @@ def _cell(value: float, width: int, decimals: int) -> str:
 )
 @command("hettest", "The older name of estat hettest", examples=[_FIT + "hettest"], shared=_HETTEST)
 def hettest(workspace: Workspace, call: Call) -> None:
-    model, e, options = _last_regression(workspace, call), workspace.e, call.options
+    slopes, e, options = _last_regression(workspace, call)[1], workspace.e, call.options
     if options["iid"] and options["fstat"]:
         raise StataError(198, "options iid and fstat may not be combined")
     if "wtype" in e.macros or "clustvar" in e.macros:
@@ -104,11 +102,11 @@ def hettest(workspace: Workspace, call: Call) -> None:
         if any(data[name].is_string or data[name].is_missing()[rows].any() for name in names):
             raise StataError(416, "missing values encountered", "use complete numeric variables")
         typed = [column for column in expand(terms, data, rows) if not column.status]
-    index = linear_index(workspace, rows)
-    squares = (outcome_values(workspace, rows) - index) ** 2
+    index = index_of(e, data, rows)
+    squares = (outcome_values(e, data, rows) - index) ** 2
     if not (len(rows) == e.scalars["N"] and np.isclose(squares.sum(), e.scalars["rss"])):
         raise StataError(459, "data have changed since estimation")
-    columns = typed + list(model.slopes) * options["rhs"]
+    columns = typed + slopes * options["rhs"]
     drivers = np.array([column.values(data, rows) for column in columns] or [index])
     stored = _breusch_pagan(squares, drivers, options["iid"], options["fstat"])
     described = [column.name for column in (columns if typed else [])]

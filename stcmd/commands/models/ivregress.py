@@ -3,19 +3,24 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from stcmd.commands.models.design import build_design
-from stcmd.commands.models.linear_predictions import LinearModel
-from stcmd.commands.models.linear_summary import (
-    fit_statistics,
-    fit_summary,
-    ratio,
-    squares_around_mean,
-)
-from stcmd.commands.models.model_sample import (
+from stcmd.data.factors import Column, Term, expand
+from stcmd.data.formats import general
+from stcmd.engines.regression.two_stage import TwoStage, two_stage_least_squares
+from stcmd.engines.regression.wald import upper_tail
+from stcmd.errors import StataError
+from stcmd.estimation.design import build_design
+from stcmd.estimation.display import show_coefficients
+from stcmd.estimation.display_options import DISPLAY_OPTIONS
+from stcmd.estimation.fitted import record_of
+from stcmd.estimation.linear_summary import fit_statistics, fit_summary, ratio, squares_around_mean
+from stcmd.estimation.models.instrumented import InstrumentedFit
+from stcmd.estimation.post import post_estimates
+from stcmd.estimation.run import run_estimator
+from stcmd.estimation.sample import (
     CONSTANT,
     NO_CONSTANT,
     STORES,
@@ -24,25 +29,13 @@ from stcmd.commands.models.model_sample import (
     report_dropped,
     report_weights,
 )
-from stcmd.commands.models.variance_options import read_vce, variance_options
-from stcmd.commands.results.estimation import (
-    DISPLAY_OPTIONS,
-    is_replay,
-    post_estimates,
-    refuse_on_replay,
-    show_coefficients,
-)
-from stcmd.data.factors import Column, Term, expand
-from stcmd.data.formats import general
-from stcmd.engines.regression.two_stage import TwoStage, two_stage_least_squares
-from stcmd.engines.regression.wald import upper_tail
-from stcmd.errors import StataError
+from stcmd.estimation.variance import read_vce, variance_options
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Option
 from stcmd.language.parsing.options import TEXT
 from stcmd.language.parsing.varlists import parse_instrumented, split_depvar
-from stcmd.language.results import Estimates, Stored
+from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.model_header import anova_lines, count_text, fixed_text, header
 from stcmd.output.text import Table, frame, result
@@ -53,11 +46,6 @@ _REPORTING = [
     Option("first", "also show the first-stage regressions"),
     Option("EForm", "show exp(b) under this heading", TEXT),
 ]
-
-
-@dataclass(frozen=True)
-class _InstrumentedModel(LinearModel):
-    first_stages: tuple[Estimates, ...] = ()
 
 
 @command(
@@ -85,11 +73,7 @@ class _InstrumentedModel(LinearModel):
     examples=["sysuse mroz\nivregress 2sls lwage exper (educ = motheduc fatheduc), first"],
 )
 def ivregress(workspace: Workspace, call: Call) -> None:
-    if is_replay(workspace, call):
-        refuse_on_replay(call, [option.name for option in _REPORTING])
-    else:
-        _estimate(workspace, call)
-    _show(workspace, call)
+    run_estimator(call, _estimate, _show, _REPORTING)
 
 
 def _model_text(body: str) -> str:
@@ -164,12 +148,18 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     # Stata lists the endogenous variables first.
     slopes = np.roll(np.arange(len(fit.kept)), len(endogenous))
     order = np.append(slopes, len(slopes)) if constant else slopes
-    detail = _InstrumentedModel(
-        fit.coordinates, fit.working_variance, tuple(exogenous + endogenous), tuple(first_stages)
-    )
     columns = structural[own:] + structural[:own] + [CONSTANT] * constant
-    b, variance = fit.coefficients[order], fit.variance[np.ix_(order, order)]
-    post_estimates(workspace, stored, columns, b, variance, rows.sample.mask, detail=detail)
+    post_estimates(
+        workspace,
+        stored,
+        columns,
+        fit.coefficients[order],
+        fit.variance[np.ix_(order, order)],
+        rows.sample.mask,
+        detail=InstrumentedFit(tuple(first_stages)),
+        precise=fit.precise_variance,
+        fitted_order=np.argsort(order),
+    )
 
 
 def _refuse_overlap(endogenous: Sequence[Term], role: str, others: Sequence[Term]) -> None:
@@ -212,11 +202,12 @@ def _summary(fit: TwoStage, rows: ModelSample, depvar: str, small: bool) -> dict
 
 def _show(workspace: Workspace, call: Call) -> None:
     e, out = workspace.e, workspace.out
-    if call.options["first"] and isinstance(e.detail, _InstrumentedModel):
+    if call.options["first"]:
+        stages = record_of(e, InstrumentedFit, "option first", "ivregress").first_stages
         out.line()
         out.line("First-stage regressions")
         out.line(frame("-" * 23))
-        for stage in e.detail.first_stages:
+        for stage in stages:
             out.line()
             out.table(_first_stage_header(stage.scalars))
             out.line()

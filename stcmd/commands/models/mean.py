@@ -5,15 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.models.model_sample import STORES, ModelSample, model_sample
-from stcmd.commands.models.variance_options import read_vce, variance_options
-from stcmd.commands.results.estimation import (
-    DISPLAY_OPTIONS,
-    is_replay,
-    post_estimates,
-    refuse_on_replay,
-    table_of_estimates,
-)
 from stcmd.data.factors import Column, Factor, expand
 from stcmd.data.grouping import distinct, level_codes
 from stcmd.data.matrix import Matrix
@@ -21,6 +12,12 @@ from stcmd.data.subgroups import SubgroupColumn
 from stcmd.engines.regression.means import group_means
 from stcmd.engines.regression.wald import wald_statistic
 from stcmd.errors import StataError
+from stcmd.estimation.display import table_of_estimates
+from stcmd.estimation.display_options import DISPLAY_OPTIONS
+from stcmd.estimation.post import post_estimates
+from stcmd.estimation.run import run_estimator
+from stcmd.estimation.sample import STORES, ModelSample, model_sample
+from stcmd.estimation.variance import read_vce, variance_options
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Option
@@ -59,10 +56,10 @@ _MOST_MEANS = 5_000
     examples=["sysuse auto\nmean mpg, over(foreign)\ntest c.mpg@0.foreign = c.mpg@1.foreign"],
 )
 def mean(workspace: Workspace, call: Call) -> None:
-    if is_replay(workspace, call):
-        refuse_on_replay(call)
-    else:
-        _estimate(workspace, call)
+    run_estimator(call, _estimate, _show)
+
+
+def _show(workspace: Workspace, call: Call) -> None:
     out, model = workspace.out, table_of_estimates(workspace, call)
     model = replace(model, depvar="", heading="Mean", style=replace(model.style, tests=False))
     table = coefficient_table(model, out.linesize)

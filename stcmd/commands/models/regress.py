@@ -6,14 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.models.linear_predictions import LinearModel
-from stcmd.commands.models.linear_summary import (
-    fit_statistics,
-    fit_summary,
-    ratio,
-    squares_around_mean,
-)
-from stcmd.commands.models.model_sample import (
+from stcmd.data.factors import Column, expand
+from stcmd.data.matrix import Matrix
+from stcmd.data.missing import MISSING
+from stcmd.engines.regression.least_squares import LeastSquares, fit_regressors
+from stcmd.errors import StataError
+from stcmd.estimation.display import show_table, table_of_estimates
+from stcmd.estimation.display_options import DISPLAY_OPTIONS
+from stcmd.estimation.linear_summary import fit_statistics, fit_summary, ratio, squares_around_mean
+from stcmd.estimation.models.linear import LeastSquaresModel
+from stcmd.estimation.post import estimated_places, post_estimates, spread_variance
+from stcmd.estimation.run import run_estimator
+from stcmd.estimation.sample import (
     CONSTANT,
     NO_CONSTANT,
     STORES,
@@ -22,22 +26,7 @@ from stcmd.commands.models.model_sample import (
     report_dropped,
     report_weights,
 )
-from stcmd.commands.models.variance_options import read_vce, variance_options
-from stcmd.commands.results.estimation import (
-    DISPLAY_OPTIONS,
-    estimated_places,
-    is_replay,
-    post_estimates,
-    refuse_on_replay,
-    show_table,
-    spread_variance,
-    table_of_estimates,
-)
-from stcmd.data.factors import Column, expand
-from stcmd.data.matrix import Matrix
-from stcmd.data.missing import MISSING
-from stcmd.engines.regression.least_squares import LeastSquares, fit_regressors
-from stcmd.errors import StataError
+from stcmd.estimation.variance import read_vce, variance_options
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Option
@@ -88,11 +77,7 @@ _REPORTING = [
     ],
 )
 def regress(workspace: Workspace, call: Call) -> None:
-    if is_replay(workspace, call):
-        refuse_on_replay(call, [option.name for option in _REPORTING])
-    else:
-        _estimate(workspace, call)
-    _show(workspace, call)
+    run_estimator(call, _estimate, _show, _REPORTING)
 
 
 def _estimate(workspace: Workspace, call: Call) -> None:
@@ -134,12 +119,9 @@ def _estimate(workspace: Workspace, call: Call) -> None:
         **_extra_matrices(rows, columns, fit, bread, regressors.squares, y),
     }
     columns += [CONSTANT] * constant
-    slopes = tuple(column for column in columns if column.parts and not column.status)
-    inflation = bread.diagonal()[: len(slopes)] * regressors.squares
-    detail = LinearModel(fit.coordinates, fit.working_variance, slopes, inflation=inflation)
-    post_estimates(
-        workspace, stored, columns, fit.coefficients, fit.variance, rows.sample.mask, detail=detail
-    )
+    model = LeastSquaresModel(bread.diagonal()[: len(fit.kept)] * regressors.squares)
+    b, variance, mask = fit.coefficients, fit.variance, rows.sample.mask
+    post_estimates(workspace, stored, columns, b, variance, mask, "", model, fit.precise_variance)
 
 
 def _extra_matrices(

@@ -4,12 +4,13 @@ import re
 from dataclasses import replace
 
 from stcmd.commands.programming.returning import require_class
-from stcmd.commands.results.display_options import DISPLAY_OPTIONS
-from stcmd.commands.results.estimation import no_estimates, show_coefficients
 from stcmd.data.factors import Column, Part
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
+from stcmd.estimation.coefficients import no_estimates
+from stcmd.estimation.display import show_coefficients
+from stcmd.estimation.display_options import DISPLAY_OPTIONS
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
@@ -113,7 +114,9 @@ def ereturn_repost(workspace: Workspace, call: Call) -> None:
         raise StataError(503, "conformability error")
     variance = replace(new["V"], rows=names, columns=names) if "V" in new else None
     posted = _checked(replace(new["b"], columns=names), variance)
-    _install(workspace, call, replace(old, values={**old.values, **posted}), list(given.values()))
+    precise = None if "V" in given else old.precise_variance
+    reposted = replace(old, values={**old.values, **posted}, precise_variance=precise)
+    _install(workspace, call, reposted, list(given.values()))
 
 
 @command(

@@ -1,6 +1,6 @@
 """Settings that shape every table of coefficients."""
 
-from stcmd.commands.results.display_options import FORMAT_OPTIONS, DisplayDefaults
+from stcmd.estimation.display_options import FORMAT_OPTIONS, DisplayDefaults
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.parsing.options import choice

@@ -4,17 +4,17 @@ import math
 from dataclasses import replace
 
 from stcmd.commands.registry import subcommands
-from stcmd.commands.results.store import (
+from stcmd.data.formats import general
+from stcmd.data.matrix import Matrix
+from stcmd.data.missing import MISSING
+from stcmd.errors import StataError
+from stcmd.estimation.store import (
     ACTIVE,
     StoredEstimates,
     active_estimates,
     find_estimates,
     store_estimates,
 )
-from stcmd.data.formats import general
-from stcmd.data.matrix import Matrix
-from stcmd.data.missing import MISSING
-from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Form, Option

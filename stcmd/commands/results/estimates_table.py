@@ -7,22 +7,22 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.results.display_options import (
-    STUB_OPTIONS,
-    level_labels,
-    numeric_format,
-    stub_style,
-    with_defaults,
-)
 from stcmd.commands.results.estimates import with_criteria
-from stcmd.commands.results.estimation import no_estimates, table_statistics
-from stcmd.commands.results.store import ACTIVE, find_estimates
 from stcmd.data.factors import Column, Part
 from stcmd.data.formats import format_value, general, parse_format
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING_BY_NAME
 from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
+from stcmd.estimation.coefficients import no_estimates, table_statistics
+from stcmd.estimation.display_options import (
+    STUB_OPTIONS,
+    level_labels,
+    numeric_format,
+    stub_style,
+    with_defaults,
+)
+from stcmd.estimation.store import ACTIVE, find_estimates
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option

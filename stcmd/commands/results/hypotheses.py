@@ -5,17 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stcmd.commands.results.estimation import coefficients_and_variance, variance_of_combinations
-from stcmd.commands.results.restrictions import (
-    Combination,
-    parse_restrictions,
-    single,
-)
 from stcmd.data.factors import Column, Term
 from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
 from stcmd.engines.regression.wald import independent_wald, upper_tail
 from stcmd.errors import StataError
+from stcmd.estimation.coefficients import coefficients_and_variance, variance_of_combinations
+from stcmd.estimation.restrictions import Combination, parse_restrictions, single
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option

@@ -2,19 +2,14 @@
 
 import numpy as np
 
-from stcmd.commands.results.display_options import FORMAT_OPTIONS, table_style, with_defaults
-from stcmd.commands.results.estimation import (
-    coefficients_and_variance,
-    show_table,
-    variance_of_combinations,
-)
 from stcmd.commands.results.hypotheses import DF, list_restrictions
-from stcmd.commands.results.restrictions import (
-    parse_combination,
-)
 from stcmd.data.factors import Column, Part
 from stcmd.engines.regression.wald import coefficient_statistics
 from stcmd.errors import StataError
+from stcmd.estimation.coefficients import coefficients_and_variance, variance_of_combinations
+from stcmd.estimation.display import show_table
+from stcmd.estimation.display_options import FORMAT_OPTIONS, table_style, with_defaults
+from stcmd.estimation.restrictions import parse_combination
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option

@@ -1,9 +1,9 @@
 """lrtest: the likelihood-ratio test of two nested models."""
 
-from stcmd.commands.results.store import ACTIVE, find_estimates
 from stcmd.data.missing import MISSING
 from stcmd.engines.regression.wald import upper_tail
 from stcmd.errors import StataError
+from stcmd.estimation.store import ACTIVE, find_estimates
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option

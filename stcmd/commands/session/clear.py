@@ -37,7 +37,7 @@ def clear(workspace: Workspace, call: Call) -> None:
     if everything or part == "results":
         workspace.r, workspace.e, workspace.s = Results(), Estimates(), Results()
     if part == "results":
-        from stcmd.commands.results.store import StoredEstimates  # which loads scipy
+        from stcmd.estimation.store import StoredEstimates
 
         workspace.state(StoredEstimates).by_name.clear()
     if everything or part == "matrix":

@@ -8,13 +8,13 @@ from fnmatch import fnmatchcase
 import numpy as np
 from scipy import special
 
-from stcmd.commands.results.estimation import table_statistics
-from stcmd.commands.results.store import find_estimates
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Part
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.errors import StataError, did_you_mean
+from stcmd.estimation.coefficients import table_statistics
+from stcmd.estimation.store import find_estimates
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
 

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from stcmd.commands.results.store import StoredEstimates
 from stcmd.commands.tables.arguments import cut_at, with_suboptions
 from stcmd.commands.tables.coefficients import some_estimates
 from stcmd.data.formats import general
 from stcmd.errors import StataError, type_mismatch
+from stcmd.estimation.store import StoredEstimates
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Form, Option, Syntax

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from itertools import count
 
-from stcmd.commands.results.store import StoredEstimates, store_estimates
 from stcmd.commands.tables.arguments import PAIRS, command_after_colon, cut_at, with_suboptions
 from stcmd.errors import StataError
+from stcmd.estimation.store import StoredEstimates, store_estimates
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Form, Option

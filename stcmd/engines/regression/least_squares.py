@@ -1,6 +1,5 @@
 """Least squares, with the variances of `regress`."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,8 +8,9 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.design import Design
 from stcmd.engines.linear_algebra import OrderedCholesky
+from stcmd.engines.regression.equations import JointCoordinates, WorkingVariance
 from stcmd.engines.regression.regressors import Coordinates, Regressors, inverse
-from stcmd.engines.regression.wald import wald_statistic
+from stcmd.engines.regression.wald import model_test
 from stcmd.engines.sandwich import Sampling, residual_sandwich
 from stcmd.errors import StataError
 
@@ -40,13 +40,14 @@ class LinearIndex:
         """Of the variance: too few clusters, or an indicator of one row, make it singular."""
         return OrderedCholesky(self.working_variance).rank
 
+    @property
+    def precise_variance(self) -> WorkingVariance:
+        return WorkingVariance(JointCoordinates((self.coordinates,)), self.working_variance)
+
     def test_of_slopes(self) -> tuple[float, int]:
         """The Wald statistic for all slopes and its degrees of freedom; NaN if it is unsound."""
-        count = len(self.kept)
-        if self.rank < len(self.working_coefficients) or not count:
-            return math.nan, max(self.rank - self.coordinates.constant, 0)
-        b, variance = self.working_coefficients[:count], self.working_variance[:count, :count]
-        return wald_statistic(b, variance)
+        slopes = np.arange(len(self.kept))
+        return model_test(self.working_coefficients, self.working_variance, slopes, self.rank)
 
 
 @dataclass(frozen=True)

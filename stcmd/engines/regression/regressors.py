@@ -28,12 +28,16 @@ class Coordinates:
     rotation: Array | None
     constant: bool
 
-    def of(self, columns: Array) -> Array:
-        """Original columns (p, n) as working columns (k, n)."""
-        working = columns - self.shift[:, None]
-        if self.rotation is not None:
-            working = self.rotation @ working
-        return np.vstack([working, np.ones(columns.shape[1])]) if self.constant else working
+    @property
+    def width(self) -> int:
+        return len(self.shift) + self.constant
+
+    def working(self, weights: Array) -> Array:
+        """Weights on the original coefficients, (k, m), as weights on the working ones."""
+        slopes, constant = np.split(weights, [len(self.shift)])
+        if self.constant:
+            slopes = slopes - self.shift[:, None] * constant
+        return np.vstack([slopes if self.rotation is None else self.rotation @ slopes, constant])
 
     def original(self, coefficients: Array) -> Array:
         """Working coefficients, along the first axis, as those of the original columns."""
@@ -81,6 +85,11 @@ class Regressors:
         accurate = (inflation > 0).all() and (inflation < _LARGEST_INFLATION).all()
         return found if accurate else found._orthogonalised(weights)
 
+    @staticmethod
+    def constant_alone(weights: Array) -> Regressors:
+        """For a parameter that is the same in every row, such as a cut point."""
+        return Regressors.of(Design.of(np.empty((0, len(weights)))), weights)
+
     @property
     def constant(self) -> bool:
         return self.coordinates.constant
@@ -101,6 +110,19 @@ class Regressors:
 
     def gram(self, weights: Array) -> Array:
         return _gram(self.design, weights, self.constant)
+
+    def cross_with(self, other: Regressors, weights: Array) -> Array:
+        """X' diag(w) Z for weights of either sign."""
+        if other is self and weights.min() >= 0:
+            return self.gram(weights)
+        if other is self and self.design.sparse is not None:
+            return self.gram(np.maximum(weights, 0)) - self.gram(np.maximum(-weights, 0))
+        weighted = self.design.to_array() * weights
+        return other.cross(np.vstack([weighted, weights]) if self.constant else weighted)
+
+    def block(self, rows: slice) -> Regressors:
+        """A view of some rows of a dense design."""
+        return replace(self, design=replace(self.design, dense=self.design.dense[:, rows]))
 
     def cluster_sums(self, vector: Array, clusters: Array) -> Array:
         """The sum of v_i x_i in each cluster: (k, number of clusters)."""

@@ -8,9 +8,12 @@ from stcmd.engines.linear_algebra import OrderedCholesky
 
 
 def coefficient_statistics(
-    b: Array, errors: Array, freedom: float | None, level: float, exponentiate: bool
+    b: Array, errors: Array, freedom: float | None, level: float, exponentiate: bool | Array
 ) -> Array:
-    """The rows of r(table): b, se, z or t, p, limits, df, critical value, and the eform flag."""
+    """The rows of r(table): b, se, z or t, p, limits, df, critical value, and the eform flag.
+
+    `exponentiate` holds for all estimates, or has an entry for each.
+    """
     tail = 1 - (1 - level / 100) / 2
     errors = np.where(errors > 0, errors, np.nan)
     statistic = b / errors
@@ -20,10 +23,10 @@ def coefficient_statistics(
         critical = special.stdtrit(freedom, tail)
         p = 2 * special.stdtr(freedom, -np.abs(statistic))
     low, high = b - critical * errors, b + critical * errors
-    if exponentiate:
-        with np.errstate(over="ignore", invalid="ignore"):
-            b, errors, low, high = np.exp(b), np.exp(b) * errors, np.exp(low), np.exp(high)
-    constants = (np.nan if freedom is None else freedom, critical, float(exponentiate))
+    with np.errstate(over="ignore", invalid="ignore"):
+        ratios = np.exp(b), np.exp(b) * errors, np.exp(low), np.exp(high)
+    b, errors, low, high = np.where(exponentiate, ratios, (b, errors, low, high))
+    constants = (np.nan if freedom is None else freedom, critical, exponentiate)
     return np.array([b, errors, statistic, p, low, high, *(np.full(len(b), c) for c in constants)])
 
 
@@ -31,6 +34,13 @@ def wald_statistic(b: Array, variance: Array) -> tuple[float, int]:
     """b' V^-1 b and the rank of V; directions without variance are left out."""
     statistic, kept = independent_wald(b, variance)
     return statistic, len(kept)
+
+
+def model_test(b: Array, variance: Array, slopes: Array, rank: int) -> tuple[float, int]:
+    """The Wald statistic for the slopes at these places; NaN if the variance is singular."""
+    if rank < len(b) or not len(slopes):
+        return np.nan, max(rank - (len(b) - len(slopes)), 0)
+    return wald_statistic(b[slopes], variance[np.ix_(slopes, slopes)])
 
 
 def independent_wald(distances: Array, variance: Array) -> tuple[float, Array]:

@@ -1,17 +1,20 @@
 """The one coefficient table."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 from stcmd.arrays import Array
-from stcmd.data.factors import Column
+from stcmd.data.factors import ANCILLARY, Column, Part
 from stcmd.data.formats import format_value, general
+from stcmd.data.variable import abbreviate
 from stcmd.output.layouts.coefficient_stub import LevelLabel, Stub, StubStyle, fitted
 from stcmd.output.text import BAR, Table, result
 
 _ESTIMATES_WIDTH, _TESTS_WIDTH, _INTERVALS_WIDTH = 23, 16, 25
 _FULL_WIDTH = _ESTIMATES_WIDTH + _TESTS_WIDTH + _INTERVALS_WIDTH
 _CENTRE_OF_ERRORS = 18
+DERIVED = "_diparm"  # the equation of rows that are functions of parameters
 
 
 @dataclass(frozen=True)
@@ -45,13 +48,43 @@ class CoefficientTable:
     offset: str = ""  # a variable, or `ln(variable)` for an exposure
     betas: Array | None = None  # standardised coefficients, shown in place of the intervals
     style: TableStyle = field(default_factory=TableStyle)
+    equations: Sequence[str] = ()  # one for each column; several give the table its sections
+    untested: Collection[int] = ()  # the places of parameters for which a test of 0 says nothing
+    remarks: Mapping[str, str] = field(default_factory=dict)  # in place of an equation's rows
+
+
+@dataclass(frozen=True)
+class _Section:
+    title: str
+    first_place: int
+    stub: Stub
+
+
+def _sections(model: CoefficientTable) -> list[_Section]:
+    """A section for each equation, with its name as the title if there are several."""
+    equations = model.equations or [""] * len(model.columns)
+    titled = len(set(equations) - {ANCILLARY, DERIVED}) > 1
+    sections, start = [], 0
+    for equation, members in groupby(equations):
+        count = len(list(members))
+        columns = [] if equation in model.remarks else model.columns[start : start + count]
+        if equation == ANCILLARY:
+            columns = [replace(c, parts=(Part(_ancillary_name(c.name)),)) for c in columns]
+        title = equation if titled and equation not in (ANCILLARY, DERIVED) else ""
+        sections.append(_Section(title, start, Stub(columns, model.level_label, model.style.stub)))
+        start += count
+    return sections or [_Section("", 0, Stub([], model.level_label, model.style.stub))]
+
+
+def _ancillary_name(name: str) -> str:
+    return name if "(" in name else ANCILLARY + name
 
 
 def coefficient_table(model: CoefficientTable, linesize: int) -> Table:
     body = model.style.body_width
-    stub = Stub(model.columns, model.level_label, model.style.stub)
+    sections, titles = _sections(model), [model.depvar, model.offset]
     # The last column of the line stays free.
-    left = stub.width([model.depvar, model.offset], linesize - body - 3)
+    left = max(each.stub.width([each.title, *titles], linesize - body - 3) for each in sections)
     width = left + 2 + body
     table = Table()
     if model.remark:
@@ -61,12 +94,18 @@ def coefficient_table(model: CoefficientTable, linesize: int) -> Table:
         indent = " " * (_CENTRE_OF_ERRORS - len(model.vcetype) // 2)
         table.add(" " * (left + 1), BAR, indent + model.vcetype)
     table.add(fitted(model.depvar, left), BAR, _headings(model))
-    table.rule(left + 1, body)
-    for text, place in stub.rows(left):
-        table.add(text, BAR, result("" if place is None else _cells(model, place)))
-    if model.offset:
-        kind = "exposure" if model.offset.startswith("ln(") else "offset"
-        table.add(fitted(model.offset, left), BAR, result(f"{_number(model, 1):>11}  ({kind})"))
+    for section in sections:
+        table.rule(left + 1, body)
+        if section.title:
+            remark = model.remarks.get(section.title, "")
+            title = abbreviate(section.title, left).ljust(left + 1)
+            table.add(result(title), BAR, remark and f"  {remark}")
+        for text, place in section.stub.rows(left):
+            cells = "" if place is None else _cells(model, section.first_place + place)
+            table.add(text, BAR, result(cells))
+        if model.offset and section is sections[0]:
+            kind = "exposure" if model.offset.startswith("ln(") else "offset"
+            table.add(fitted(model.offset, left), BAR, result(f"{_number(model, 1):>11}  ({kind})"))
     table.rule(width)
     return table
 
@@ -89,11 +128,13 @@ def _cells(model: CoefficientTable, place: int) -> str:
     style, column = model.style, model.columns[place]
     text = _number(model, estimate).rjust(11)
     if style.legend:
-        return f"{text}  _b[{column.marked_name}]"
+        return f"{text}  _b[{_equation_prefix(model, place)}{column.marked_name}]"
     if column.status:
         return f"{text}  ({column.status})"
     text += _number(model, error).rjust(11)
-    if style.tests:
+    if style.tests and place in model.untested:
+        text += " " * (_TESTS_WIDTH + 1)
+    elif style.tests:
         text += format_value(statistic, style.statistic_format).rjust(9)
         text += format_value(p, style.p_format).rjust(8)
     if not style.intervals:
@@ -103,6 +144,13 @@ def _cells(model: CoefficientTable, place: int) -> str:
     return (
         text + _number(model, low).rjust(13 if style.tests else 14) + _number(model, high).rjust(12)
     )
+
+
+def _equation_prefix(model: CoefficientTable, place: int) -> str:
+    equation = model.equations[place] if model.equations else ""
+    if equation == ANCILLARY:
+        return equation
+    return f"{equation}:" if len(set(model.equations) - {ANCILLARY}) > 1 else ""
 
 
 def _number(model: CoefficientTable, value: float) -> str:

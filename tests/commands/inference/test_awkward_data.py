@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stcmd.commands.models import design
+from stcmd.estimation import design
 
 
 def flat(text):

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.models.model_sample import ModelSample
 from stcmd.data.factors import Column
 from stcmd.data.formats import general
 from stcmd.engines.regression.separation import Separation, find_separation, overlaps
 from stcmd.errors import StataError
+from stcmd.estimation.sample import ModelSample
 from stcmd.output.transcript import Transcript
 
 

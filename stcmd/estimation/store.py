@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
-from stcmd.commands.results.estimation import no_estimates
 from stcmd.errors import StataError, did_you_mean
+from stcmd.estimation.coefficients import no_estimates
 from stcmd.language.results import Estimates
 from stcmd.language.workspace import Workspace
 

@@ -7,9 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.models.design import build_design
-from stcmd.commands.models.variance_options import Vce
-from stcmd.commands.results.estimation import estimated_places
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Part, Term, variables_in
 from stcmd.data.formats import format_value
@@ -17,6 +14,9 @@ from stcmd.data.grouping import level_codes
 from stcmd.engines.regression.regressors import Regressors
 from stcmd.engines.sandwich import Sampling
 from stcmd.errors import StataError, no_observations, type_mismatch
+from stcmd.estimation.design import build_design
+from stcmd.estimation.post import estimated_places
+from stcmd.estimation.variance import Vce
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.results import Stored

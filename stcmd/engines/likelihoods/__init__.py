@@ -1,0 +1,1 @@
+"""Maximum likelihood: one driver, and a file for each model's likelihood."""

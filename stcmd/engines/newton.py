@@ -1,0 +1,77 @@
+"""Newton's method on a log likelihood, with Stata's step lengths and its stopping rule."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.errors import StataError
+
+MOST_ITERATIONS = 300
+
+
+class Surface(Protocol):
+    """A log likelihood that depends on its coefficients through linear indexes."""
+
+    def index_change(self, step: Array) -> Array:
+        """How the indexes move when the coefficients move by `step`."""
+
+    def height(self, index: Array) -> float:
+        """The log likelihood."""
+
+    def newton_step(self, index: Array) -> tuple[Array, float]:
+        """The step, and g'H^-1 g, which is infinite where the surface is not concave."""
+
+    def original(self, coefficients: Array) -> Array:
+        """The coefficients as the user sees them, on which convergence is judged."""
+
+
+@dataclass(frozen=True)
+class Ascent:
+    coefficients: Array
+    index: Array
+    log_likelihoods: tuple[float, ...]  # one for each iteration
+    converged: bool
+    next_step: Array  # the one that would have followed
+
+
+def climb(
+    surface: Surface, coefficients: Array, index: Array, most_iterations: int = MOST_ITERATIONS
+) -> Ascent:
+    """Start from these coefficients and their `index`, which includes any offset."""
+    history, settled = [surface.height(index)], False
+    while True:
+        step, scaled_gradient = surface.newton_step(index)
+        converged = bool(settled and scaled_gradient < 1e-5)
+        if converged or len(history) > most_iterations:
+            return Ascent(coefficients, index, tuple(history), converged, step)
+        direction = surface.index_change(step)
+
+        def height(length: float, start: Array = index, along: Array = direction) -> float:
+            return surface.height(start + length * along)
+
+        length, reached = _line_search(height, history[-1])
+        before, moved = surface.original(coefficients), length * surface.original(step)
+        gain = abs(reached - history[-1]) / (abs(history[-1]) + 1)
+        settled = np.max(np.abs(moved) / (np.abs(before) + 1)) < 1e-6 or gain < 1e-7
+        coefficients, index = coefficients + length * step, index + length * direction
+        history.append(reached)
+
+
+def not_converged() -> StataError:
+    return StataError(430, "convergence not achieved")
+
+
+def _line_search(height: Callable[[float], float], current: float) -> tuple[float, float]:
+    """Lengthen a good Newton step by 1/8, 1/4, ... while that helps; halve a bad one."""
+    length, best = 1.0, height(1.0)
+    if best > current:
+        extra = 0.125
+        while extra < 64 and (further := height(length + extra)) > best:
+            length, best, extra = length + extra, further, 2 * extra
+    while not best >= current - 1e-12 * abs(current) and length > 1e-10:  # NaN is bad too
+        length /= 2
+        best = height(length)
+    return length, best

@@ -1,0 +1,1 @@
+"""What each kind of fitted model keeps, and what it can predict."""

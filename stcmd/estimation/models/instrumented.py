@@ -1,0 +1,11 @@
+"""A linear model that was fitted with instruments."""
+
+from dataclasses import dataclass
+
+from stcmd.estimation.models.linear import LinearModel
+from stcmd.language.results import Estimates
+
+
+@dataclass(frozen=True)
+class InstrumentedFit(LinearModel):
+    first_stages: tuple[Estimates, ...]  # one for each endogenous column

@@ -1,0 +1,40 @@
+"""Fitted models whose outcome has a mean that is a function of one linear index."""
+
+from typing import ClassVar
+
+from stcmd.arrays import Array
+from stcmd.engines.likelihoods.likelihood import MeanLikelihood
+from stcmd.estimation.fitted import (
+    ERROR_OF_PREDICTION,
+    LINEAR_PREDICTION,
+    SCORES,
+    Cases,
+    FittedModel,
+    Prediction,
+)
+from stcmd.estimation.response import Response
+from stcmd.language.declaration import Option
+from stcmd.language.parsing.options import raw
+
+PROBABILITY = Option(
+    "Pr", "the probability; after poisson, pr(n) or pr(a,b)", raw("n|a,b"), bare=True
+)
+
+
+class MeanModel(FittedModel):
+    likelihood: ClassVar[MeanLikelihood]
+
+    def mean(self, cases: Cases) -> Response:
+        own = self.likelihood
+        return Response.of_one_index(own.mean, own.mean_slope, own.mean_curvature)
+
+    def outcomes(self, cases: Cases) -> Array:
+        """The dependent variable as the likelihood takes it."""
+        return cases.outcomes
+
+    def scores(self, cases: Cases) -> Array:
+        return self.likelihood.derivatives(self.outcomes(cases), cases.indexes)[0][cases.equation]
+
+    def index_predictions(self) -> list[Prediction]:
+        score = Prediction(SCORES, "Equation-level score", compute=self.scores)
+        return [LINEAR_PREDICTION, ERROR_OF_PREDICTION, score]
