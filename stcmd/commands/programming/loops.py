@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from stcmd.commands.programming.control import code_after_brace
+from stcmd.commands.programming.loop_bodies import steps_of
 from stcmd.data.formats import macro_text
 from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
@@ -13,6 +14,7 @@ from stcmd.language.command import command
 from stcmd.language.declaration import Form, Option, Syntax
 from stcmd.language.dofiles.expansion import expand_macros
 from stcmd.language.dofiles.macros import check_macro_name
+from stcmd.language.dofiles.prepared import prepared_expression
 from stcmd.language.expressions.evaluator import check_functions, evaluate_number
 from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.new_names import parse_new_variables
@@ -48,14 +50,16 @@ def _repeat(workspace: Workspace, call: Call, name: str, values: Iterable[str]) 
     if block is None:
         raise StataError(100, "{ required", "the brace cannot come from a macro")
     interpreter.show_stored(block, 2)
-    frame = interpreter.invocation
+    frame, steps = interpreter.invocation, steps_of(block)
     frame.open_loops += 1
     try:
         with interpreter.echo_set_to(False):
             for value in values:
                 macros.set_local(name, value)
+                interpreter.branch_taken = None
                 try:
-                    interpreter.run_block(block)
+                    for step in steps:
+                        step(interpreter)
                 except _NextTurn as turn:
                     if turn.args[0]:
                         break
@@ -165,9 +169,14 @@ def while_(workspace: Workspace, call: Call) -> None:
         condition = _heading(call.rest)
         # The condition's macros are expanded anew for each turn.
         typed = _WHILE.split(call.block.head if call.block else "", maxsplit=1)[-1]
-        while evaluate_number(workspace, condition) != 0:
+        prepared = prepared_expression(typed.removesuffix("{"))
+        value = evaluate_number(workspace, condition)
+        while value != 0:
             yield ""
-            condition = _heading(expand_macros(typed, workspace))
+            if prepared and type(quick := prepared(workspace)) is float:
+                value = quick
+            else:
+                value = evaluate_number(workspace, _heading(expand_macros(typed, workspace)))
 
     _repeat(workspace, call, "", turns())
 

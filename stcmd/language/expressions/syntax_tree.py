@@ -16,10 +16,11 @@ from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.grammars import Grammar
 
 DEEPEST_NESTING = 200
+NUMBER = r"(?:[0-9]{1,40}(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]{1,2})?"
 # A string, or a number that is no part of a name, a range or another number's exponent.
 _CONSTANT = re.compile(
     r"""(?=["\d.])("[^"]*"|(?<![\w.])(?<![\d.][eEdD][-+])"""
-    r"""(?:[0-9]{1,40}(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]{1,2})?(?![\w.]))"""
+    rf"{NUMBER}(?![\w.]))"
 )
 _STEP_IN_PARENTHESES = re.compile(r"([LFlf])\((-?)(\d+)\)")
 # Around a constant: an open quote, a format that runs into it, or the colon of "text":label.

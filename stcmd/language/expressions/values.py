@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,19 +17,12 @@ from stcmd.errors import StataError, type_mismatch
 Value: TypeAlias = float | str | Array | Matrix
 
 LONGEST_STRING = 200_000_000
-_ARITHMETIC: dict[str, Callable[..., Any]] = {
+ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
     "/": np.divide,
     "^": np.power,
-}
-_SCALAR_ARITHMETIC: dict[str, Callable[[float, float], float]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "^": math.pow,
 }
 _RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "==": operator.eq,
@@ -83,13 +77,38 @@ def strictly(function: Callable[..., Any], *operands: Value) -> Value:
 
 def strictly_scalar(function: Callable[..., float], *operands: float) -> float:
     """`strictly` for plain numbers and a function of the `math` module."""
-    if max(operands) >= MISSING:
-        return MISSING
+    for operand in operands:
+        if operand >= MISSING:
+            return MISSING
     try:
         result = float(function(*operands))
     except (ArithmeticError, ValueError):
         return MISSING
     return result if -MISSING < result < MISSING else MISSING
+
+
+def _scalar_arithmetic(function: Callable[[float, float], float]) -> Callable[..., float]:
+    def apply(left: float, right: float) -> float:
+        result = function(left, right)
+        return result if left < MISSING > right and -MISSING < result < MISSING else MISSING
+
+    return apply
+
+
+def _scalar_relation(holds: Callable[[float, float], Any]) -> Callable[..., float]:
+    return lambda left, right: 1.0 if holds(left, right) else 0.0
+
+
+SCALAR_OPERATORS: dict[str, Callable[[float, float], float]] = {
+    "+": _scalar_arithmetic(operator.add),
+    "-": _scalar_arithmetic(operator.sub),
+    "*": _scalar_arithmetic(operator.mul),
+    "/": partial(strictly_scalar, operator.truediv),
+    "^": partial(strictly_scalar, math.pow),
+    "&": lambda left, right: 1.0 if left and right else 0.0,
+    "|": lambda left, right: 1.0 if left or right else 0.0,
+    **{symbol: _scalar_relation(holds) for symbol, holds in _RELATIONS.items()},
+}
 
 
 def repeated(text: str, times: float) -> str:
@@ -108,16 +127,8 @@ def apply_unary(symbol: str, operand: Value) -> Value:
 
 
 def apply_binary(symbol: str, left: Any, right: Any) -> Value:
-    if type(left) is float and type(right) is float:
-        if symbol in "+-*" and left < MISSING > right:
-            result = _SCALAR_ARITHMETIC[symbol](left, right)
-            return result if -MISSING < result < MISSING else MISSING
-        if symbol in _SCALAR_ARITHMETIC:
-            return strictly_scalar(_SCALAR_ARITHMETIC[symbol], left, right)
-        if symbol in _RELATIONS:
-            return 1.0 if _RELATIONS[symbol](left, right) else 0.0
-        if symbol in "&|":
-            return 1.0 if ((left and right) if symbol == "&" else (left or right)) else 0.0
+    if type(left) is float and type(right) is float and symbol in SCALAR_OPERATORS:
+        return SCALAR_OPERATORS[symbol](left, right)
     if symbol in _MATRIX_OPERATORS or isinstance(left, Matrix) or isinstance(right, Matrix):
         from stcmd.language.expressions.matrix_algebra import apply_to_matrices
 
@@ -126,8 +137,8 @@ def apply_binary(symbol: str, left: Any, right: Any) -> Value:
         return _on_text(symbol, left, right)
     if symbol in _RELATIONS:
         return as_value(_RELATIONS[symbol](left, right))
-    if symbol in _ARITHMETIC:
-        return strictly(_ARITHMETIC[symbol], left, right)
+    if symbol in ARITHMETIC:
+        return strictly(ARITHMETIC[symbol], left, right)
     combine = np.logical_and if symbol == "&" else np.logical_or
     return as_value(combine(left != 0, right != 0))
 
