@@ -34,7 +34,7 @@ class Dataset:
     def __init__(self, variables: Iterable[Variable] = (), nobs: int | None = None) -> None:
         self._variables = {variable.name: variable for variable in variables}
         first = next(iter(self._variables.values()), None)
-        self.nobs = nobs or 0 if first is None else len(first.values)
+        self.nobs = nobs or 0 if first is None else len(first.column)
         self.label = ""
         self.value_labels: dict[str, dict[float, str]] = {}
         self.characteristics: dict[str, dict[str, str]] = {}  # by variable name, or "_dta"
@@ -74,7 +74,7 @@ class Dataset:
     @property
     def row_bytes(self) -> int:
         """The memory that one more row takes; strings are shared, so they count as pointers."""
-        return sum(variable.values.itemsize for variable in self)
+        return sum(8 if variable.is_string else variable.values.itemsize for variable in self)
 
     def find(self, name: str) -> Variable | None:
         if name in self._variables:
@@ -100,7 +100,7 @@ class Dataset:
 
     def put(self, variable: Variable) -> None:
         """Store a variable, in the place of the one with its name if there is one."""
-        assert len(variable.values) == self.nobs
+        assert len(variable.column) == self.nobs
         name = variable.name
         if name in self.sorted_by and not _same_values(variable, self[name]):
             self._forget_order_from([name])
@@ -125,7 +125,7 @@ class Dataset:
                 raise StataError(110, f"variable {new} already defined", culprit=new)
             if new != old:
                 check_name(new)
-            renamed[new] = variable if new == old else replace(variable, name=new)
+            renamed[new] = variable if new == old else variable.but(name=new)
         self._variables = renamed
         self.characteristics = {new_names.get(n, n): c for n, c in self.characteristics.items()}
         if texts := self.characteristics.get("_dta"):
@@ -198,4 +198,4 @@ class Dataset:
 
 
 def _same_values(first: Variable, second: Variable) -> bool:
-    return first.values is second.values or np.array_equal(first.read(), second.read())
+    return first.column is second.column or np.array_equal(first.read(), second.read())

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.data.grouping import Partition, stable_order
+from stcmd.cores import gathered, in_blocks, side_by_side
+from stcmd.data.grouping import Partition, sort_digits, sums_within
 from stcmd.data.missing import MISSING
+from stcmd.data.ordering import Digits, order_by
 
-_ROWS_WORTH_A_SORT_OF_THEIR_OWN = 16
+# A running total of fractional weights that lands this near a step counts as on it.
+_ROUNDING = 1e-14
 
 
 class GroupedValues:
@@ -21,8 +23,9 @@ class GroupedValues:
         self.values, self.groups, self.weights = doubles, groups, weights
         if doubles.size and doubles.max() >= MISSING:
             present = doubles < MISSING
-            self.values = doubles[present]
-            self.groups = Partition(groups.codes[present], groups.count)
+            columns = doubles, groups.codes
+            self.values, codes = side_by_side(lambda column: column[present], columns, len(doubles))
+            self.groups = Partition(codes, groups.count)
             self.weights = None if weights is None else weights[present]
 
     @property
@@ -64,14 +67,24 @@ class GroupedValues:
         return self._extreme(np.maximum, -np.inf)
 
     def percentile(self, percent: float) -> Array:
-        """Stata's rule, unweighted: the value past a share, or the mean of two at an exact one."""
+        """Stata's rule: the value past a share of the weight; at an exact one, the mean of two."""
         found = np.full(self.groups.count, np.nan)
         filled = self.count > 0
         sizes, starts = self.count[filled], self.bounds[:-1][filled]
-        share = np.round(sizes * percent / 100, 9)
-        below = np.clip(np.ceil(share) - 1, 0, sizes - 1).astype(np.intp)
-        above = np.minimum(share.astype(np.intp), sizes - 1)
-        found[filled] = (self._ordered[starts + below] + self._ordered[starts + above]) / 2
+        if self.weights is None:
+            share = np.round(sizes * percent / 100, 9)
+            below, above = np.maximum(np.ceil(share) - 1, 0).astype(np.intp), share.astype(np.intp)
+        else:
+            running = self._running_weights
+            totals = running[starts + sizes - 1]
+            share, slack = totals * percent / 100, _ROUNDING * totals
+            below = np.add.reduceat(running < np.repeat(share - slack, sizes), starts)
+            above = np.add.reduceat(running <= np.repeat(share + slack, sizes), starts)
+        low, high = (
+            self.values[self._order[starts + np.minimum(place, sizes - 1)]]
+            for place in (below, above)
+        )
+        found[filled] = (low + high) / 2
         return found
 
     @cached_property
@@ -80,22 +93,29 @@ class GroupedValues:
         return np.r_[0, np.cumsum(self.count)]
 
     @cached_property
-    def _ordered(self) -> Array:
-        """The values by group, and ascending within each."""
-        if len(self.values) < _ROWS_WORTH_A_SORT_OF_THEIR_OWN * self.groups.count:
-            order = np.argsort(self.values)
-            return self.values[order[stable_order(self.groups.codes[order])]]
-        ordered = self.values[stable_order(self.groups.codes)]
-        for start, stop in pairwise(self.bounds.tolist()):
-            ordered[start:stop].sort()
-        return ordered
+    def _order(self) -> Array:
+        """The rows by group, and by value within each."""
+        groups = Digits.of_codes(self.groups.codes, self.groups.count)
+        return order_by([groups, sort_digits(self.values)])
+
+    @cached_property
+    def _running_weights(self) -> Array:
+        assert self.weights is not None
+        return sums_within(self.bounds, gathered(self.weights, self._order))
 
     @cached_property
     def _deviations(self) -> Array:
         # The second pass removes the rounding of the mean, so that equal values deviate by 0.
-        deviations = self.values - self.mean[self.groups.codes]
-        deviations -= ratio(self._total(deviations), self.weight)[self.groups.codes]
+        deviations = np.empty_like(self.values)
+        self._subtract(self.values, self.mean, deviations)
+        self._subtract(deviations, ratio(self._total(deviations), self.weight), deviations)
         return deviations
+
+    def _subtract(self, values: Array, per_group: Array, out: Array) -> None:
+        def subtract(part: slice) -> None:
+            np.subtract(values[part], per_group.take(self.groups.codes[part]), out=out[part])
+
+        in_blocks(subtract, len(values))
 
     def _total(self, values: Array) -> Array:
         weighted = values if self.weights is None else values * self.weights

@@ -1,40 +1,41 @@
 """Sorting rows and finding groups of equal values.
 
 Keys of any type become small whole numbers that sort the same way. Groups then come from a
-look-up table, and a stable sort from one plain sort of key and row number packed together.
+look-up table, and their order from ordering.py.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.cores import gathered
+from stcmd.data.coded_texts import CodedTexts, Column, coded, ranked
 from stcmd.data.dataset import Dataset
+from stcmd.data.ordering import Digits, ascends, order_by
 from stcmd.data.storage import NUMERIC_TYPES, to_doubles
 from stcmd.data.variable import ALL_ROWS, Rows, Variable
 
 _WIDEST_LOOKUP_TABLE = 1 << 22
 _WIDEST_KEY = 1 << 31  # two such keys, or one and a row number, fit into 63 bits
+_LONG_RUN = 256
 _FIRST_MISSING = {np.dtype(kind.dtype): kind.first_missing for kind in NUMERIC_TYPES.values()}
 
 
 def level_codes(variable: Variable, rows: Rows = ALL_ROWS) -> tuple[Array, Array]:
     """The distinct values in ascending order (doubles or texts), and each row's place in them."""
-    levels, codes = distinct(variable.values[rows])
+    levels, codes = distinct(variable.held(rows))
     return levels if variable.is_string else to_doubles(levels, variable.storage), codes
 
 
-def distinct(values: Array) -> tuple[Array, Array]:
+def distinct(values: Column) -> tuple[Array, Array]:
     """`np.unique` with the inverse, in linear time for texts and most whole numbers."""
-    if values.dtype.kind == "O":
-        texts = values.tolist()
-        place = {text: i for i, text in enumerate(sorted(set(texts)))}
-        codes = np.fromiter(map(place.__getitem__, texts), np.intp, len(texts))
-        return np.array(list(place), dtype=object), codes
+    if isinstance(values, CodedTexts) or values.dtype.kind == "O":
+        return ranked(values)
     offsets = _offsets(values)
     if offsets is None:
         return np.unique(values, return_inverse=True)
@@ -42,10 +43,9 @@ def distinct(values: Array) -> tuple[Array, Array]:
     return values[groups.examples], groups.codes
 
 
-def sort_key(values: Array) -> tuple[Array, int]:
+def sort_key(values: Column) -> tuple[Array, int]:
     """Whole numbers from 0 that sort as the values do, and a bound above them."""
-    offsets = None if values.dtype.kind == "O" else _offsets(values)
-    if offsets is not None:
+    if not isinstance(values, CodedTexts) and (offsets := _offsets(values)):
         return offsets
     levels, codes = distinct(values)
     return codes, len(levels)
@@ -55,34 +55,41 @@ def joint_key(keys: Sequence[tuple[Array, int]]) -> tuple[Array, int]:
     """One `sort_key` that orders rows by the first of these, then the second, and so on."""
     joint, bound = keys[0]
     for key, span in keys[1:]:
-        joint, bound = joint * span + key, bound * span
+        joint, bound = joint * span, bound * span
+        joint += key
         if bound > _WIDEST_KEY:
-            levels, joint = np.unique(joint, return_inverse=True)
-            bound = len(levels)
+            groups = Partition.of_keys(joint, bound)
+            joint, bound = groups.codes, groups.count
     return joint, bound
 
 
 def stable_order(key: Array) -> Array:
     """The rows in the order of a `sort_key`, with ties in their present order."""
-    bits = len(key).bit_length()
-    packed = key << bits
-    packed |= np.arange(len(key))
-    packed.sort()
-    packed &= (1 << bits) - 1
-    return packed
+    return order_by([Digits.of_codes(key, int(key.max(initial=0)) + 1)])
+
+
+def sort_digits(values: Column) -> Digits:
+    """A column as a key for `order_by`. Fractions need no ranking first."""
+    if isinstance(values, CodedTexts) or values.dtype.kind != "f":
+        return Digits.of_codes(*sort_key(values))
+    offsets = _offsets(values)
+    return Digits.of_codes(*offsets) if offsets else Digits.of_floats(values)
 
 
 def sort_order(keys: Sequence[Variable]) -> Array:
     """The stable order of the rows by these variables."""
-    return stable_order(joint_key([sort_key(key.values) for key in keys])[0])
+    return order_by([sort_digits(key.column) for key in keys])
 
 
 def sort_by(data: Dataset, names: Sequence[str]) -> None:
     if data.sorted_by[: len(names)] != tuple(names):
-        changed = data.changed
-        key, _ = joint_key([sort_key(data[name].values) for name in names])
-        if (key[1:] < key[:-1]).any():
-            data.take(stable_order(key))
+        changed, data.sorted_by = data.changed, ()
+        for name in names:  # coded once, for both the order and the move
+            if data[name].is_string and (column := coded(data[name].column)):
+                data.put(data[name].but(values=column))
+        order = sort_order([data[name] for name in names])
+        if not ascends(order):
+            data.take(order)
         data.sorted_by, data.changed = tuple(dict.fromkeys(names)), changed
 
 
@@ -90,6 +97,8 @@ def _offsets(values: Array) -> tuple[Array, int] | None:
     """Whole numbers as distances from the lowest, with missing values just above the highest."""
     if not values.size:
         return np.zeros(0, dtype=np.intp), 0
+    if values.dtype.kind == "O" or (values.dtype.kind == "f" and _has_fractions(values[:100])):
+        return None
     low, high = float(values.min()), float(values.max())
     first_missing = _FIRST_MISSING.get(values.dtype, np.inf)
     if high - low >= _WIDEST_LOOKUP_TABLE and low < first_missing <= high:
@@ -105,8 +114,22 @@ def _offsets(values: Array) -> tuple[Array, int] | None:
     whole = values.astype(np.intp)
     if values.dtype.kind == "f" and not (whole == values).all():
         return None
-    whole -= int(low)
+    if low:
+        whole -= int(low)
     return whole, int(high - low) + 1
+
+
+def _has_fractions(values: Array) -> bool:
+    return bool((values != np.trunc(values)).any())
+
+
+def _doubling(nobs: int, groups: int) -> Iterator[slice]:
+    """Ever longer runs of rows, for a search that can stop once it has met every group."""
+    start = 0
+    while start < nobs:
+        stop = min(max(2 * start, 4 * groups, 4096), nobs)
+        yield slice(start, stop)
+        start = stop
 
 
 @dataclass(frozen=True)
@@ -122,20 +145,23 @@ class Partition:
         if not keys:
             codes = np.zeros(nobs, dtype=np.intp)[rows]
             return Partition(codes, min(len(codes), 1))
-        return Partition.of_keys(*joint_key([sort_key(key.values[rows]) for key in keys]))
+        return Partition.of_keys(*joint_key([sort_key(key.held(rows)) for key in keys]))
 
     @staticmethod
     def of_keys(key: Array, bound: int) -> Partition:
         if bound > min(max(_WIDEST_LOOKUP_TABLE, 4 * len(key)), 64 * len(key)):
             order = stable_order(key)
-            ordered = key[order]
+            ordered = gathered(key, order)
             codes = np.zeros(len(key), dtype=np.intp)
             codes[order[1:]] = np.cumsum(ordered[1:] != ordered[:-1])
             return Partition(codes, int(codes[order[-1]]) + 1)
         present = np.zeros(bound, dtype=bool)
-        present[key] = True
-        count = int(np.count_nonzero(present))
-        return Partition(key if count == bound else (np.cumsum(present) - 1)[key], count)
+        for rows in _doubling(len(key), bound):
+            present[key[rows]] = True
+            if present.all():
+                return Partition(key, bound)
+        numbers = np.cumsum(present, dtype=np.intp) - 1
+        return Partition(gathered(numbers, key), int(np.count_nonzero(present)))
 
     @cached_property
     def sizes(self) -> Array:
@@ -145,7 +171,10 @@ class Partition:
     def examples(self) -> Array:
         """The first row of each group."""
         first = np.full(self.count, len(self.codes))
-        np.minimum.at(first, self.codes, np.arange(len(self.codes)))
+        for rows in _doubling(len(self.codes), self.count):
+            np.minimum.at(first, self.codes[rows], np.arange(rows.start, rows.stop))
+            if first.max(initial=0) < len(self.codes):
+                break
         return first
 
     @cached_property
@@ -170,7 +199,8 @@ class Groups:
         starts = np.zeros(data.nobs + 1, dtype=bool)
         starts[[0, -1]] = True
         for name in names:
-            values = data[name].values
+            column = data[name].column
+            values = ranked(column)[1] if isinstance(column, CodedTexts) else column
             starts[1:-1] |= values[1:] != values[:-1]
         return Groups(tuple(names), np.flatnonzero(starts))
 
@@ -178,3 +208,15 @@ class Groups:
     def codes(self) -> Array:
         """The group of each row."""
         return np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
+
+
+def sums_within(bounds: Array, terms: Array) -> Array:
+    """Running sums that start afresh at each bound; one total less offsets would lose digits."""
+    sums, starts, sizes = terms.copy(), bounds[:-1], np.diff(bounds)
+    long = sizes > _LONG_RUN
+    for start, size in zip(starts[long].tolist(), sizes[long].tolist(), strict=True):
+        np.cumsum(terms[start : start + size], out=sums[start : start + size])
+    for size in np.unique(sizes[~long & (sizes > 1)]).tolist():
+        rows = starts[sizes == size, None] + np.arange(size)
+        sums[rows] = np.cumsum(terms[rows], axis=1)
+    return sums

@@ -27,10 +27,15 @@ def number_or_missing(value: float) -> float:
 def numbers_or_missing(values: Array) -> Array:
     """`number_or_missing` for an array."""
     values = np.asarray(values, dtype=np.float64)
-    ordinary = np.abs(values) < MISSING
-    if ordinary.all():
+    if not values.size:
         return values
-    return np.where(ordinary | np.isin(values, list(_NAME_BY_CODE)), values, MISSING)
+    low, high = values.min(), values.max()  # NaN if there is one
+    if low > -MISSING and high <= MISSING:
+        return values
+    odd = ~(np.abs(values) < MISSING)
+    kept, values = values[odd], values.copy()
+    values[odd] = np.where(np.isin(kept, list(_NAME_BY_CODE)), kept, MISSING)
+    return values
 
 
 def missing_to_nan(values: Array) -> Array:

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.cores import LONG_COLUMN, by_blocks
+from stcmd.data.coded_texts import Column, as_array, coded
 from stcmd.data.missing import MISSING, MISSING_STEP
 
 LONGEST_FIXED_STRING = 2045
@@ -51,9 +53,11 @@ def to_doubles(values: Array, storage: str) -> Array:
     if storage == "double":
         return values
     kind = NUMERIC_TYPES[storage]
+    if values.ndim == 1 and len(values) > LONG_COLUMN:
+        return by_blocks(lambda block: to_doubles(block, storage), values, np.float64)
     doubles = values.astype(np.float64)
     if values.size and values.max() >= kind.first_missing:
-        missing = values >= kind.first_missing
+        missing = np.nonzero(values >= kind.first_missing)
         if kind.is_integer:
             doubles[missing] = MISSING + (doubles[missing] - kind.first_missing) * MISSING_STEP
         else:
@@ -66,9 +70,11 @@ def from_doubles(doubles: Array, storage: str) -> Array:
     if storage == "double":
         return doubles
     kind = NUMERIC_TYPES[storage]
+    if doubles.ndim == 1 and len(doubles) > LONG_COLUMN:
+        return by_blocks(lambda block: from_doubles(block, storage), doubles, kind.dtype)
     values = np.trunc(doubles) if kind.is_integer else doubles
     if values.size and not (values.min() >= kind.lowest and values.max() < kind.first_missing):
-        missing = doubles >= MISSING
+        missing = np.nonzero(doubles >= MISSING)
         fits = (values >= kind.lowest) & (values < kind.first_missing)
         values = np.where(fits, values, kind.first_missing)
         if kind.is_integer:
@@ -91,9 +97,14 @@ def integer_type(doubles: Array) -> str | None:
     return None
 
 
-def string_type(texts: Array) -> str:
+def string_type(texts: Column) -> str:
     """The shortest string type that holds these texts, counted in UTF-8 bytes."""
-    width = max((len(text.encode(errors="replace")) for text in set(texts.tolist())), default=1)
+    if (column := coded(texts)) is not None:
+        texts = column.without_unused().levels
+    listed = as_array(texts).tolist()
+    if not all(map(str.isascii, listed)):
+        listed = [text.encode(errors="replace") for text in set(listed)]
+    width = max(map(len, listed), default=1)
     return f"str{max(width, 1)}" if width <= LONGEST_FIXED_STRING else "strL"
 
 

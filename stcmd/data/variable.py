@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.cores import gathered
 from stcmd.data import storage as types
+from stcmd.data.coded_texts import FEWEST_CODED_ROWS, CodedTexts, Column, as_array, coded
 from stcmd.data.missing import numbers_or_missing
 from stcmd.errors import StataError, type_mismatch
 
@@ -17,9 +20,22 @@ _RESERVED = {"_all", "_b", "_coef", "_cons", "_n", "_N", "_pi", "_pred", "_rc", 
 _RESERVED |= {"if", "in", "using", "with"}
 
 
+class _Values:
+    """A field that takes an array or coded texts, and always reads as an array."""
+
+    def __get__(self, variable: Variable, owner: Any = None) -> Array:
+        return as_array(variable.column)
+
+    def __set__(self, variable: Variable, column: Column) -> None:
+        variable.__dict__["values"] = column
+
+
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """A column never changes in place, so copies of a data set can share it."""
+    """A column never changes in place, so copies of a data set can share it.
+
+    A long string column may be held as codes; its array is made when `values` is first read.
+    """
 
     name: str
     values: Array
@@ -29,12 +45,13 @@ class Variable:
     value_label: str = ""
 
     @staticmethod
-    def of(name: str, values: Array, storage: str | None = None, label: str = "") -> Variable:
+    def of(name: str, values: Column, storage: str | None = None, label: str = "") -> Variable:
         """A new variable from numbers (NaN is missing; float by default) or from texts."""
-        if values.dtype.kind in "OU":
+        if isinstance(values, CodedTexts) or values.dtype.kind in "OU":
             if storage in types.NUMERIC_TYPES:
                 raise type_mismatch()
-            values = values.astype(object, copy=False)
+            if not isinstance(values, CodedTexts):
+                values = values.astype(object, copy=False)
             needed = types.string_type(values)
             storage = needed if storage in (None, "str") else types.common_type(storage, needed)
         else:
@@ -42,7 +59,12 @@ class Variable:
             if storage not in types.NUMERIC_TYPES:
                 raise type_mismatch()
             values = types.from_doubles(numbers_or_missing(values), storage)
-        return Variable(name, values, storage, types.default_format(storage), label)
+        return Variable(name, cast(Array, values), storage, types.default_format(storage), label)
+
+    @property
+    def column(self) -> Column:
+        """`values` as they are held."""
+        return self.__dict__["values"]
 
     @property
     def is_string(self) -> bool:
@@ -55,7 +77,20 @@ class Variable:
 
     def read(self, rows: Rows = ALL_ROWS) -> Array:
         """Texts, or doubles with missing codes. The result must not be written to."""
+        if isinstance(self.column, CodedTexts) and rows is not ALL_ROWS:
+            return self.column.levels[self.column.codes[rows]]
         return self.values[rows] if self.is_string else self.doubles(rows)
+
+    def held(self, rows: Rows = ALL_ROWS) -> Column:
+        """`values[rows]`, which stay coded if they are."""
+        column = self.column
+        if isinstance(column, CodedTexts):
+            return column if rows is ALL_ROWS else CodedTexts(column.levels, column.codes[rows])
+        return column[rows]
+
+    def but(self, **changes: Any) -> Variable:
+        """`dataclasses.replace`, which leaves a coded column coded."""
+        return replace(self, **{"values": self.column, **changes})
 
     def doubles(self, rows: Rows = ALL_ROWS) -> Array:
         if self.is_string:
@@ -63,6 +98,9 @@ class Variable:
         return types.to_doubles(self.values[rows], self.storage)
 
     def is_missing(self) -> Array:
+        if isinstance(column := self.column, CodedTexts):
+            blank = column.levels == ""
+            return column.spread(blank) if blank.any() else np.zeros(len(column), dtype=bool)
         if self.is_string:
             return self.values == ""
         return self.values >= types.NUMERIC_TYPES[self.storage].first_missing
@@ -76,22 +114,28 @@ class Variable:
 
     def taken(self, rows: Array) -> Variable:
         """This variable with the rows of these numbers, in this order; -1 is the last."""
-        # Wrapping spares numpy a check of each number, which makes large sorts much quicker.
-        return replace(self, values=self.values.take(rows, mode="wrap"))
+        column = self.column
+        if self.is_string and len(rows) > len(column) // 8:
+            column = coded(column) or column
+        if isinstance(column, CodedTexts):
+            return self.but(values=column.taken(rows))
+        return replace(self, values=gathered(column, rows))
 
     def taken_or_missing(self, rows: Array) -> Variable:
         """`taken`, where row -1 stands for a missing value."""
         padded = np.concatenate([self.values, self.missing_values(1)])
+        if self.is_string and len(rows) > max(2 * len(padded), FEWEST_CODED_ROWS):
+            return self.but(values=CodedTexts(padded, (rows % len(padded)).astype(np.int32)))
         return replace(self, values=padded).taken(rows)
 
     def recast(self, storage: str) -> Variable:
         """The same values in another type. A default format follows the type."""
         if storage == self.storage:
             return self
-        values = self.values if self.is_string else types.from_doubles(self.doubles(), storage)
+        values = self.column if self.is_string else types.from_doubles(self.doubles(), storage)
         had_default = self.format == types.default_format(self.storage)
         new_format = types.default_format(storage) if had_default else self.format
-        return replace(self, values=values, storage=storage, format=new_format)
+        return self.but(values=values, storage=storage, format=new_format)
 
     def with_numbers(self, doubles: Array) -> Variable:
         """This variable with other values, in a larger type if they need one."""
@@ -108,6 +152,10 @@ class Variable:
         from stcmd.data.string_advice import conversion_advice
 
         return conversion_advice(self.name, self.values.tolist())
+
+
+# Set late, or dataclass would take it for a default.
+Variable.values = _Values()  # type: ignore[assignment]
 
 
 def is_valid_name(name: str) -> bool:

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from stcmd.cores import core_limit
 from stcmd.errors import StataError
 from stcmd.language.binding import bind
 from stcmd.language.command import Command
@@ -175,6 +176,7 @@ class Interpreter:
         """Run one command whose macros are expanded. If it fails, data and results stay."""
         workspace = self.workspace
         workspace.data.abbreviations = workspace.settings.varabbrev
+        core_limit.set(workspace.settings.processors)
         before = workspace.data, workspace.r, workspace.e
         command = None
         try:

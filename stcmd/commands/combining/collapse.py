@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from stcmd.commands.combining.collapse_statistics import ENDS, Summary, Target
+from stcmd.cores import side_by_side
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Partition
 from stcmd.data.variable import Variable, check_name
@@ -49,18 +50,24 @@ def collapse(workspace: Workspace, call: Call) -> None:
     data, by = workspace.data, list(dict.fromkeys(call.options["by"] or []))
     targets = _read_targets(call.arguments.body, data)
     _check_names(targets, by)
-    sources = list(dict.fromkeys(target.source for target in targets))
+    targets_of: dict[str, list[Target]] = {}
+    for target in targets:
+        targets_of.setdefault(target.source, []).append(target)
+    sources = list(targets_of)
     sample = call.sample(sources if call.options["cw"] else None)
     if not sample.count:
         raise no_observations()
     groups = Partition.of([data[name] for name in by], data.nobs, sample.rows)
-    made: dict[str, Variable] = {}
-    for source in sources:
+
+    def summarise(source: str) -> list[Variable]:
         summary = Summary(data[source], sample, groups)
-        made |= {t.name: summary.variable(t) for t in targets if t.source == source}
+        return [summary.variable(target) for target in targets_of[source]]
+
+    made = {v.name: v for part in side_by_side(summarise, sources, sample.count) for v in part}
+    first_rows = groups.examples if isinstance(sample.rows, slice) else sample.rows[groups.examples]
     data.forget_marks()
     data.drop(set(data.names) - set(by))
-    data.take(np.flatnonzero(sample.mask)[groups.examples] if by else np.zeros(1, dtype=np.intp))
+    data.take(first_rows if by else np.zeros(1, dtype=np.intp))
     for target in targets:
         data.add(made[target.name])
     data.sorted_by, data.filename = tuple(by), ""

@@ -4,17 +4,15 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.formats import parse_format
 from stcmd.data.group_statistics import GroupedValues, end_rows, ratio
-from stcmd.data.grouping import Partition, stable_order
+from stcmd.data.grouping import Partition
 from stcmd.data.storage import integer_type
 from stcmd.data.variable import Variable
-from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError
 from stcmd.language.sample import Sample
 
@@ -92,11 +90,11 @@ class Summary:
             "sepoisson": lambda: self._root(x.values < 0, 1.0),
             "min": x.minimum,
             "max": x.maximum,
-            "iqr": lambda: self._percentile(75) - self._percentile(25),
+            "iqr": lambda: x.percentile(75) - x.percentile(25),
         }
         if statistic in formulas:
             return formulas[statistic]()
-        return self._percentile(int(statistic[1:]))
+        return x.percentile(int(statistic[1:]))
 
     def _root(self, impossible: Array, factor: Array | float) -> Array:
         """The root of mean * factor / n; missing for a group that holds an impossible value."""
@@ -104,16 +102,3 @@ class Summary:
         variance = ratio(x.mean * factor, x.weight)
         variance[x.groups.codes[impossible]] = np.nan
         return np.sqrt(variance)
-
-    def _percentile(self, percent: int) -> Array:
-        x = self.grouped
-        if x.weights is None:
-            return x.percentile(percent)
-        order = stable_order(x.groups.codes)
-        members = (order[start:stop] for start, stop in pairwise(x.bounds.tolist()))
-        return np.array(
-            [
-                percentiles(x.values[rows], [percent], x.weights[rows])[0] if len(rows) else np.nan
-                for rows in members
-            ]
-        )

@@ -4,6 +4,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.commands.egen.function import Generated, Request, function
+from stcmd.data.coded_texts import coded
 from stcmd.data.formats import general
 from stcmd.data.group_statistics import GroupedValues
 from stcmd.data.grouping import Partition
@@ -22,10 +23,13 @@ _MISSING = Option("Missing", "treat missing values like any other")
 
 def _combinations(request: Request) -> tuple[Array, Partition]:
     """The places among the selected rows that count, and their groups of equal values."""
-    missing = np.any([variable.is_missing()[request.rows] for variable in request.variables], 0)
-    places = np.flatnonzero(~missing | request.options["missing"])
+    keys = [v.but(values=coded(v.column) or v.column) for v in request.variables]
+    missing = np.any([key.is_missing()[request.rows] for key in keys], 0)
+    if request.options["missing"] or not missing.any():
+        return np.arange(request.size), Partition.of(keys, request.data.nobs, request.rows)
+    places = np.flatnonzero(~missing)
     rows = np.arange(request.data.nobs)[request.rows][places]
-    return places, Partition.of(request.variables, request.data.nobs, rows)
+    return places, Partition.of(keys, request.data.nobs, rows)
 
 
 def _title(request: Request, name: str) -> str:
@@ -44,9 +48,11 @@ def _title(request: Request, name: str) -> str:
 )
 def _group(request: Request) -> Generated:
     options, (places, groups) = request.options, _combinations(request)
-    numbers = np.full(request.size, MISSING)
-    numbers[places] = groups.codes + 1
-    storage = smallest_type(numbers) if options["autotype"] else counting_type(groups.codes + 1)
+    numbers = groups.codes + 1.0
+    storage = smallest_type(numbers) if options["autotype"] else counting_type(numbers)
+    if len(places) < request.size:
+        numbers = np.full(request.size, MISSING)
+        numbers[places] = groups.codes + 1
     labelled = options["label"] or options["lname"]
     label_name = _label_groups(request, places[groups.examples]) if labelled else ""
     return Generated(numbers, _title(request, "group"), storage, value_label=label_name)

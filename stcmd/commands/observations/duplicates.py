@@ -9,7 +9,7 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Partition, stable_order
 from stcmd.data.missing import MISSING
 from stcmd.data.storage import smallest_type
-from stcmd.data.variable import Variable
+from stcmd.data.variable import ALL_ROWS, Variable
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.command import command
@@ -33,7 +33,8 @@ def _find(workspace: Workspace, call: Call) -> tuple[Array, Partition]:
     names = " ".join(call.varlist) if call.arguments.main else "all variables"
     workspace.out.line()
     workspace.out.line("Duplicates in terms of ", result(names))
-    return rows, Partition.of([data[name] for name in call.varlist], data.nobs, rows)
+    chosen = ALL_ROWS if len(rows) == data.nobs else rows
+    return rows, Partition.of([data[name] for name in call.varlist], data.nobs, chosen)
 
 
 @command(

@@ -55,7 +55,7 @@ def gsort(workspace: Workspace, call: Call) -> None:
         raise StataError(198, "invalid syntax", "name the variables to sort by")
     keys = []
     for name, descending in wanted:
-        key, bound = sort_key(data[name].values)
+        key, bound = sort_key(data[name].column)
         if descending:
             keys.append(((data[name].is_missing() != call.options["mfirst"]).astype(np.intp), 2))
         keys.append((bound - 1 - key if descending else key, bound))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.data.coded_texts import CodedTexts, Column, as_array
 from stcmd.data.missing import MISSING
 from stcmd.data.storage import NUMERIC_TYPES, from_doubles, promoted_type
 from stcmd.data.variable import ALL_ROWS, Rows, Variable, check_name
@@ -16,7 +17,7 @@ from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.data_changes import add_variable, read_new_variable
 from stcmd.language.declaration import By, Option, Syntax, Varlist
-from stcmd.language.expressions.columns import evaluate_column
+from stcmd.language.expressions.columns import evaluate_column, evaluate_held
 from stcmd.language.expressions.evaluator import as_column, count_draws, evaluate
 from stcmd.language.expressions.row_by_row import assign_row_by_row, reads_other_rows
 from stcmd.language.expressions.syntax_tree import Node, parse_expression
@@ -52,15 +53,16 @@ def generate(workspace: Workspace, call: Call) -> None:
     if colon:
         check_name(label.strip())
     values = _new_column(call)
-    if is_text(values):
+    if isinstance(values, CodedTexts) or is_text(values):
         if colon:
             raise StataError(181, "may not label strings")
-        fitted = _cut_to(values, storage)
+        fitted = values if storage in (None, "str") else _cut_to(as_array(values), storage)
     else:
         fitted, storage = values, storage or workspace.settings.type
     variable = Variable.of(name, fitted, storage)
-    _warn_of_loss(workspace, variable, values)
-    add_variable(workspace, replace(variable, value_label=label.strip()))
+    if fitted is not values or not variable.is_string:
+        _warn_of_loss(workspace, variable, as_array(values))
+    add_variable(workspace, variable.but(value_label=label.strip()))
     _place(workspace, name, call.options["before"], call.options["after"])
 
 
@@ -125,16 +127,17 @@ def _typed_nothing(call: Call, tree: Node) -> Array:
     return as_column(evaluate(tree, call.scope(slice(0, 0))), 0)
 
 
-def _new_column(call: Call) -> Array:
+def _new_column(call: Call) -> Column:
     expression, condition = _trees(call)
     if condition and _draws_interleave(expression, condition):
         numeric(_typed_nothing(call, condition))
         blank = Variable.of("", _blank_column(call, _typed_nothing(call, expression)))
         return assign_row_by_row(blank, expression, condition, call.scope(_rows(call, False)))
     rows = _rows(call)
-    values = evaluate_column(call.arguments.assigned or "", call.scope(rows))
-    if len(values) == call.workspace.data.nobs:
-        return values
+    held = evaluate_held(call.arguments.assigned or "", call.scope(rows))
+    if len(held) == call.workspace.data.nobs:
+        return held
+    values = as_array(held)
     column = _blank_column(call, values)
     column[rows] = values
     return column
@@ -215,7 +218,7 @@ def _warn_of_loss(workspace: Workspace, variable: Variable, wanted: Array) -> No
             workspace.out.hint(
                 f"note: some values of {variable.name} were cut to fit {variable.storage}"
             )
-    elif variable.storage == "float" and wanted.size and wanted.max() > _EXACT_IN_FLOAT:
+    elif variable.storage == "float" and _may_be_large_and_whole(wanted):
         present = wanted < MISSING
         numbers = wanted[present]
         if (numbers == np.trunc(numbers)).all() and (variable.values[present] != numbers).any():
@@ -223,6 +226,12 @@ def _warn_of_loss(workspace: Workspace, variable: Variable, wanted: Array) -> No
                 f"note: {variable.name} is a float, which rounds whole numbers above "
                 f"{_EXACT_IN_FLOAT:,}; `generate double` keeps them"
             )
+
+
+def _may_be_large_and_whole(numbers: Array) -> bool:
+    """The first rows usually show a fraction, which spares a look at the rest."""
+    first = numbers[:1000]
+    return bool((first == np.trunc(first)).all() and numbers.max(initial=0) > _EXACT_IN_FLOAT)
 
 
 def _place(workspace: Workspace, name: str, before: str | None, after: str | None) -> None:

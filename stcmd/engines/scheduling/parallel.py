@@ -1,6 +1,5 @@
 """Spreading independent fits over the cores."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
@@ -10,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from stcmd.cores import available_cores
 from stcmd.engines.design import Design
 from stcmd.engines.scheduling.lockstep import Monitor, Work, run, together
 
@@ -42,12 +42,6 @@ class Runner(Protocol):
 
         `report` hears of each result as soon as the earlier ones are in, on the caller's thread.
         """
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def run_batch(

@@ -53,6 +53,11 @@ class Function:
     random: bool
 
     @property
+    def one_by_one(self) -> bool:
+        """Whether Python, and not numpy, goes through the rows."""
+        return getattr(self.implementation, "func", None) is for_each_row
+
+    @property
     def usage(self) -> str:
         """`substr(string, number, number)`."""
         required = ", ".join(_KIND_NAMES[kind] for kind in self.required)

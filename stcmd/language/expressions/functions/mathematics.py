@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.data.grouping import sums_within
 from stcmd.data.missing import MISSING
 from stcmd.language.expressions.functions import Family
 from stcmd.language.expressions.scope import Scope
 from stcmd.language.expressions.values import numeric, strictly
 
 family = Family(__name__)
-_LONG_GROUP = 256
 
 for _name in ("exp", "expm1", "log10", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh"):
     family.strict(_name, "n", getattr(np, _name), getattr(math, _name))
@@ -110,21 +110,6 @@ def _running_sum(scope: Scope, x: Any) -> Any:
         return terms
     accumulate: Callable[[Array], Array] = np.cumsum
     if scope.groups is not None:
-        accumulate = partial(_sums_within, scope.groups.codes[scope.rows])
+        codes = scope.groups.codes[scope.rows]
+        accumulate = partial(sums_within, np.flatnonzero(np.diff(codes, prepend=-1, append=-1)))
     return strictly(accumulate, np.broadcast_to(terms, scope.size))
-
-
-def _sums_within(codes: Array, terms: Array) -> Array:
-    """Add in row order within each group; one total less offsets would lose digits."""
-    sums = terms.copy()
-    starts = np.flatnonzero(np.diff(codes, prepend=-1))
-    stops = np.append(starts[1:], len(codes))[: len(starts)]
-    long = stops - starts > _LONG_GROUP
-    for start, stop in zip(starts[long].tolist(), stops[long].tolist(), strict=True):
-        np.cumsum(terms[start:stop], out=sums[start:stop])
-    rows, stops = starts[~long], stops[~long]
-    while rows.size:
-        going_on = rows + 1 < stops
-        rows, stops = rows[going_on] + 1, stops[going_on]
-        sums[rows] += sums[rows - 1]
-    return sums

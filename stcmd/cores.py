@@ -1,0 +1,85 @@
+"""Spreading numpy's work on long columns over the cores."""
+
+import os
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar, copy_context
+from typing import TypeVar
+
+import numpy as np
+
+from stcmd.arrays import Array
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+LONG_COLUMN = 1 << 17  # below this many rows, starting a thread costs more than it saves
+BLOCK_ROWS = 1 << 15  # a few columns of this length stay in a core's cache
+core_limit: ContextVar[int | None] = ContextVar("core_limit", default=None)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def cores_for(rows: int) -> int:
+    if rows < LONG_COLUMN:
+        return 1
+    return min(core_limit.get() or available_cores(), 2 * rows // LONG_COLUMN)
+
+
+def side_by_side(
+    work: Callable[[_Item], _Result], items: Sequence[_Item], rows: int
+) -> list[_Result]:
+    """`work` for each item, on threads if they have this many `rows` to go through."""
+    cores = cores_for(rows)
+    threads = min(cores, len(items))
+    if threads < 2:
+        return [work(item) for item in items]
+    from concurrent.futures import ThreadPoolExecutor
+
+    def on_own_cores(item: _Item) -> _Result:
+        core_limit.set(cores // threads)
+        return work(item)
+
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            futures = [pool.submit(copy_context().run, on_own_cores, item) for item in items]
+            return [future.result() for future in futures]
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def in_blocks(work: Callable[[slice], object], rows: int, block: int = BLOCK_ROWS) -> None:
+    """Call `work` on consecutive blocks of the rows, in no fixed order."""
+    blocks = [slice(start, min(start + block, rows)) for start in range(0, rows, block)]
+    length = min(max(len(blocks) // cores_for(rows), 1), 16)
+    runs = [blocks[start : start + length] for start in range(0, len(blocks), length)]
+    side_by_side(lambda run: [work(part) for part in run], runs, rows)
+
+
+def by_blocks(convert: Callable[[Array], Array], values: Array, dtype: type) -> Array:
+    """`convert(values)`, for a function that treats each row on its own."""
+    found: Array = np.empty(len(values), dtype)
+    in_blocks(lambda part: np.copyto(found[part], convert(values[part])), len(values), LONG_COLUMN)
+    return found
+
+
+def gathered(values: Array, rows: Array) -> Array:
+    """`values[rows]`, for row numbers that are known to be in range."""
+    # Wrapping spares numpy a check of each number, which makes large sorts much quicker.
+    if len(rows) < LONG_COLUMN or values.dtype.kind == "O":
+        return values.take(rows, mode="wrap")
+    values, found = np.ascontiguousarray(values), np.empty(len(rows), values.dtype)
+    in_blocks(lambda part: values.take(rows[part], out=found[part], mode="wrap"), len(rows))
+    return found
+
+
+def sort_in_place(values: Array) -> None:
+    """Split at the median, so that the halves can be sorted side by side."""
+    if cores_for(len(values)) < 2:
+        values.sort()
+        return
+    middle = len(values) // 2
+    values.partition(middle)
+    side_by_side(sort_in_place, [values[:middle], values[middle:]], len(values))
