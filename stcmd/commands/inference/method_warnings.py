@@ -9,13 +9,15 @@ from stcmd.engines.inference.model import Inference, Model, Plan, Role
 from stcmd.engines.inference.moments import Estimate, pooled
 from stcmd.language.advice import Advice
 
-_NOTABLE_GAP = 0.3  # standard errors
+_NOTABLE_LEAK = 0.3  # standard errors
+_NOTABLE_DML1_GAP = 0.2
 _NOTABLE_GROWTH = 1.1  # of a standard error
 
 
 def method_warnings(model: Model, plan: Plan, found: Inference) -> Iterator[Advice]:
     yield from _origin_warnings(model, plan, found)
     yield from _split_cluster_warnings(model, found)
+    yield from _small_sample_warnings(model, plan, found)
     yield from _fold_by_fold_warnings(model, found)
     yield from _leak_warnings(model, found)
 
@@ -56,11 +58,24 @@ def _split_cluster_warnings(model: Model, found: Inference) -> Iterator[Advice]:
         )
 
 
+def _small_sample_warnings(model: Model, plan: Plan, found: Inference) -> Iterator[Advice]:
+    if plan.small or plan.vce not in ("robust", "cluster"):
+        return
+    factors = np.mean([split.widening for split in found.splits], axis=0)
+    if factors[j := int(np.argmax(factors))] > _NOTABLE_GROWTH:
+        units = "observations" if found.clusters is None else "clusters"
+        yield Advice(
+            "influential",
+            f"A few {units} carry much of the estimate for {model.names[j]}, so its interval may "
+            f"be too narrow. The option small widens it, here by {factors[j] - 1:.0%}.",
+        )
+
+
 def _fold_by_fold_warnings(model: Model, found: Inference) -> Iterator[Advice]:
     if not (each := [split.joint for split in found.splits if split.joint]):
         return
     gaps = _gaps(found.estimate, joint := pooled(each))
-    if gaps[j := int(np.argmax(gaps))] > _NOTABLE_GAP:
+    if gaps[j := int(np.argmax(gaps))] > _NOTABLE_DML1_GAP:
         yield Advice(
             "small_folds",
             "The folds are too small to be solved one by one. With technique(dml2), which solves "
@@ -71,7 +86,7 @@ def _fold_by_fold_warnings(model: Model, found: Inference) -> Iterator[Advice]:
 def _leak_warnings(model: Model, found: Inference) -> Iterator[Advice]:
     for j in model.having(Role.ENDOGENOUS):
         one_pass = pooled([split.one_pass[1] for split in found.splits if split.one_pass])
-        if _gaps(found.estimate, one_pass)[j] > _NOTABLE_GAP:
+        if _gaps(found.estimate, one_pass)[j] > _NOTABLE_LEAK:
             yield Advice(
                 "two_passes",
                 f"The estimate for {model.names[j]} may be biased. Stata's method, which stcmd "

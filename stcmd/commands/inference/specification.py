@@ -111,8 +111,10 @@ def read_specification(call: Call, data: Dataset) -> Specification:
 
 def _read_plan(call: Call, vce: Vce) -> Plan:
     name, options = call.command.name, call.options
+    if options["small"] and vce.kind not in ("robust", "cluster"):
+        raise StataError(198, f"options small and vce({vce.kind}) may not be combined")
     if not name.startswith("xpo"):
-        return Plan(name[:2], centre=options.get("center"), vce=vce.kind)
+        return Plan(name[:2], small=options["small"], centre=options.get("center"), vce=vce.kind)
     if options["clusterfolds"] and not vce.cluster:
         raise StataError(198, "option clusterfolds requires vce(cluster clustvar)")
     return Plan(
@@ -121,7 +123,8 @@ def _read_plan(call: Call, vce: Vce) -> Plan:
         options["resample"],
         by_fold=options["technique"] == "dml1",
         one_pass=options.get("onepass", False),
-        cluster_folds=options["clusterfolds"],
+        cluster_folds=options["clusterfolds"] or (options["small"] and bool(vce.cluster)),
+        small=options["small"],
         centre=options.get("center"),
     )
 

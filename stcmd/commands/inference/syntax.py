@@ -22,6 +22,11 @@ _CENTER = Option(
     negatable=True,
     default=None,
 )
+_SMALL = Option(
+    "small",
+    "widen robust standard errors where a few observations or clusters carry the estimate; with "
+    "cross-fitting and clusters it implies clusterfolds; not in Stata",
+)
 _ONE_PASS = Option("onepass", "keep each fold's errors out of its instrument; not in Stata")
 _COEF = Option("coef", "show coefficients, not ratios")
 _OFFSET = Option("OFFset", "a variable whose coefficient is 1", VARNAME)
@@ -59,6 +64,7 @@ def syntax(method: str, model: str) -> Syntax:
         Option("MISSingok", "take back observations that lack only variables not selected"),
         *_MODEL_OPTIONS.get(model, []),
         *variance_options(variance_kinds(method + model)),
+        _SMALL,
         LOG,
         Option("VERBose", "show each lasso's iterations"),
         RSEED,

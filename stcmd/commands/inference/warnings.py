@@ -22,7 +22,7 @@ def data_warnings(
     model: Model, plan: Plan, found: Inference, columns: Sequence[Column]
 ) -> Iterator[Advice]:
     yield from method_warnings(model, plan, found)
-    yield from _thin_data_warnings(model, found)
+    yield from _thin_data_warnings(model, plan, found)
     yield from _instrument_warnings(model, plan, found)
     yield from _collinearity_warnings(model, found, columns)
     yield from _outcome_warnings(model, plan, found)
@@ -33,7 +33,8 @@ def data_warnings(
     yield from grid_advice(by_name)
 
 
-def _thin_data_warnings(model: Model, found: Inference) -> Iterator[Advice]:
+def _thin_data_warnings(model: Model, plan: Plan, found: Inference) -> Iterator[Advice]:
+    remedy = "" if plan.small else " The option small gives wider intervals."
     y, count = model.y[found.rows], len(model.interest)
     events = int(np.count_nonzero(y))
     kinds = {
@@ -46,13 +47,13 @@ def _thin_data_warnings(model: Model, found: Inference) -> Iterator[Advice]:
                 "few_events",
                 f"{model.depvar} has only {counted(number, kind)} for "
                 f"{counted(count, 'coefficient')} of interest. With under {_FEWEST_EVENTS} for "
-                "each, the estimates may be biased and their standard errors far too small.",
+                f"each, the estimates may be biased and the intervals far too narrow.{remedy}",
             )
     if found.clusters is not None and (groups := found.clusters.max() + 1) < _FEWEST_CLUSTERS:
         yield Advice(
             "few_clusters",
             f"There are only {groups} clusters. With under {_FEWEST_CLUSTERS}, the intervals tend "
-            "to be too narrow.",
+            f"to be too narrow.{remedy}",
         )
 
 

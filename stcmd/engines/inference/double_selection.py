@@ -12,6 +12,7 @@ from stcmd.engines.inference.identification import require_own_variation
 from stcmd.engines.inference.model import ByFold, Model, Plan, Separation, Split, selected_columns
 from stcmd.engines.inference.moments import Equations, Estimate
 from stcmd.engines.inference.separation import fit_outcome
+from stcmd.engines.inference.small_samples import widening
 from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.sandwich import sandwich
 from stcmd.errors import StataError
@@ -75,4 +76,7 @@ def select_twice(
         groups = n if clusters is None else clusters.max() + 1
         variance = sandwich(bread, equations.basis * residuals, clusters)
         variance *= groups / (groups - 1) * (n - 1) / (n - parameters)
-    return Split(by_fold, Estimate(alpha, variance)), separation
+    estimate, factors = Estimate(alpha, variance), widening(equations, alpha, clusters)
+    return Split(
+        by_fold, estimate.widened(factors) if plan.small else estimate, factors
+    ), separation

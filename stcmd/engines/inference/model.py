@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -42,13 +43,13 @@ class Model:
     gaps: Mapping[int, Array] = field(default_factory=dict)  # by column, the rows that lack it
 
     def having(self, *roles: Role) -> Array:
-        return np.flatnonzero(np.isin(self.roles, roles))
+        return np.flatnonzero((self.roles[:, None] == np.array(roles)).any(axis=1))
 
-    @property
+    @cached_property
     def interest(self) -> Array:
         return self.having(Role.EXOGENOUS, Role.ENDOGENOUS)
 
-    @property
+    @cached_property
     def endogenous(self) -> list[str]:
         return [self.names[j] for j in self.having(Role.ENDOGENOUS)]
 
@@ -68,6 +69,7 @@ class Plan:
     by_fold: bool = False  # DML1: solve in each fold and average
     one_pass: bool = False  # IV: each fold explains its own prediction, not the assembled one
     cluster_folds: bool = False  # folds of whole clusters, and scores summed over them
+    small: bool = False  # widen the standard errors where few rows or clusters carry them
     centre: bool | None = None  # logit and Poisson; None: only where it changes the answer
     vce: str = "robust"  # double selection also has "ols", "oim", "hc2" and "hc3"
     fixed: Mapping[LassoKey, LassoFit] = field(default_factory=dict)  # used in place of fitting
@@ -102,6 +104,7 @@ class Split:
 
     nuisances: ByFold
     estimate: Estimate
+    widening: Array  # the factors by which a small sample calls for larger standard errors
     one_pass: tuple[Equations, Estimate] | None = None  # IV: free of the two passes' leak
     whole_clusters: Estimate | None = None  # where the folds split clusters: with scores that don't
     joint: Estimate | None = None  # after DML1: the solution over all folds

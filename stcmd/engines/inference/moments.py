@@ -24,6 +24,9 @@ class Estimate:
     def errors(self) -> Array:
         return np.sqrt(np.diag(self.variance))
 
+    def widened(self, factors: Array) -> Estimate:
+        return Estimate(self.coefficients, self.variance * np.outer(factors, factors))
+
 
 @dataclass(frozen=True)
 class Equations:

@@ -5,6 +5,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.inference.model import ByFold, Model, Plan, Split
 from stcmd.engines.inference.moments import Equations, Estimate
+from stcmd.engines.inference.small_samples import widening
 from stcmd.errors import StataError
 
 
@@ -38,7 +39,10 @@ def solve_split(
     estimate, whole = Estimate(alpha, _variance(plan, equations, alpha, folds, clusters)), None
     if clusters is not None and plan.method == "xpo" and not plan.cluster_folds:
         whole = Estimate(alpha, _over_whole_clusters(equations, alpha, clusters))
-    return Split(by_fold, estimate, whole_clusters=whole, joint=joint)
+    factors = widening(equations, alpha, clusters)
+    if plan.small:
+        estimate, joint = estimate.widened(factors), joint and joint.widened(factors)
+    return Split(by_fold, estimate, factors, whole_clusters=whole, joint=joint)
 
 
 def _root(model: Model, equations: Equations, place: str) -> Array:
