@@ -1,8 +1,12 @@
 """The one error type."""
 
+import errno
+import os
 from collections.abc import Iterable
 
 from stcmd.wording import variables_named
+
+OUT_OF_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class StataError(Exception):
@@ -42,6 +46,18 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
     by_lowercase = {choice.lower(): choice for choice in choices}
     nearest = get_close_matches(word.lower(), by_lowercase, n=1)
     return f"did you mean {by_lowercase[nearest[0]]}?" if nearest else None
+
+
+def file_error(cause: OSError, path: object = None) -> StataError:
+    """The system's refusal, for the file at `path`. A failed write names no file by itself."""
+    name = path or cause.filename
+    reason = os.strerror(cause.errno) if cause.errno else str(cause)
+    if cause.errno in OUT_OF_ROOM:
+        what = f"file {name}" if name else "the output"
+        return StataError(693, f"{what} could not be written", reason)
+    if name:
+        return StataError(603, f"file {name} could not be opened", reason)
+    return StataError(691, "I/O error", cause.strerror or reason)
 
 
 def no_observations() -> StataError:

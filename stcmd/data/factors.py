@@ -147,6 +147,9 @@ def _levels(data: Dataset, name: str, rows: Rows) -> tuple[Array, Array]:
         raise StataError(452, f"{name}:  factor variables may not contain noninteger values")
     if (present < 0).any():
         raise StataError(452, f"{name}:  factor variables may not contain negative values")
+    if (present >= 2.0**63).any():
+        hint = f"`egen newvar = group({name})` numbers the levels from 1"
+        raise StataError(452, f"{name}:  factor variables may not contain such large values", hint)
     return present.astype(np.int64), codes
 
 

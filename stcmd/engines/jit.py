@@ -1,11 +1,14 @@
 """Compiling inner loops. Importing this imports numba, so do it only where one is needed."""
 
 import logging
+import pickle
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import event, serialize
 
 # Reordering sums lets them use vector instructions; infinities and NaN keep their meaning.
 _REORDERED_SUMS = {"reassoc", "contract"}
@@ -18,13 +21,41 @@ def compiled(function: Callable[..., Any], reorder_sums: bool = False) -> Callab
         "fastmath": reorder_sums and _REORDERED_SUMS,
     }
     try:
-        return numba.njit(cache=True, **options)(function)
+        dispatcher: Any = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder can be written
         return numba.njit(**options)(function)
+    with suppress(AttributeError):  # numba has no public way to do this
+        dispatcher._cache._cache_file = _DispensableCache(dispatcher._cache._cache_file)
+    return dispatcher
 
 
 def compiled_sums(function: Callable[..., Any]) -> Callable[..., Any]:
     return compiled(function, reorder_sums=True)
+
+
+class _DispensableCache:
+    """numba's files of compiled code. If they are damaged or unwritable, it compiles again."""
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+
+    def load(self, key: Any) -> Any:
+        try:
+            checksum, code = self._files.load(key) or (None, b"")
+            # Damaged machine code would crash the process, or compute something else.
+            return pickle.loads(code) if zlib.crc32(code) == checksum else None
+        except Exception:  # a damaged pickle can raise anything
+            self.flush()
+            return None
+
+    def save(self, key: Any, compiled_code: Any) -> None:
+        code = serialize.dumps(compiled_code)
+        with suppress(Exception):  # it reads the index first, which may still be damaged
+            self._files.save(key, (zlib.crc32(code), code))
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            self._files.flush()
 
 
 class _CompileNotice(event.Listener):

@@ -23,6 +23,7 @@ from stcmd.graphing.panels import split_by
 from stcmd.graphing.plots.plot import Builder, Plot, PlotList
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
+from stcmd.language.files.targets import noting_new_file
 from stcmd.language.parsing.arguments import TypedOption
 from stcmd.language.parsing.options import raw
 from stcmd.language.workspace import Workspace
@@ -103,10 +104,8 @@ def deliver(workspace: Workspace, drawing: Drawing, destination: Destination) ->
 def save(workspace: Workspace, drawing: Drawing, path: Path, overwrite: bool) -> None:
     from stcmd.output.graphs.archive import save_graph
 
-    is_new = not path.exists()
-    save_graph(drawing, path, overwrite)
-    if is_new and overwrite:
-        workspace.out.line(f"(file {path} not found)")
+    with noting_new_file(workspace, path, overwrite):
+        save_graph(drawing, path, overwrite)
     workspace.out.line(f"file {path} saved")
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stcmd.cores import core_limit
-from stcmd.errors import StataError
+from stcmd.errors import StataError, file_error
 from stcmd.language.binding import bind
 from stcmd.language.command import Command
 from stcmd.language.declaration import By
@@ -123,6 +123,7 @@ class Interpreter:
                     echo_to_logs(self.workspace.out, statement)
                 try:
                     self.run_statement(statement)
+                    self.workspace.out.raise_postponed()
                 except StataError as error:
                     if not nostop:
                         raise
@@ -277,5 +278,5 @@ def as_stata_error(cause: BaseException) -> StataError | None:
     if isinstance(cause, RecursionError):
         return StataError(130, "expression too long", "something is nested too deeply")
     if isinstance(cause, OSError) and not isinstance(cause, BrokenPipeError):
-        return StataError(603, f"file {cause.filename} could not be opened", cause.strerror)
+        return file_error(cause)
     return None

@@ -2,7 +2,8 @@
 
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from pathlib import Path
 from typing import TextIO
 
 from stcmd.errors import StataError
@@ -45,6 +46,47 @@ class Writer:
         return nullcontext(lambda: None)
 
 
+class FileWriter(Writer):
+    """Writes the transcript to a file. When that fails it closes, and tells `on_failure`."""
+
+    def __init__(
+        self,
+        stream: TextIO | None,
+        path: Path,
+        on_failure: Callable[[StataError], None],
+        hints: TextIO | None = None,
+    ) -> None:
+        super().__init__(stream, hints)
+        self._path, self._on_failure = path, on_failure
+
+    def write(self, lines: Sequence[Line], end: str = "\n") -> None:
+        with self._closed_on_failure():
+            super().write(lines, end)
+
+    def flush(self) -> None:
+        with self._closed_on_failure():
+            super().flush()
+
+    def close(self) -> None:
+        self.flush()
+        self._drop_stream()
+
+    @contextmanager
+    def _closed_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._drop_stream()
+            hint = f"{error.strerror}; the log is closed, and lacks its end"
+            self._on_failure(StataError(693, f"file {self._path} could not be written", hint))
+
+    def _drop_stream(self) -> None:
+        stream, self.stream = self.stream, None
+        if stream:
+            with suppress(OSError):  # what is still in its buffer fails once more
+                stream.close()
+
+
 class Transcript:
     def __init__(self, screen: Writer) -> None:
         self.screen = screen
@@ -53,6 +95,7 @@ class Transcript:
         self.quiet = False  # under `quietly`: only errors show
         self.captured = False  # under `capture`: nothing shows
         self._mid_line = False
+        self._postponed: list[StataError] = []
 
     @contextmanager
     def volume(self, quiet: bool, captured: bool) -> Iterator[None]:
@@ -98,6 +141,19 @@ class Transcript:
             self.error_line(error.message)
         if text := diagnosis(error):
             self.hint(text)
+
+    def postpone(self, error: StataError) -> None:
+        """Keep a failure of the output until the command has ended, so that its work stays."""
+        self._postponed.append(error)
+
+    def raise_postponed(self) -> None:
+        """Raise what `postpone` kept, unless `capture` would hide it."""
+        if self._postponed and not self.captured:
+            *others, last = self._postponed
+            self._postponed = []
+            for error in others:
+                self.error(error)
+            raise last
 
     def return_code(self, code: int) -> None:
         self.error_line(f"r({code});")

@@ -1,6 +1,8 @@
 """The line editor: history, keys and the status line."""
 
 import os
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from prompt_toolkit import PromptSession
@@ -47,6 +49,19 @@ def status_line(data: Dataset) -> str:
     return " " + " | ".join(filter(None, parts))
 
 
+class _DispensableHistory(FileHistory):
+    """When the file fails, this session's lines are still remembered."""
+
+    def load_history_strings(self) -> Iterable[str]:
+        with suppress(OSError):
+            return list(super().load_history_strings())
+        return []
+
+    def store_string(self, string: str) -> None:
+        with suppress(OSError, UnicodeError):
+            super().store_string(string)
+
+
 def _history() -> History:
     try:
         state = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state")
@@ -55,7 +70,7 @@ def _history() -> History:
         os.close(os.open(path, os.O_CREAT | os.O_RDWR, 0o600))
     except (OSError, RuntimeError):
         return InMemoryHistory()
-    return FileHistory(path)
+    return _DispensableHistory(path)
 
 
 def _keys(editor: PromptSession[str]) -> KeyBindings:

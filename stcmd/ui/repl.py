@@ -18,6 +18,10 @@ def repl(workspace: Workspace, linesize: LinesizeFollower) -> None:
     while True:
         out.finish_line()
         out.line()
+        try:
+            out.raise_postponed()
+        except StataError as error:
+            _show(workspace, error)
         out.screen.flush()
         try:
             text = editor.prompt()

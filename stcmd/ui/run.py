@@ -11,7 +11,8 @@ from stcmd.language.dofiles.reader import do_file_lines
 from stcmd.language.files.paths import existing_file, file_path
 from stcmd.language.interpreter import Exit, Interpreter, as_stata_error
 from stcmd.language.workspace import Workspace
-from stcmd.output.transcript import Transcript, Writer
+from stcmd.output.transcript import FileWriter, Transcript
+from stcmd.ui.numeric_warnings import without_numeric_warnings
 from stcmd.ui.screen import LinesizeFollower, standard_screen
 
 INTERRUPTED = 130
@@ -21,7 +22,7 @@ def run(flags: Namespace) -> int:
     """Return the exit status."""
     workspace = Workspace(Registry(), Transcript(standard_screen(silent=flags.json)))
     interpreter = Interpreter.of(workspace)
-    with ExitStack() as at_end:
+    with without_numeric_warnings(), ExitStack() as at_end:
         at_end.callback(workspace.close)
         try:
             if flags.check:
@@ -29,14 +30,10 @@ def run(flags: Namespace) -> int:
 
                 return check_file(existing_file(flags.check, ".do"), workspace)
             if flags.batch:
-                from stcmd.commands.session.log import OpenLogs
-
-                log = Path(existing_file(flags.words[0], ".do").stem + ".log")
-                stream = at_end.enter_context(log.open("w", encoding="utf-8", errors="replace"))
-                workspace.out.screen = Writer(stream, sys.stderr)
-                workspace.state(OpenLogs).batch_log = log.resolve()
+                at_end.callback(_open_batch_log(workspace, flags.words[0]).close)
             _run_commands(workspace, flags)
             _finish_graphs(workspace, flags.graph)
+            workspace.out.raise_postponed()
         except BrokenPipeError:
             raise
         except KeyboardInterrupt:
@@ -52,6 +49,22 @@ def run(flags: Namespace) -> int:
         if interpreter.last_failure:
             print(interpreter.last_failure, file=sys.stderr)
     return 1 if interpreter.last_failure else 0
+
+
+def _open_batch_log(workspace: Workspace, do_file: str) -> FileWriter:
+    """Make the log of -b the screen."""
+    from stcmd.commands.session.log import OpenLogs
+
+    def give_up(error: StataError) -> None:
+        print(error, file=sys.stderr)
+        Interpreter.of(workspace).last_failure = error
+        workspace.out.postpone(error)
+
+    path = Path(existing_file(do_file, ".do").stem + ".log")
+    stream = path.open("w", encoding="utf-8", errors="replace")
+    workspace.out.screen = writer = FileWriter(stream, path, give_up, sys.stderr)
+    workspace.state(OpenLogs).batch_log = path.resolve()
+    return writer
 
 
 def _as_error(cause: Exception) -> StataError:

@@ -21,6 +21,7 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.diagnosis import diagnosis
 from stcmd.output.text import Line
 from stcmd.output.transcript import Transcript, Writer
+from stcmd.ui.numeric_warnings import without_numeric_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -118,7 +119,7 @@ class Session:
         workspace.graphs.viewer = lambda name, drawing: drawings.append(drawing)
         failure = None
         try:
-            with self._own_folder(), suppress(Exit):
+            with self._own_folder(), without_numeric_warnings(), suppress(Exit):
                 workspace.interpreter.run_lines(commands.splitlines(), echo=echo)
         except StataError as error:
             failure = error

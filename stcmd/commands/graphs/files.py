@@ -10,6 +10,7 @@ from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
 from stcmd.language.files.paths import existing_file, file_path
+from stcmd.language.files.targets import noting_new_file
 from stcmd.language.parsing.options import TEXT, choice, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.archive import load_graph
@@ -50,12 +51,10 @@ def export(workspace: Workspace, call: Call) -> None:
     for name in ("width", "height"):
         if options[name] and not low <= options[name] <= high:
             raise StataError(198, f"{name}() must be between {low} and {high:,} {unit}")
-    is_new = not path.exists()
-    remarks = workspace.graphs.export(
-        path, options["replace"], kind, options["name"], options["width"], options["height"]
-    )
-    if is_new and options["replace"]:
-        workspace.out.line(f"(file {path} not found)")
+    with noting_new_file(workspace, path, options["replace"]):
+        remarks = workspace.graphs.export(
+            path, options["replace"], kind, options["name"], options["width"], options["height"]
+        )
     workspace.out.line(f"file {path} saved as {kind.upper()} format")
     for remark in remarks:
         workspace.out.hint(f"note: {remark}")

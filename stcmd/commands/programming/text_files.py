@@ -1,18 +1,20 @@
 """file: reading and writing text files line by line."""
 
 import re
+from contextlib import suppress
 from io import StringIO
 from typing import TextIO
 
 from stcmd.data.files.decoding import decode_text
 from stcmd.data.variable import check_name
-from stcmd.errors import StataError
+from stcmd.errors import StataError, file_error
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Form, Option
 from stcmd.language.dofiles.macros import check_macro_name
 from stcmd.language.expressions.display_items import lay_out
 from stcmd.language.files.paths import existing_file, file_path
+from stcmd.language.files.targets import noting_new_file, open_text
 from stcmd.language.parsing.words import next_word
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
@@ -30,7 +32,12 @@ _EXAMPLES = [
 class OpenFiles(dict[str, TextIO]):
     def close(self) -> None:
         while self:
-            self.popitem()[1].close()
+            _close(self.popitem()[1])
+
+
+def _close(stream: TextIO) -> None:
+    with suppress(OSError):  # each write was flushed, and a failure was reported then
+        stream.close()
 
 
 def _opened(workspace: Workspace, handle: str) -> TextIO:
@@ -69,12 +76,8 @@ def file_open(workspace: Workspace, call: Call) -> None:
         files[handle] = StringIO(text, newline=None)
         return
     path = file_path(call.arguments.using)
-    if path.exists() and not (options["replace"] or options["append"]):
-        raise StataError(602, f"file {path} already exists", "add the option replace or append")
-    is_new = not path.exists()
-    files[handle] = path.open("a" if options["append"] else "w", encoding="utf-8", errors="replace")
-    if is_new and (options["replace"] or options["append"]):
-        workspace.out.line(f"(file {path} not found)")
+    with noting_new_file(workspace, path, options["replace"] or options["append"]):
+        files[handle] = open_text(path, options["append"], options["replace"])
 
 
 @command(
@@ -98,8 +101,11 @@ def file_write(workspace: Workspace, call: Call) -> None:
 
     page = Page(workspace.out.linesize)
     lay_out(workspace, _TAB_OR_NEWLINE.sub(as_display, call.rest[handle.end :]), page, smcl=False)
-    stream.write("\n".join(map(plain, page.finished())))
-    stream.flush()
+    try:
+        stream.write("\n".join(map(plain, page.finished())))
+        stream.flush()
+    except OSError as error:
+        raise file_error(error, stream.name) from error
 
 
 @command(
@@ -126,5 +132,5 @@ def file_close(workspace: Workspace, call: Call) -> None:
     if handle == "_all":
         files.close()
     else:
-        _opened(workspace, handle).close()
+        _close(_opened(workspace, handle))
         del files[handle]

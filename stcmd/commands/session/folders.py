@@ -8,7 +8,6 @@ from collections.abc import Callable
 from glob import glob
 from pathlib import Path
 
-from stcmd.data.files.atomic import writing
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
@@ -16,6 +15,7 @@ from stcmd.language.declaration import Form, Option, Syntax
 from stcmd.language.dofiles.reader import read_do_file
 from stcmd.language.files.paths import existing_file, file_path
 from stcmd.language.files.sources import named_file
+from stcmd.language.files.targets import saving
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.options import integer
 from stcmd.language.parsing.words import typed_words
@@ -100,16 +100,13 @@ def copy(workspace: Workspace, call: Call) -> None:
     with named_file(names[0], "") as (source, name):
         if target.is_dir():
             target /= Path(name).name
-        is_new = not target.exists()
-        with writing(target, call.options["replace"]) as draft:
+        with saving(workspace, target, call.options["replace"]) as draft:
             if call.options["text"]:
                 draft.write_bytes(re.sub(rb"\r?\n", os.linesep.encode(), source.read_bytes()))
             else:
                 shutil.copyfile(source, draft)
     if call.options["public"]:
         target.chmod(target.stat().st_mode | 0o444)
-    if is_new and call.options["replace"]:
-        workspace.out.line(f"(file {target} not found)")
 
 
 @command("dir", "List files", usage="[folder | pattern]", examples=["dir"], shared=_RAW)

@@ -3,19 +3,19 @@
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TextIO
 
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
 from stcmd.language.files.paths import file_path
+from stcmd.language.files.targets import noting_new_file, open_text
 from stcmd.language.parsing.options import raw
 from stcmd.language.results import Results
 from stcmd.language.system_values import today
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
-from stcmd.output.transcript import Writer
+from stcmd.output.transcript import FileWriter
 
 _UNNAMED = "<unnamed>"
 _OPEN = "log using notes, text replace\n"
@@ -26,7 +26,7 @@ class Log:
     name: str
     path: Path
     kind: str
-    writer: Writer
+    writer: FileWriter
 
 
 class OpenLogs(dict[str, Log]):
@@ -35,12 +35,17 @@ class OpenLogs(dict[str, Log]):
 
     def close(self) -> None:
         while self:
-            _close_file(self.popitem()[1])
+            self.popitem()[1].writer.close()
 
 
-def _close_file(log: Log) -> None:
-    if log.writer.stream:
-        log.writer.stream.close()
+def _pause(workspace: Workspace, log: Log) -> None:
+    workspace.out.logs = [writer for writer in workspace.out.logs if writer is not log.writer]
+
+
+def _forget(workspace: Workspace, name: str) -> None:
+    if log := workspace.state(OpenLogs).pop(name, None):
+        _pause(workspace, log)
+        log.writer.close()
 
 
 def _describe(workspace: Workspace, log: Log, event: str) -> None:
@@ -56,16 +61,6 @@ def _named_log(workspace: Workspace, name: str) -> Log:
     if log is None:
         raise StataError(606, "no log file open")
     return log
-
-
-def _open(workspace: Workspace, path: Path, append: bool, replace: bool) -> TextIO:
-    is_new = not path.exists()
-    if not (is_new or append or replace):
-        raise StataError(602, f"file {path} already exists", "add the option replace or append")
-    stream = path.open("a" if append else "w", 1, encoding="utf-8", errors="replace")
-    if is_new and replace:
-        workspace.out.line(f"(file {path} not found)")
-    return stream
 
 
 @command(
@@ -99,14 +94,21 @@ def log_using(workspace: Workspace, call: Call) -> None:
     path, name = file_path(call.arguments.using, suffix).absolute(), options["name"] or _UNNAMED
     if name in logs or any(log.path == path for log in logs.values()):
         raise StataError(604, "log file already open", "put `capture log close` before it")
-    is_batch_log = path.resolve() == logs.batch_log
-    stream = None if is_batch_log else _open(workspace, path, options["append"], options["replace"])
+    stream = None
+    if path.resolve() != logs.batch_log:
+        with noting_new_file(workspace, path, options["replace"]):
+            stream = open_text(path, options["append"], options["replace"])
     kind = asked or ("smcl" if path.suffix == ".smcl" else "text")
-    logs[name] = Log(name, path, kind, Writer(stream))
-    out.logs.append(logs[name].writer)
+
+    def give_up(error: StataError) -> None:
+        _forget(workspace, name)
+        out.postpone(error)
+
+    log = logs[name] = Log(name, path, kind, FileWriter(stream, path, give_up))
+    out.logs.append(log.writer)
     if not options["nomsg"]:
         out.line("-" * out.linesize)
-        _describe(workspace, logs[name], "opened")
+        _describe(workspace, log, "opened")
 
 
 @command(
@@ -117,8 +119,7 @@ def log_close(workspace: Workspace, call: Call) -> None:
     for log in list(logs.values()) if name == "_all" else [_named_log(workspace, name)]:
         _describe(workspace, log, "closed")
         out.line("-" * out.linesize)
-        out.logs = [writer for writer in out.logs if writer is not log.writer]
-        _close_file(logs.pop(log.name))
+        _forget(workspace, log.name)
 
 
 @command("log OFf", "Pause a log", usage="[name]", examples=[_OPEN + "log off\nlog close"])
@@ -128,7 +129,7 @@ def log_off(workspace: Workspace, call: Call) -> None:
         raise StataError(606, "log file already off")
     _describe(workspace, log, "paused")
     workspace.out.line("-" * workspace.out.linesize)
-    workspace.out.logs.remove(log.writer)
+    _pause(workspace, log)
 
 
 @command("log on", "Resume a log", usage="[name]", examples=[_OPEN + "log off\nlog on\nlog close"])

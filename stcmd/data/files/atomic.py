@@ -1,15 +1,12 @@
 """Writing a file so that a kill or a full disk leaves the old one whole."""
 
-import errno
 import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from stcmd.errors import StataError
-
-_OUT_OF_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+from stcmd.errors import OUT_OF_ROOM, StataError, file_error
 
 
 @contextmanager
@@ -19,23 +16,33 @@ def writing(path: Path, replace: bool) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".stcmd-{os.urandom(6).hex()}{path.suffix}")
     try:
+        # The old file may be private, so its draft is until it takes over the permissions.
+        draft.touch(0o600 if target.exists() else 0o666, exist_ok=False)
         yield draft
         with draft.open("rb+") as written:
             os.fsync(written.fileno())
         if target.exists():
-            shutil.copymode(target, draft)
+            _copy_permissions(target, draft)
         draft.replace(target)
     except BrokenPipeError:
         raise
     except OSError as error:
-        if error.errno in _OUT_OF_ROOM:
-            hint = f"{os.strerror(error.errno)}; no file was changed"
-            raise StataError(693, f"file {path} could not be written", hint) from error
-        reason = error.strerror if path.parent.is_dir() else f"there is no folder {path.parent}"
-        raise StataError(603, f"file {path} could not be opened", reason) from error
+        failure = file_error(error, path)
+        if error.errno in OUT_OF_ROOM:
+            failure.hint = f"{failure.hint}; no file was changed"
+        elif not path.parent.is_dir():
+            failure.hint = f"there is no folder {path.parent}"
+        raise failure from error
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """With the group, or else the group's rights would go to other people."""
+    with suppress(OSError, AttributeError):  # not a member of it, or on Windows
+        os.chown(new, -1, old.stat().st_gid)
+    shutil.copymode(old, new)
 
 
 def _check_target(path: Path, replace: bool) -> None:

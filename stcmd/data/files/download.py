@@ -8,7 +8,7 @@ import urllib.request
 from pathlib import Path
 from urllib.parse import quote
 
-from stcmd.errors import StataError
+from stcmd.errors import OUT_OF_ROOM, StataError, file_error
 
 TIMEOUT_SECONDS = 30  # of silence, while connecting or between two parts of the file
 
@@ -34,6 +34,8 @@ def _failure(address: str, error: Exception) -> StataError:
         if error.code in (404, 410):
             return StataError(601, f"file {address} not found", answer)
         return StataError(672, "server refused to send file", answer)
+    if isinstance(error, OSError) and error.errno in OUT_OF_ROOM:
+        return file_error(error, f"{address} (its temporary copy)")
     cause = error.reason if isinstance(error, urllib.error.URLError) else error
     if isinstance(cause, socket.gaierror):
         return StataError(631, "host not found", f"check {address}, and that you are online")

@@ -1,12 +1,14 @@
 """Spreading independent fits over the workers of a Dask scheduler."""
 
 import logging
+import pkgutil
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
+from stcmd import __version__
 from stcmd.engines.scheduling.lockstep import Monitor, Work
 from stcmd.engines.scheduling.parallel import (
     Report,
@@ -77,9 +79,25 @@ class Cluster:
             threads = sum(self._client.nthreads().values())
             if not threads:
                 raise StataError(677, "the scheduler has no workers")
+            if self._sent is None:
+                self._check_installations()
             return self._finish(work, shared, batches(tasks, threads, at_once), report)
+        except ImportError as error:
+            raise _not_installed("a worker", error) from None
         except (KilledWorker, CancelledError, OSError) as error:
             raise StataError(677, "the cluster was lost during the work", str(error)) from None
+
+    def _check_installations(self) -> None:
+        """Ask with a function of Python's own, which a machine without stcmd can run."""
+        question = pkgutil.resolve_name, "stcmd:__version__"
+        try:
+            self._client.run_on_scheduler(*question)
+        except (ImportError, AttributeError) as error:
+            raise _not_installed("the scheduler", error) from None
+        for address, answer in self._client.run(*question, on_error="return").items():
+            if answer != __version__ and not isinstance(answer, OSError):  # lost, not lacking
+                found = answer if isinstance(answer, Exception) else f"it has version {answer}"
+                raise _not_installed(f"the worker at {address}", found)
 
     def _finish(
         self,
@@ -119,6 +137,11 @@ class Cluster:
         for _ in range(steps):
             self._advance()
         return outcome
+
+
+def _not_installed(machine: str, found: object) -> StataError:
+    hint = f"install stcmd {__version__} there, or `set cluster off` ({found})"
+    return StataError(677, f"{machine} cannot run stcmd", hint)
 
 
 class _Batch:

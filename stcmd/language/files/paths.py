@@ -1,8 +1,8 @@
 """File names as commands take them."""
 
-import os
 from pathlib import Path
 
+from stcmd.data.files.system_paths import system_path
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
 from stcmd.language.parsing.arguments import unquote
@@ -13,7 +13,7 @@ def file_path(typed: str, suffix: str = "") -> Path:
     name = unquote(typed)
     if not name or "\0" in name:
         raise StataError(198, "invalid file specification")
-    path = Path(os.path.expanduser(name.replace("\\", "/")))
+    path = Path(system_path(name))
     return path if path.suffix or not path.name else path.with_name(path.name + suffix)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
@@ -27,12 +28,26 @@ def target_path(typed: str, suffix: str) -> Path:
 
 
 @contextmanager
-def saving(workspace: Workspace, path: Path, replace: bool) -> Iterator[Path]:
-    """`writing`, with Stata's remark when there is nothing to replace."""
-    if replace and not path.exists():
+def noting_new_file(workspace: Workspace, path: Path, expected: bool) -> Iterator[None]:
+    """Stata's remark when the block makes a file that was `expected` to be there already."""
+    is_new = expected and not path.exists()
+    yield
+    if is_new:
         workspace.out.line(f"(file {path} not found)")
-    with writing(path, replace) as draft:
+
+
+@contextmanager
+def saving(workspace: Workspace, path: Path, replace: bool) -> Iterator[Path]:
+    """`writing`, with the remark when there is nothing to replace."""
+    with noting_new_file(workspace, path, replace), writing(path, replace) as draft:
         yield draft
+
+
+def open_text(path: Path, append: bool, replace: bool) -> TextIO:
+    """A file that grows line by line under its own name, as a log does."""
+    if path.exists() and not (append or replace):
+        raise StataError(602, f"file {path} already exists", "add the option replace or append")
+    return path.open("a" if append else "w", 1, encoding="utf-8", errors="replace")
 
 
 def exported_part(workspace: Workspace, call: Call, suffix: str) -> tuple[Dataset, Path]:

@@ -166,7 +166,7 @@ def _number_texts(values: Sequence[float], format: str, insisted: bool) -> list[
     plain = [
         text.replace(".", "").replace(",", ".") if spec.decimal_comma else text for text in texts
     ]
-    exact = all(
+    exact = spec.kind in "efg" and all(
         "e" not in text and abs(float(text.replace(",", "")) - value) <= 1e-14 * abs(value)
         for text, value in zip(plain, values, strict=True)
     )

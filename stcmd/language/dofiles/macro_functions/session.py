@@ -4,6 +4,7 @@ import os
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from stcmd.data.files.system_paths import system_path
 from stcmd.data.matrix import Matrix
 from stcmd.errors import StataError
 from stcmd.language.dofiles.macro_functions.text import matched
@@ -70,7 +71,7 @@ def directory(workspace: Workspace, text: str) -> str:
         or options - {"nofail", "respectcase"}
     ):
         raise StataError(198, "invalid syntax", 'write : dir "folder" files|dirs "pattern"')
-    folder = Path(os.path.expanduser(words[0].replace("\\", "/")))
+    folder = Path(system_path(words[0]))
     if not folder.is_dir():
         raise StataError(601, f"directory {words[0]} not found", culprit=words[0])
     pattern = words[2].replace("[", "[[]")

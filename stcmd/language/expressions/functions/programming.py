@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from stcmd.data.files.system_paths import system_path
 from stcmd.data.formats import parse_format
 from stcmd.data.missing import MISSING
 from stcmd.data.storage import from_doubles, to_doubles
@@ -147,7 +148,7 @@ def _format_width(text: str) -> float:
         return MISSING
 
 
-family.each("fileexists", "s", "n")(lambda name: os.path.isfile(os.path.expanduser(name)))
+family.each("fileexists", "s", "n")(lambda name: os.path.isfile(system_path(name)))
 
 family.whole("_by", "", scoped=True)(
     lambda scope: scope.workspace.interpreter.invocation.by is not None
