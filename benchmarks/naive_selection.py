@@ -38,12 +38,6 @@ def iv_draw(seed: int) -> dict[str, Array]:
     return {"y": y, "d": d, **columns, **{f"z{j}": column for j, column in enumerate(z, 1)}}
 
 
-def fixed_effects_draw(seed: int) -> dict[str, Array]:
-    """The same with 50 groups, whose indicators the model always includes."""
-    return iv_draw(seed) | {"g": np.arange(ROWS) % 50}
-
-
-_IV = "xpoivregress y (d = z*), rseed(1) controls"
 STUDIES: dict[Callable[[int], dict[str, Array]], dict[str, str]] = {
     logit_draw: {
         "xpologit": "xpologit y d, controls(x*) rseed(1)",
@@ -52,18 +46,12 @@ STUDIES: dict[Callable[[int], dict[str, Array]], dict[str, str]] = {
             logit y `e(allvars_sel)', robust""",
     },
     iv_draw: {
-        "xpoivregress": f"{_IV}(x*)",
+        "xpoivregress": "xpoivregress y (d = z*), controls(x*) rseed(1)",
         "lassos, then ivregress": """
             lasso linear y (d) x*, selection(plugin)
             local controls `e(othervars_sel)'
             lasso linear d z*, selection(plugin)
             ivregress 2sls y `controls' (d = `e(allvars_sel)'), robust""",
-        "xpoivregress, `selection(cv)`": f"{_IV}(x*) sel(cv)",
-        "xpoivregress, `selection(cv) onepass`": f"{_IV}(x*) sel(cv) onepass",
-    },
-    fixed_effects_draw: {
-        "xpoivregress, 50 fixed effects": f"{_IV}((i.g) x*)",
-        "xpoivregress, 50 fixed effects, `onepass`": f"{_IV}((i.g) x*) onepass",
     },
 }
 
@@ -78,8 +66,6 @@ def main() -> None:
         for seed in range(draws):
             workspace = session(draw(seed))
             for name, commands in methods.items():
-                if name.startswith("xpoivregress,") and seed >= draws // 10:  # the slow variants
-                    continue
                 workspace.interpreter.run_lines(commands.splitlines())
                 e = workspace.e
                 at = e.place_of("d", workspace.data)
