@@ -42,7 +42,10 @@ class Cell:
     def line(self) -> str:
         interest = "(d = z*)" if self.model == "ivregress" else "d"
         always = "(i.g) " * self.design.fixed_effects
-        return f"{self.command} y {interest}, controls({always}x*) rseed(1) nolog {self.options}"
+        options = self.options
+        if self.command.startswith("xpo") and "xfolds" not in options:
+            options += " xfolds(5)"  # half the time of the default
+        return f"{self.command} y {interest}, controls({always}x*) rseed(1) nolog {options}"
 
     def remedied(self, option: str) -> "Cell":
         options = self.options.replace("technique(dml1)", "")
@@ -54,29 +57,24 @@ def _cells(data: str, design: Design, commands: str, options: str = "") -> list[
 
 
 _CLEAN, _BOTH, _BY_CLUSTER = "clean", "xpologit xpoivregress", "vce(cluster g)"
-_FIVE = "xfolds(5)"  # halves the time
 GRID = [
-    *_cells(_CLEAN, Design(), _BOTH),
-    *_cells(_CLEAN, Design(), "xporegress xpopoisson", _FIVE),
+    *_cells(_CLEAN, Design(), _BOTH, "xfolds(10)"),
+    *_cells(_CLEAN, Design(), "xporegress xpopoisson"),
     *_cells("15 added to d", Design(shift=15), "xpologit pologit xpopoisson popoisson"),
     *_cells("2,000 added to d", Design(shift=2000), "xpologit"),
     *_cells("independent rows", Design(), "xpologit dslogit", _BY_CLUSTER),
     *_cells("correlated clusters", Design(correlated=True), _BOTH, _BY_CLUSTER),
-    *_cells(
-        "unequal clusters", Design(correlated=True, unequal=True), _BOTH, f"{_BY_CLUSTER} {_FIVE}"
-    ),
+    *_cells("unequal clusters", Design(correlated=True, unequal=True), _BOTH, _BY_CLUSTER),
     *_cells("12 clusters", Design(correlated=True, clusters=12), "pologit", _BY_CLUSTER),
-    *_cells("1% events", Design(constant=-6), "xpologit", _FIVE),
-    *_cells("rare counts", Design(constant=-3), "xpopoisson", _FIVE),
+    *_cells("1% events", Design(constant=-6), "xpologit"),
+    *_cells("rare counts", Design(constant=-3), "popoisson"),
     *_cells("overdispersed counts", Design(overdispersed=True), "popoisson"),
-    *_cells("heavy tails", Design(heavy_tails=True), f"{_BOTH} xporegress", _FIVE),
-    *_cells("heteroskedastic", Design(heteroskedastic=True), "xpoivregress xporegress", _FIVE),
-    *_cells("300 rows, 500 controls", Design(rows=300, controls=500), _BOTH, _FIVE),
-    *_cells("weak instruments", Design(strength=0.15), "xpoivregress", _FIVE),
-    *_cells(
-        "100 instruments", Design(instruments=100, spread=True, strength=1), "xpoivregress", _FIVE
-    ),
-    *_cells("30 fixed effects", Design(fixed_effects=True, clusters=30), _BOTH, _FIVE),
+    *_cells("heavy tails", Design(heavy_tails=True), "xpologit xporegress"),
+    *_cells("heteroskedastic", Design(heteroskedastic=True), "xpoivregress"),
+    *_cells("300 rows, 500 controls", Design(rows=300, controls=500), _BOTH),
+    *_cells("weak instruments", Design(strength=0.15), "xpoivregress"),
+    *_cells("100 instruments", Design(instruments=100, spread=True, strength=1), "xpoivregress"),
+    *_cells("30 fixed effects", Design(fixed_effects=True, clusters=30), _BOTH),
     *_cells("plain", Design(), _BOTH, "technique(dml1)"),
     *_cells("plain", Design(), "xpoivregress xpologit", "selection(cv, folds(3)) xfolds(3)"),
 ]

@@ -42,9 +42,11 @@ def climb(
 ) -> Ascent:
     """Start from these coefficients and their `index`, which includes any offset."""
     history, settled = [surface.height(index)], False
+    # Stata's rule is partly absolute, and would stop at once on a Poisson outcome in tiny units.
+    unit = min(abs(history[0]), 1) or 1
     while True:
         step, scaled_gradient = surface.newton_step(index)
-        converged = bool(settled and scaled_gradient < 1e-5)
+        converged = bool(settled and scaled_gradient < 1e-5 * unit)
         if converged or len(history) > most_iterations:
             return Ascent(coefficients, index, tuple(history), converged, step)
         direction = surface.index_change(step)
@@ -54,7 +56,7 @@ def climb(
 
         length, reached = _line_search(height, history[-1])
         before, moved = surface.original(coefficients), length * surface.original(step)
-        gain = abs(reached - history[-1]) / (abs(history[-1]) + 1)
+        gain = abs(reached - history[-1]) / (abs(history[-1]) + unit)
         settled = np.max(np.abs(moved) / (np.abs(before) + 1)) < 1e-6 or gain < 1e-7
         coefficients, index = coefficients + length * step, index + length * direction
         history.append(reached)

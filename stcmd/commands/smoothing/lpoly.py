@@ -64,8 +64,9 @@ the whole graph. Without se(), any of pwidth(), var(), level() and ciopts() impl
 The default bandwidth comes from one polynomial in the raw powers of x, fitted to all the data.
 When x lies far from zero, as years and dates do, those powers are nearly collinear and Stata drops
 some, so adding a constant to x changes the bandwidth. stcmd gives Stata's value, with a note if it
-is more than a quarter from the textbook one, which center gives. If x has too few distinct values
-for the rule, r(bwidth) is missing and the smooth is 0; give bwidth().
+is more than a quarter from the one with all powers, which center gives. Neither is proportional to
+the units of x; that of unitfree is. If x has too few distinct values for the rule, r(bwidth) is
+missing and the smooth is 0; give bwidth().
 
 The smooth is missing where the kernel covers fewer than two observations.""",
     stores={

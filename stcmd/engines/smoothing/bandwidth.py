@@ -22,13 +22,21 @@ def rule_of_thumb(
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def centred_rule_of_thumb(y: Array, x: Array, weights: Array, kernel: Kernel, degree: int) -> float:
-    """The same rule on standardised x, so that neither its zero nor its units matter."""
+def centred_rule_of_thumb(
+    y: Array, x: Array, weights: Array, kernel: Kernel, degree: int, unit_free: bool = False
+) -> float:
+    """The same rule with all powers, wherever x has its zero.
+
+    Stata's rule leaves out the density of x, and so is not proportional to the units of x.
+    `unit_free` puts in a uniform density, which is to measure x in shares of its range.
+    """
     deviations = x - weights @ x / weights.sum()
     unit = math.sqrt(weights @ deviations**2 / weights.sum())
     if not 0 < unit < math.inf:
         return math.nan
-    return unit * _from_raw_powers(y, deviations / unit, weights, kernel, degree)[0]
+    standard, _ = _from_raw_powers(y, deviations / unit, weights, kernel, degree)
+    span = (np.ptp(x) if unit_free else 1) / unit
+    return unit * standard * float(span) ** (1 / (2 * (degree | 1) + 3))
 
 
 @np.errstate(over="ignore", invalid="ignore")  # what overflows is reported as missing

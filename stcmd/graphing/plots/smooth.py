@@ -56,7 +56,8 @@ SMOOTH_OPTIONS = (
         "the bandwidth, or with at() a variable of them; the default is a rule of thumb",
         _number_or_variable(_POSITIVE),
     ),
-    Option("CENTer", "free the rule of thumb from the zero and units of x; not in Stata"),
+    Option("CENTer", "free the rule of thumb from the zero of x; not in Stata"),
+    Option("unitfree", "the same, and free the results from the units of x; not in Stata"),
     Option("DEGree", "the degree of the polynomial", _whole_or(0, 0, 20), default=0),
     Option("n", "the number of grid points; the default is 50, the most _N", _whole_or(1, 1)),
 )
@@ -131,7 +132,16 @@ def smooth_sample(
         pilot = (pilot or 1.5 * default) if with_errors else None
     elif options["center"]:
         out.hint("note: the rule of thumb is not used here, so center has no effect")
-    values, errors = smooth_with_errors(scatter, grid, bandwidth, kernel, degree, pilot, variance)
+    if options["unitfree"]:  # the local fits, too, drop powers that are merely tiny
+        unit = 2.0 ** math.frexp(scatter.x[-1] - scatter.x[0])[1]
+        scaled = scatter._replace(x=scatter.x / unit), grid / unit, bandwidth / unit
+        values, errors = smooth_with_errors(
+            *scaled, kernel, degree, pilot and pilot / unit, variance
+        )
+    else:
+        values, errors = smooth_with_errors(
+            scatter, grid, bandwidth, kernel, degree, pilot, variance
+        )
 
     constant = math.nan if isinstance(bandwidth, np.ndarray) else bandwidth
     if options["bwidth"] is None and math.isnan(constant):
@@ -149,15 +159,16 @@ def _default_bandwidth(
     scatter: Scatter, xvar: str, options: Mapping[str, Any]
 ) -> tuple[float, tuple[Advice, ...]]:
     given = scatter.y, scatter.x, scatter.weights, KERNELS[options["kernel"]], options["degree"]
-    if options["center"]:
-        return centred_rule_of_thumb(*given), ()
+    if options["center"] or options["unitfree"]:
+        return centred_rule_of_thumb(*given, options["unitfree"]), ()
     bandwidth, centred = rule_of_thumb(*given)
     if math.isnan(centred) or abs(bandwidth - centred) <= _NOTABLE_SHARE * centred:
         return bandwidth, ()
     shown = "none" if math.isnan(bandwidth) else f"{bandwidth:.3g}"
     text = (
-        f"Stata's rule-of-thumb bandwidth, which stcmd follows, depends on the zero and the units "
-        f"of {xvar}. Here it gives {shown}. With the option center it gives {centred:.3g}."
+        f"Stata's rule of thumb drops powers of {xvar} when it is far from zero, or tiny. Here its "
+        f"bandwidth is {shown}; with the option center it is {centred:.3g}. The option unitfree "
+        f"also removes the effect of the units of {xvar}."
     )
     return bandwidth, (Advice("off_center", text),)
 

@@ -1,9 +1,12 @@
+import time
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
 from linearmodels.iv import IV2SLS
 from numpy.testing import assert_allclose
 
+from stcmd.engines.inference import crossfit
 from tests import plain_lasso as plain
 
 
@@ -226,3 +229,33 @@ def test_a_wildcard_finds_the_levels_of_a_factor(stata, made):
     stata("generate d3 = mod(g, 2)\nporegress y f d1 i.d3, controls(x*) lasso(y d*, sel(bic))")
     methods = [lasso.fit.settings.selection for lasso in lassos(stata)]
     assert methods == ["bic", "plugin", "bic", "bic"]
+
+
+@pytest.mark.parametrize("missingok", ["", "missingok"])
+def test_reestimate_after_a_sort(stata, made, missingok):
+    found = []
+    stata("generate id = _n\nreplace x1 = . in 1/30")
+    for between in ("", "sort d2"):
+        stata(f"xporegress y d1 if g > 5, controls(x*) sel(bic) xfolds(2) rseed(1) {missingok}")
+        for name, fold in [(name, fold) for name in ("y", "d1") for fold in (1, 2)]:
+            stata(f"lassoselect id = 1, for({name}) xfold({fold})")
+        stata(f"{between}\nxporegress, reestimate\nsummarize id if e(sample)")
+        found.append([stata.value(name) for name in ("_b[d1]", "e(N)", "r(N)", "r(sum)")])
+    assert found[0] == found[1]
+    assert found[0][1] == np.sum((made.g > 5)[0 if missingok else 30 :])
+    assert stata.error("replace y = 0 in 40\nxporegress, reestimate").code == 459
+
+
+def test_the_log_moves_while_the_folds_run(stata, made, monkeypatch):
+    seen, fit = [], crossfit.fit_nuisances
+
+    def watched(model, task):
+        stream, deadline = stata.workspace.out.screen.stream, time.monotonic() + 10
+        while task.key[1] and "fold 1 of" not in stream.getvalue() and time.monotonic() < deadline:
+            time.sleep(0.001)
+        seen.append("fold 1 of" in stream.getvalue())
+        return fit(model, task)
+
+    monkeypatch.setattr(crossfit, "fit_nuisances", watched)
+    stata("set processors 1\nxporegress y d1, controls(x*) selection(cv) xfolds(2)")
+    assert seen == [False, True]
