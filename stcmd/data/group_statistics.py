@@ -10,7 +10,7 @@ from stcmd.arrays import Array
 from stcmd.cores import gathered, in_blocks, side_by_side
 from stcmd.data.grouping import Partition, sort_digits, sums_within
 from stcmd.data.missing import MISSING
-from stcmd.data.ordering import Digits, order_by
+from stcmd.ordering import Digits, order_by
 
 # A running total of fractional weights that lands this near a step counts as on it.
 _ROUNDING = 1e-14

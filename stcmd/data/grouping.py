@@ -16,9 +16,9 @@ from stcmd.arrays import Array
 from stcmd.cores import gathered
 from stcmd.data.coded_texts import CodedTexts, Column, coded, ranked
 from stcmd.data.dataset import Dataset
-from stcmd.data.ordering import Digits, ascends, order_by
 from stcmd.data.storage import NUMERIC_TYPES, to_doubles
 from stcmd.data.variable import ALL_ROWS, Rows, Variable
+from stcmd.ordering import Digits, ascends, order_by
 
 _WIDEST_LOOKUP_TABLE = 1 << 22
 _WIDEST_KEY = 1 << 31  # two such keys, or one and a row number, fit into 63 bits

@@ -9,6 +9,7 @@ from typing import Any
 
 import numba
 from numba.core import event, serialize
+from numba.extending import register_jitable
 
 # Reordering sums lets them use vector instructions; infinities and NaN keep their meaning.
 _REORDERED_SUMS = {"reassoc", "contract"}
@@ -56,6 +57,12 @@ class _DispensableCache:
     def flush(self) -> None:
         with suppress(OSError):
             self._files.flush()
+
+
+def allow_in_compiled(*functions: Callable[..., Any]) -> None:
+    """Let compiled code call these functions, which stay plain Python for everyone else."""
+    for function in functions:
+        register_jitable(error_model="numpy")(function)
 
 
 class _CompileNotice(event.Listener):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stcmd.engines.smoothing import blocks, local_polynomial
+from stcmd.engines.smoothing import blocks, gaussian_series, local_polynomial, segments
 from stcmd.engines.smoothing.kernels import KERNELS
 from stcmd.engines.smoothing.local_polynomial import smooth_with_errors
 from stcmd.engines.smoothing.windows import Scatter, Windows
@@ -24,17 +24,50 @@ def scatter(shape):
     return Scatter.of(y, x, rng.uniform(0.5, 2, len(x)))
 
 
-def assert_blocks_agree(monkeypatch, *arguments):
+def assert_blocks_agree(monkeypatch, *arguments, switch="MOST_DIRECT_ROWS"):
     direct = smooth_with_errors(*arguments)
-    monkeypatch.setattr(local_polynomial, "MOST_DIRECT_ROWS", 0)
+    monkeypatch.setattr(local_polynomial, switch, 0)
     fast = smooth_with_errors(*arguments)
     np.testing.assert_allclose(fast[0], direct[0], rtol=1e-11, atol=1e-9)
     if arguments[-1]:
         np.testing.assert_allclose(fast[1], direct[1], rtol=1e-9, atol=1e-9)
 
 
+CASES = list(zip(SHAPES, [0, 1, 3, 2, 3, 1], strict=True))
+
+
 @pytest.mark.parametrize("name", PIECEWISE)
-@pytest.mark.parametrize(("shape", "degree"), list(zip(SHAPES, [0, 1, 3, 2, 3, 1], strict=True)))
+@pytest.mark.parametrize(("shape", "degree"), CASES)
+def test_segment_sums_agree_with_direct_fits(monkeypatch, name, shape, degree):
+    data, kernel = scatter(shape), KERNELS[name]
+    width = 0.5 * data.x.std() / kernel.limit
+    at = np.r_[np.linspace(data.x[0] - width / 9, data.x[-1], 20), data.x[-1] + 9 * width, np.nan]
+    arguments = data, at, width, kernel, degree, 1.5 * width
+    assert_blocks_agree(monkeypatch, *arguments, switch="FEWEST_SEGMENT_ROWS")
+
+
+@pytest.mark.parametrize("share", [0.03, 30])
+@pytest.mark.parametrize(("shape", "degree"), CASES)
+def test_the_normal_kernels_series_agrees_with_direct_fits(monkeypatch, shape, degree, share):
+    data = scatter(shape)
+    width = share * data.x.std()
+    at = np.r_[data.x[::2], data.x[-1] + min(width, data.x.std()) * np.linspace(0, 45, 200)]
+    monkeypatch.setattr(gaussian_series, "_FEWEST_PAIRS", 0)
+    assert_blocks_agree(monkeypatch, data, at, width, KERNELS["gaussian"], degree, 1.5 * width)
+
+
+@pytest.mark.parametrize(
+    ("fit", "name"),
+    [(segments.fit_by_segments, "epanechnikov"), (gaussian_series.fit_by_series, "gaussian")],
+)
+def test_segments_and_series_trust_their_fits_on_ordinary_data(fit, name):
+    data, kernel = scatter("even"), KERNELS[name]
+    at = np.linspace(0, 3.95, 80)
+    assert fit(data, Windows.of(data.x, at, np.ones(80), kernel.limit), kernel, 3, True)[1].all()
+
+
+@pytest.mark.parametrize("name", PIECEWISE)
+@pytest.mark.parametrize(("shape", "degree"), CASES)
 def test_block_sums_agree_with_direct_fits(monkeypatch, name, shape, degree):
     data, kernel = scatter(shape), KERNELS[name]
     width = 0.5 * data.x.std() / kernel.limit

@@ -7,12 +7,12 @@ outside a window never enter its sums. Each fit estimates its own rounding error
 """
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from stcmd.arrays import Array
 from stcmd.engines.jit import compiled
+from stcmd.engines.smoothing.compiled_equations import shift_sums
 from stcmd.engines.smoothing.kernels import Kernel
-from stcmd.engines.smoothing.normal_equations import shift_sums, solve_window
+from stcmd.engines.smoothing.normal_equations import solve_window
 from stcmd.engines.smoothing.windows import Scatter, Windows
 
 _BLOCK = 8
@@ -27,13 +27,12 @@ def fit_by_blocks(
     """A table of fits, and a mask of the entries that rounding cannot have spoilt."""
     count = len(windows.at)
     fits, trusted = np.full((3, count), np.nan), np.zeros((3, count), dtype=np.bool_)
-    edges, shapes, squares = _signed_pieces(kernel)
+    edges, shapes, squares = kernel.signed_pieces()
     terms = shapes.shape[1]
     lengths = np.array([2 * degree + terms, degree + terms, 1])
     if variances:
         lengths[[0, 2]] = 2 * degree + squares.shape[1], terms
-    some = data.y[:: len(data.y) // 1000 + 1]
-    spread = float(np.ptp(np.quantile(some, [0.25, 0.75])) or data.y.std())
+    spread = data.level_and_spread()[1]
     if not variances:
         squares = np.empty((len(shapes), 0))
     gain = np.abs(shapes).sum(axis=1).max()  # bounds the terms that add up to the kernel
@@ -42,16 +41,6 @@ def fit_by_blocks(
     while done < count:
         done = _fit_cells(data, windows, pieces, degree, lengths, spread, done, fits, trusted)
     return fits, trusted
-
-
-def _signed_pieces(kernel: Kernel) -> tuple[Array, Array, Array]:
-    """The edges in [-1, 1], and between them the coefficients of the kernel and of its square."""
-    right = np.array(kernel.pieces, dtype=np.float64)
-    left = right[::-1] * (-1) ** np.arange(right.shape[1])
-    shapes = right if np.array_equal(left, right) else np.vstack([left, right])
-    squares = np.array([polynomial.polymul(shape, shape) for shape in shapes])
-    needed = np.flatnonzero(np.abs(squares).max(axis=0) > 1e-17)[-1] + 1
-    return np.linspace(-1, 1, len(shapes) + 1), shapes, squares[:, :needed].copy()
 
 
 @compiled

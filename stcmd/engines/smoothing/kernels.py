@@ -24,6 +24,15 @@ class Kernel:
         distance = np.abs(u)
         return np.where(distance < self.limit, self.shape(distance), 0.0)
 
+    def signed_pieces(self) -> tuple[Array, Array, Array]:
+        """Edges in [-1, 1], and between them the coefficients of the kernel and of its square."""
+        right = np.array(self.pieces, dtype=np.float64)
+        left = right[::-1] * (-1) ** np.arange(right.shape[1])
+        shapes = right if np.array_equal(left, right) else np.vstack([left, right])
+        squares = np.array([np.convolve(shape, shape) for shape in shapes])
+        needed = np.flatnonzero(np.abs(squares).max(axis=0) > 1e-17)[-1] + 1
+        return np.linspace(-1, 1, len(shapes) + 1), shapes, squares[:, :needed].copy()
+
 
 def _parzen(a: Array) -> Array:
     return np.where(a <= 0.5, 4 / 3 - 8 * a**2 * (1 - a), 8 / 3 * (1 - a) ** 2 * (1 - a))

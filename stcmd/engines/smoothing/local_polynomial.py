@@ -1,6 +1,6 @@
 """Kernel-weighted local polynomial regression."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +8,13 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.smoothing.direct import fit_directly
 from stcmd.engines.smoothing.kernels import Kernel
+from stcmd.engines.smoothing.segments import fit_by_segments
 from stcmd.engines.smoothing.windows import ERROR_VARIANCE, VALUE, VARIANCE_FACTOR, Scatter, Windows
 
 # With fewer rows than this in all windows together, fitting them takes less than loading numba.
 MOST_DIRECT_ROWS = 10_000_000
+MOST_SEGMENT_POINTS = 200
+FEWEST_SEGMENT_ROWS = 5000  # in the average window
 
 
 @dataclass(frozen=True)
@@ -43,10 +46,8 @@ def fit_locally(
     new[1:] = (points[1:] != points[:-1]) | (widths[1:] != widths[:-1])
     windows = Windows.of(data.x, points[new], widths[new], kernel.limit)
 
-    if kernel.pieces and windows.sizes.sum() > MOST_DIRECT_ROWS:
-        from stcmd.engines.smoothing.blocks import fit_by_blocks
-
-        fits, trusted = fit_by_blocks(data, windows, kernel, degree, list(wanted) != [VALUE])
+    if quick_fit := _quick_fit(windows, kernel):
+        fits, trusted = quick_fit(data, windows, kernel, degree, list(wanted) != [VALUE])
         doubtful = np.flatnonzero(~trusted[list(wanted)].all(axis=0))
         fits[:, doubtful] = fit_directly(data, windows.take(doubtful), kernel, degree)
     else:
@@ -56,6 +57,22 @@ def fit_locally(
     places = np.full(len(at), -1)
     places[order] = np.cumsum(new) - 1
     return LocalFits(*np.column_stack([fits, np.full(3, np.nan)]).take(places, axis=1))
+
+
+def _quick_fit(windows: Windows, kernel: Kernel) -> Callable[..., tuple[Array, Array]] | None:
+    """The method that puts the fits together from sums of powers, if one is worth its set-up."""
+    points, rows = len(windows.at), windows.sizes.sum()
+    if kernel.pieces and points <= MOST_SEGMENT_POINTS and rows > FEWEST_SEGMENT_ROWS * points:
+        return fit_by_segments
+    if rows <= MOST_DIRECT_ROWS:
+        return None
+    if kernel.pieces:
+        from stcmd.engines.smoothing.blocks import fit_by_blocks
+
+        return fit_by_blocks
+    from stcmd.engines.smoothing.gaussian_series import fit_by_series
+
+    return fit_by_series
 
 
 def smooth_with_errors(

@@ -3,7 +3,6 @@
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.jit import compiled
 from stcmd.engines.smoothing.powers import SMALLEST_PIVOT, SMALLEST_SHARE
 from stcmd.engines.smoothing.windows import ERROR_VARIANCE, VALUE, VARIANCE_FACTOR
 
@@ -11,16 +10,6 @@ _EPSILON = 2.0**-52
 _TOLERANCE = 2e-10
 
 
-@compiled
-def shift_sums(sums: Array, offset: float) -> None:
-    """Turn each line's sums of u^j into sums of (u - offset)^j."""
-    for line in range(len(sums)):
-        for i in range(1, sums.shape[1]):
-            for j in range(sums.shape[1] - 1, i - 1, -1):
-                sums[line, j] -= offset * sums[line, j - 1]
-
-
-@compiled
 def solve_window(
     moments: Array,
     sizes: tuple[float, ...],
@@ -47,7 +36,7 @@ def solve_window(
         work[i, y] = work[y, i] = moments[1, i]
         work[kept, i] = 0
     work[y, y] = moments[2, 0]
-    if not (moments[0, 0] > 0 and _eliminate(work, moments, count, unit)):
+    if not (moments[0, 0] > 0 and eliminate(work, moments, count, unit)):
         return
 
     noise = _EPSILON * weight * peak  # in a sum; that of u^j has radius^j times as much
@@ -83,8 +72,7 @@ def solve_window(
     )
 
 
-@compiled
-def _eliminate(work: Array, moments: Array, count: int, unit: float) -> bool:
+def eliminate(work: Array, moments: Array, count: int, unit: float) -> bool:
     """Sweep on the powers that Stata keeps; False if which they are is too close to call."""
     kept, choice = count + 1, 0
     while True:

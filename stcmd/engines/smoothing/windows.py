@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.cores import LONG_COLUMN, gathered
+from stcmd.ordering import Digits, order_by
 
 # The rows of a table of fits. NaN marks what a window is too sparse to give.
 VALUE, VARIANCE_FACTOR, ERROR_VARIANCE = range(3)
@@ -23,8 +25,14 @@ class Scatter(NamedTuple):
 
     @staticmethod
     def of(y: Array, x: Array, weights: Array | None) -> Scatter:
-        order = np.argsort(x)
-        return Scatter(y[order], x[order], np.ones(len(x)) if weights is None else weights[order])
+        order = np.argsort(x) if len(x) < LONG_COLUMN else order_by([Digits.of_floats(x)])
+        weights = np.ones(len(x)) if weights is None else gathered(weights, order)
+        return Scatter(gathered(y, order), gathered(x, order), weights)
+
+    def level_and_spread(self) -> tuple[float, float]:
+        """About the median of y, and the distance between its quartiles."""
+        low, middle, high = np.quantile(self.y[:: len(self.y) // 1000 + 1], [0.25, 0.5, 0.75])
+        return float(middle), float(high - low or self.y.std())
 
 
 class Windows(NamedTuple):

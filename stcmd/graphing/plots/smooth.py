@@ -121,8 +121,9 @@ def smooth_sample(
     kernel, degree = KERNELS[options["kernel"]], options["degree"]
     grid = _grid(workspace, options, scatter.x)
 
-    if not kernel.pieces and sample.count * np.count_nonzero(~np.isnan(grid)) > _SLOW_PAIRS:
-        out.hint("note: this may take long; every kernel but gaussian is quick at so many points")
+    is_quadratic = not kernel.pieces and isinstance(bandwidth, np.ndarray)
+    if is_quadratic and sample.count * np.count_nonzero(~np.isnan(grid)) > _SLOW_PAIRS:
+        out.hint("note: this may take long; with varying bandwidths only gaussian is slow")
 
     pilot = options.get("pwidth") if with_errors else None
     advice: tuple[Advice, ...] = ()
