@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from contextvars import ContextVar, copy_context
-from typing import TypeVar
+from functools import cache
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -83,3 +85,15 @@ def sort_in_place(values: Array) -> None:
     middle = len(values) // 2
     values.partition(middle)
     side_by_side(sort_in_place, [values[:middle], values[middle:]], len(values))
+
+
+def blas_threads(count: int | None) -> AbstractContextManager[Any]:
+    """Limit BLAS while the block runs. None leaves it as it is."""
+    return _thread_pools().limit(limits=count)
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

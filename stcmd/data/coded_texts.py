@@ -16,6 +16,7 @@ from stcmd.cores import gathered, in_blocks
 
 FEWEST_CODED_ROWS = 50_000
 _SCRAMBLERS = 0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93  # odd, and irregular
+_FIRST_STEP = 8  # most texts occur in every eighth row too, so only those rows fill the first table
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +33,9 @@ class CodedTexts:
     def texts(self) -> Array:
         return self.levels.take(self.codes)
 
-    def taken(self, rows: Array) -> CodedTexts | Array:
-        codes = gathered(self.codes, rows)
-        few = len(rows) < max(FEWEST_CODED_ROWS, len(self.levels))
+    def with_codes(self, codes: Array) -> CodedTexts | Array:
+        """Other rows of the same texts; as a plain array if they are few."""
+        few = codes.size < max(FEWEST_CODED_ROWS, len(self.levels))
         return self.levels.take(codes) if few else CodedTexts(self.levels, codes)
 
     def spread(self, per_level: Array) -> Array:
@@ -124,24 +125,21 @@ def _number_alike(keys: Array, scramblers: tuple[int, ...]) -> tuple[Array, Arra
     count = len(keys)
     if not scramblers or not count:
         return np.arange(count), np.arange(count, dtype=np.int32)
-    bits = max(count.bit_length() - 3, 1) if scramblers is _SCRAMBLERS else count.bit_length()
+    step = _FIRST_STEP if scramblers is _SCRAMBLERS else 1
+    bits = (count // step + 1).bit_length()
+
+    def slots_of(some: Array) -> Array:
+        return (some * np.uint64(scramblers[0]) >> np.uint64(64 - bits)).view(np.int64)
+
     owners = np.full(1 << bits, -1, dtype=np.int32)
-    codes, lost = np.empty(count, dtype=np.int32), np.empty(count, dtype=bool)
-
-    def claim(part: slice) -> None:
-        slots = (keys[part] * np.uint64(scramblers[0]) >> np.uint64(64 - bits)).view(np.int64)
-        codes[part] = slots
-        free = np.flatnonzero(owners.take(slots, mode="wrap") < 0)
-        owners[slots[free]] = free + part.start  # whichever thread wins, its row is a true example
-
-    in_blocks(claim, count)
+    owners[slots_of(keys[::step])] = np.arange(0, count, step)
     taken = np.flatnonzero(owners >= 0)
     examples = owners[taken]
     owners[taken] = np.arange(len(taken))
-    winners = keys[examples]
+    winners, codes, lost = keys[examples], np.empty(count, np.int32), np.empty(count, bool)
 
     def look_up(part: slice) -> None:
-        codes[part] = owners.take(codes[part], mode="wrap")
+        owners.take(slots_of(keys[part]), out=codes[part], mode="wrap")
         np.not_equal(winners.take(codes[part], mode="wrap"), keys[part], out=lost[part])
 
     in_blocks(look_up, count)

@@ -77,15 +77,13 @@ class Variable:
 
     def read(self, rows: Rows = ALL_ROWS) -> Array:
         """Texts, or doubles with missing codes. The result must not be written to."""
-        if isinstance(self.column, CodedTexts) and rows is not ALL_ROWS:
-            return self.column.levels[self.column.codes[rows]]
-        return self.values[rows] if self.is_string else self.doubles(rows)
+        return as_array(self.held(rows)) if self.is_string else self.doubles(rows)
 
     def held(self, rows: Rows = ALL_ROWS) -> Column:
         """`values[rows]`, which stay coded if they are."""
         column = self.column
         if isinstance(column, CodedTexts):
-            return column if rows is ALL_ROWS else CodedTexts(column.levels, column.codes[rows])
+            return column if rows is ALL_ROWS else column.with_codes(column.codes[rows])
         return column[rows]
 
     def but(self, **changes: Any) -> Variable:
@@ -97,13 +95,14 @@ class Variable:
             raise type_mismatch(self.why_not_numeric())
         return types.to_doubles(self.values[rows], self.storage)
 
-    def is_missing(self) -> Array:
-        if isinstance(column := self.column, CodedTexts):
-            blank = column.levels == ""
-            return column.spread(blank) if blank.any() else np.zeros(len(column), dtype=bool)
-        if self.is_string:
-            return self.values == ""
-        return self.values >= types.NUMERIC_TYPES[self.storage].first_missing
+    def is_missing(self, rows: Rows = ALL_ROWS) -> Array:
+        column = self.held(rows)
+        if not self.is_string:
+            return as_array(column) >= types.NUMERIC_TYPES[self.storage].first_missing
+        if not isinstance(column, CodedTexts):
+            return column == ""
+        blank = column.levels == ""
+        return column.spread(blank) if blank.any() else np.zeros(len(column), dtype=bool)
 
     def missing_values(self, count: int) -> Array:
         """`count` missing values in this variable's storage type."""
@@ -118,7 +117,7 @@ class Variable:
         if self.is_string and len(rows) > len(column) // 8:
             column = coded(column) or column
         if isinstance(column, CodedTexts):
-            return self.but(values=column.taken(rows))
+            return self.but(values=column.with_codes(gathered(column.codes, rows)))
         return replace(self, values=gathered(column, rows))
 
     def taken_or_missing(self, rows: Array) -> Variable:

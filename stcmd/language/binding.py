@@ -78,8 +78,9 @@ class Call:
     def sample(self, needed: list[str] | None = None) -> Sample:
         """The selected rows that have a positive weight and no missing value in `needed`."""
         mask = self.selected()
+        rows = self.by.rows if self.by else ALL_ROWS
         for name in needed or []:
-            mask &= ~self.workspace.data[name].is_missing()
+            mask[rows] &= ~self.workspace.data[name].is_missing(rows)
         if self.arguments.weight is None:
             return Sample(mask)
         typed, expression = self.arguments.weight

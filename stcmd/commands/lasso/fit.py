@@ -11,6 +11,7 @@ from stcmd.commands.lasso.options import LOG, RSEED, TUNING, apply_seed, read_se
 from stcmd.commands.lasso.records import FittedLasso, lassos_of
 from stcmd.commands.lasso.single import SingleLasso
 from stcmd.commands.lasso.summary import print_summary
+from stcmd.cores import blas_threads
 from stcmd.data.factors import Column, expand, variables_in
 from stcmd.data.grouping import level_codes
 from stcmd.engines.families import FAMILIES, Family
@@ -19,7 +20,6 @@ from stcmd.engines.lasso.model import Lasso, LassoFit, Settings
 from stcmd.engines.lasso.sample import Rows, Sample
 from stcmd.engines.randomness.folds import cv_folds
 from stcmd.engines.scheduling.lockstep import Work, run
-from stcmd.engines.scheduling.parallel import blas_threads
 from stcmd.errors import StataError, no_observations
 from stcmd.estimation.design import build_design, named, offset_name, read_offset, read_outcome
 from stcmd.estimation.run import is_replay, refuse_on_replay

@@ -9,12 +9,12 @@ from functools import partial
 from typing import Any, TypeVar
 
 from stcmd import __version__
+from stcmd.cores import blas_threads
 from stcmd.engines.scheduling.lockstep import Monitor, Work
 from stcmd.engines.scheduling.parallel import (
     Report,
     Shared,
     batches,
-    blas_threads,
     ignore,
     run_batch,
 )

@@ -2,14 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Protocol, TypeVar
 
-from threadpoolctl import ThreadpoolController
-
-from stcmd.cores import available_cores
+from stcmd.cores import available_cores, blas_threads
 from stcmd.engines.design import Design
 from stcmd.engines.scheduling.lockstep import Monitor, Work, run, together
 
@@ -87,13 +83,3 @@ class Threads:
             finally:
                 monitor.cancelled.set()
                 pool.shutdown(cancel_futures=True)
-
-
-def blas_threads(count: int | None) -> AbstractContextManager[Any]:
-    """Limit BLAS while the block runs. None leaves it as it is."""
-    return _thread_pools().limit(limits=count)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()

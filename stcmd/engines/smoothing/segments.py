@@ -5,7 +5,6 @@ about its own centre, and then moved to the point of every window that holds it.
 """
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
@@ -39,7 +38,7 @@ def fit_by_segments(
     binomials = np.array([[math.comb(j, i) for i in steps] for j in steps], dtype=np.float64)
     gaps = np.maximum(steps[:, None] - steps, 0)
     gain, work = np.abs(shapes).sum(axis=1).max(), np.empty((degree + 3, degree + 2))
-    for i in np.flatnonzero(windows.sizes >= 2):
+    for i in np.flatnonzero(windows.sizes >= 2).tolist():
         held, width = slice(firsts[i], stops[i]), windows.bandwidth[i]
         offsets, scales = (centres[held] - windows.at[i]) / reach[i], radii[held] / reach[i]
         moves = binomials * (offsets[:, None] ** steps)[:, gaps]
@@ -62,11 +61,13 @@ def _segment_sums(
     lowest, highest = data.x[cuts[:-1]], data.x[cuts[1:] - 1]
     centres, radii = lowest / 2 + highest / 2, highest / 2 - lowest / 2
     sums = np.zeros((len(centres), 3, length))
-    for segment, (start, stop) in enumerate(pairwise(cuts.tolist())):
-        if ((firsts <= segment) & (segment < stops)).any():
-            y, x, weights = (column[start:stop] for column in data)
-            u = (x - centres[segment]) * (1 / (radii[segment] or 1))
-            sums[segment] = power_sums(u, response_columns(weights, y, level), length)
+    segments = np.arange(len(centres))[:, None]
+    needed = np.flatnonzero(((firsts <= segments) & (segments < stops)).any(axis=1))
+    for segment in needed.tolist():
+        y, x, weights = (column[cuts[segment] : cuts[segment + 1]] for column in data)
+        u = x - centres[segment]
+        u *= 1 / (radii[segment] or 1)
+        sums[segment] = power_sums(u, response_columns(weights, y, level), length)
     return centres, radii, sums
 
 

@@ -1,13 +1,15 @@
 """lpoly's options and arithmetic, which `twoway lpoly` and `twoway lpolyci` share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.cores import LONG_COLUMN, blas_threads, side_by_side
 from stcmd.data.missing import MISSING, missing_to_nan
 from stcmd.engines.smoothing.bandwidth import centred_rule_of_thumb, rule_of_thumb
 from stcmd.engines.smoothing.kernels import KERNELS
@@ -116,10 +118,10 @@ def smooth_sample(
     bandwidth, variance = (_per_point(workspace, options, name) for name in ("bwidth", "var"))
     if not sample.count:
         raise no_observations()
+    y, x = (data[name].doubles(sample.rows) for name in (yvar, xvar))
     weights = sample.normalised_weights()
-    scatter = Scatter.of(data[yvar].doubles(sample.rows), data[xvar].doubles(sample.rows), weights)
     kernel, degree = KERNELS[options["kernel"]], options["degree"]
-    grid = _grid(workspace, options, scatter.x)
+    grid = _grid(workspace, options, x)
 
     is_quadratic = not kernel.pieces and isinstance(bandwidth, np.ndarray)
     if is_quadratic and sample.count * np.count_nonzero(~np.isnan(grid)) > _SLOW_PAIRS:
@@ -127,21 +129,25 @@ def smooth_sample(
 
     pilot = options.get("pwidth") if with_errors else None
     advice: tuple[Advice, ...] = ()
-    if bandwidth is None or (with_errors and pilot is None):
-        default, advice = _default_bandwidth(scatter, xvar, options)
-        bandwidth = default if bandwidth is None else bandwidth
-        pilot = (pilot or 1.5 * default) if with_errors else None
-    elif options["center"]:
-        out.hint("note: the rule of thumb is not used here, so center has no effect")
-    if options["unitfree"]:  # the local fits, too, drop powers that are merely tiny
-        unit = 2.0 ** math.frexp(scatter.x[-1] - scatter.x[0])[1]
-        scaled = scatter._replace(x=scatter.x / unit), grid / unit, bandwidth / unit
+    needs_rule = bandwidth is None or (with_errors and pilot is None)
+    # The matrices are thin, so that BLAS's own threads would only wait for each other.
+    with blas_threads(1) if sample.count >= LONG_COLUMN else nullcontext():
+        if needs_rule:
+            scatter, (default, advice) = _sorted_with_default(y, x, weights, xvar, options)
+            bandwidth = default if bandwidth is None else bandwidth
+            pilot = (pilot or 1.5 * default) if with_errors else None
+        else:
+            scatter = Scatter.of(y, x, weights)
+            if options["center"]:
+                out.hint("note: the rule of thumb is not used here, so center has no effect")
+        assert bandwidth is not None
+        points, width, pilot_width = grid, bandwidth, pilot
+        if options["unitfree"]:  # the local fits, too, drop powers that are merely tiny
+            unit = 2.0 ** math.frexp(scatter.x[-1] - scatter.x[0])[1]
+            scatter = scatter._replace(x=scatter.x / unit)
+            points, width, pilot_width = grid / unit, bandwidth / unit, pilot and pilot / unit
         values, errors = smooth_with_errors(
-            *scaled, kernel, degree, pilot and pilot / unit, variance
-        )
-    else:
-        values, errors = smooth_with_errors(
-            scatter, grid, bandwidth, kernel, degree, pilot, variance
+            scatter, points, width, kernel, degree, pilot_width, variance
         )
 
     constant = math.nan if isinstance(bandwidth, np.ndarray) else bandwidth
@@ -156,10 +162,25 @@ def smooth_sample(
     return Smooth(grid, values, errors, options["kernel"], degree, constant, pilot, advice)
 
 
+def _sorted_with_default(
+    y: Array, x: Array, weights: Array | None, xvar: str, options: Mapping[str, Any]
+) -> list[Any]:
+    """The `Scatter` and the `_default_bandwidth`, for which a long sample need not wait."""
+    if len(x) < LONG_COLUMN:
+        scatter = Scatter.of(y, x, weights)
+        return [scatter, _default_bandwidth(scatter, xvar, options)]
+    rows = y, x, np.ones(len(x)) if weights is None else weights
+    jobs: list[Callable[[], Any]] = [
+        lambda: Scatter.of(y, x, weights),
+        lambda: _default_bandwidth(rows, xvar, options),
+    ]
+    return side_by_side(lambda job: job(), jobs, len(x))
+
+
 def _default_bandwidth(
-    scatter: Scatter, xvar: str, options: Mapping[str, Any]
+    rows: tuple[Array, Array, Array], xvar: str, options: Mapping[str, Any]
 ) -> tuple[float, tuple[Advice, ...]]:
-    given = scatter.y, scatter.x, scatter.weights, KERNELS[options["kernel"]], options["degree"]
+    given = *rows, KERNELS[options["kernel"]], options["degree"]
     if options["center"] or options["unitfree"]:
         return centred_rule_of_thumb(*given, options["unitfree"]), ()
     bandwidth, centred = rule_of_thumb(*given)
@@ -197,4 +218,4 @@ def _grid(workspace: Workspace, options: Mapping[str, Any], x: Array) -> Array:
         return missing_to_nan(data[options["at"]].doubles())
     if asked > data.nobs:
         workspace.out.line(f"(n() set to {data.nobs})")
-    return np.linspace(x[0], x[-1], min(asked if asked > 1 else _GRID_POINTS, data.nobs))
+    return np.linspace(x.min(), x.max(), min(asked if asked > 1 else _GRID_POINTS, data.nobs))

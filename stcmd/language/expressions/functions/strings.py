@@ -48,8 +48,20 @@ def _most(text: str, count: float) -> int:
 @family.each("substr", "snn", "s")
 def _substr(text: str, start: float, length: float) -> str:
     if text.isascii():
+        if start >= 1 <= length < MISSING:
+            return text[(first := int(start) - 1) : first + int(length)]
         return part_of(text, start, length)
     return _text(part_of(_bytes(text), start, length))
+
+
+@family.each("strlower lower", "s", "s")
+def _lower(text: str) -> str:
+    return text.lower() if text.isascii() else _text(_bytes(text).lower())
+
+
+@family.each("strupper upper", "s", "s")
+def _upper(text: str) -> str:
+    return text.upper() if text.isascii() else _text(_bytes(text).upper())
 
 
 @family.each("subinstr", "sssn", "s")
@@ -136,8 +148,6 @@ def _soundex(text: str) -> str:
 family.each("strlen length", "s", "n")(lambda s: len(s) if s.isascii() else len(_bytes(s)))
 family.each("strpos index", "ss", "n")(lambda s, part: _bytes(s).find(_bytes(part)) + 1)
 family.each("strrpos", "ss", "n")(lambda s, part: _bytes(s).rfind(_bytes(part)) + 1 if part else 1)
-family.each("strlower lower", "s", "s")(lambda s: _text(_bytes(s).lower()))
-family.each("strupper upper", "s", "s")(lambda s: _text(_bytes(s).upper()))
 family.each("strproper proper", "s", "s")(lambda s: _text(_bytes(s).title()))
 family.each("strreverse reverse", "s", "s")(lambda s: _text(_bytes(s)[::-1]))
 family.each("strtrim trim", "s", "s")(lambda s: s.strip(" "))
