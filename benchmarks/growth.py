@@ -44,6 +44,7 @@ def _wide(count: int) -> dict[str, Array]:
 
 DIRECTIONS: dict[str, tuple[int, Callable[[int], dict[str, Array]]]] = {
     "rows": (20_000, lambda rows: _panel(rows, 20)),
+    "lines": (300, lambda rows: _panel(rows, rows // 10)),  # where each row or group is slow work
     "variables": (300, _wide),
     "groups": (1_000, lambda groups: _panel(5 * groups, groups)),
 }
