@@ -155,10 +155,12 @@ class Design:
 
     def cluster_squares(self, vector: Array, centres: Array, clusters: Array) -> Array:
         """sum over clusters of (sum_i v_i (x_ij - c_j))^2, for each column."""
+        from stcmd.engines.design_kernels import squared_cluster_sums
+
         totals = np.bincount(clusters, vector)
-        pairs = zip(self.dense, centres[~self.is_sparse], strict=True)
-        sums = (np.bincount(clusters, column * vector) - c * totals for column, c in pairs)
-        dense = np.array([each @ each for each in sums])
+        dense = squared_cluster_sums(
+            self.dense, vector, centres[~self.is_sparse], clusters.astype(np.intp), totals
+        )
         if self.sparse is None:
             return dense
         membership = type(self.sparse)((vector, (np.arange(self.rows), clusters)))

@@ -33,6 +33,22 @@ def centred_squares(columns: Array, weights: Array, centres: Array) -> Array:
 
 
 @compiled
+def squared_cluster_sums(
+    columns: Array, vector: Array, centres: Array, clusters: Array, totals: Array
+) -> Array:
+    """out[j] = sum_g (sum_{i in g} vector[i] * columns[j, i] - centres[j] * totals[g])^2."""
+    out, sums = np.zeros(len(columns)), np.zeros(len(totals))
+    for j in range(len(columns)):
+        column = columns[j]
+        for i in range(len(vector)):
+            sums[clusters[i]] += vector[i] * column[i]
+        for g in range(len(totals)):
+            out[j] += (sums[g] - centres[j] * totals[g]) ** 2
+            sums[g] = 0
+    return out
+
+
+@compiled
 def gather(columns: Array, chosen: Array, rows: Array, out: Array) -> None:
     """out = columns[np.ix_(chosen, rows)]."""
     for j in range(len(chosen)):
