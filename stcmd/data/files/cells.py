@@ -9,9 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stcmd.arrays import Array
+from stcmd.data.coded_texts import FEWEST_CODED_ROWS, CodedTexts
 from stcmd.data.files.header import MISSING_WORDS, is_number
 from stcmd.data.files.records import PADDING
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
+from stcmd.data.variable import Variable
 
 _CELLS_TO_JUDGE_BY = 200
 
@@ -40,15 +42,20 @@ class Cells:
     @cached_property
     def plain_numbers(self) -> Array | None:
         """The numbers, if every cell is one or is empty. Most columns need nothing more."""
-        try:
-            numbers = pc.cast(self.texts, pa.float64())
-        except pa.ArrowInvalid:
-            return None
-        values = numbers.to_numpy()
-        in_range = np.abs(values) < MISSING
-        if np.count_nonzero(in_range) + numbers.null_count < len(values):
-            return None
-        return np.where(in_range, values, MISSING)
+        values, start = np.empty(len(self.texts)), 0
+        for chunk in self.texts.chunks:  # each stays in the cache for all the steps
+            try:
+                numbers = pc.cast(chunk, pa.float64())
+            except pa.ArrowInvalid:
+                return None
+            part = values[start : start + len(chunk)]
+            part[:] = numbers.to_numpy(zero_copy_only=False)
+            absent = ~(np.abs(part) < MISSING)
+            if np.count_nonzero(absent) > numbers.null_count:
+                return None
+            part[absent] = MISSING
+            start += len(chunk)
+        return values
 
     @cached_property
     def is_prose(self) -> bool:
@@ -97,10 +104,17 @@ class Cells:
         values[fits] = np.where(np.abs(numbers) < MISSING, numbers, np.inf)
         return values
 
-    def strings(self) -> Array:
+    def string_variable(self, name: str) -> Variable:
         """Repeated texts share one object."""
-        coded = self.texts.fill_null("").combine_chunks().dictionary_encode()
-        return np.array(coded.dictionary.to_pylist(), dtype=object)[coded.indices.to_numpy()]
+        coded = self.texts.dictionary_encode("encode").chunks
+        if not coded:
+            return Variable.of(name, np.empty(0, dtype=object))
+        # The chunks share one dictionary.
+        texts = coded[-1].dictionary.fill_null("").to_numpy(zero_copy_only=False)
+        places = np.concatenate([chunk.indices.to_numpy() for chunk in coded])
+        if len(places) < max(FEWEST_CODED_ROWS, 2 * len(texts)):
+            return Variable.of(name, texts[places])
+        return Variable.of(name, CodedTexts(texts, places))
 
     def example(self, mask: Array) -> str:
         """The first of these cells, for a message."""

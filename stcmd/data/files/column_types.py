@@ -1,9 +1,12 @@
 """Deciding which columns of text are numbers, and saying why when one is not."""
 
 from collections.abc import Container, Sequence
-from dataclasses import dataclass, replace
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from stcmd.arrays import Array
@@ -20,6 +23,8 @@ _COLUMNS_TO_NAME = 4
 _PLAIN = Notation()
 _POINT = Notation(".", "," + _BLANK_GROUPS)
 _COMMA = Notation(",", "." + _BLANK_GROUPS)
+# What a pair of codes does not have: a sign, leading zeros, thousands, or many digits.
+_NO_LIST = r"[^\d,]|^0?,|,0\d|,\d{4}|^\d{3,},\d\d?$"
 
 
 @dataclass(frozen=True)
@@ -41,44 +46,62 @@ class Column:
 
 
 class Typist:
-    """Makes variables from the columns of one file, and adds its remarks to `imported`."""
+    """Makes variables from the columns of one file, and adds its remarks to `imported`.
+
+    Each column's notation is read from that column alone.
+    """
 
     def __init__(self, columns: Sequence[Column], rules: TypeRules, imported: Imported) -> None:
         self.columns = columns
         self.rules = rules
         self.imported = imported
-        self.decimal_commas = rules.notation is None and self._uses_decimal_commas()
         self._read_as_missing: list[str] = []
         self._with_missing_words: list[Column] = []
 
     def dataset(self) -> Dataset:
+        with ThreadPoolExecutor(pa.cpu_count()) as pool:
+            # Arrow works beside Python. Only the remarks must be made in order.
+            strings_first = sorted(self.columns, key=lambda column: not column.cells.is_prose)
+            likely = {c.number: pool.submit(self._likely_variable, c) for c in strings_first}
         variables = []
         for column in self.columns:
             label = "" if column.heading == column.name else heading_label(column.heading)
-            variables.append(replace(self._variable(column), label=label))
+            variable = self._variable(column, likely[column.number].result())
+            variables.append(variable.but(label=label))
         if self._read_as_missing:
             self._warn("read as missing: " + _first_few(self._read_as_missing, "; "))
         if self._with_missing_words:
             self._explain_missing_words(self._with_missing_words)
         return Dataset(variables)
 
-    def _uses_decimal_commas(self) -> bool:
-        """Whether some number can only be read so. Between commas, no other may contradict it."""
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        """Whether some number of the file can only be read so."""
         free = [c.cells for c in self.columns if c.number not in self.rules.string_columns]
-        doubtful = (cells for cells in free if cells.plain_numbers is None and not cells.is_prose)
-        if not any(_only_fits(cells, _COMMA, _POINT) and _has(cells, ",") for cells in doubtful):
-            return False
-        numeric = (cells for cells in free if not cells.is_prose)
-        return self.imported.delimiter != "," or not any(
-            _only_fits(cells, _POINT, _COMMA) for cells in numeric
-        )
+        doubtful = (cells for cells in free if not cells.is_prose and cells.plain_numbers is None)
+        return any(_needs_decimal_commas(cells) for cells in doubtful)
 
-    def _variable(self, column: Column) -> Variable:
+    def _likely_variable(self, column: Column) -> Variable | None:
+        """What the column becomes if it is plainly text or plainly numbers."""
+        cells = column.cells
+        if column.number in self.rules.string_columns or cells.is_prose:
+            return cells.string_variable(column.name)
+        if cells.plain_numbers is None:
+            return None
+        return number_variable(column.name, cells.plain_numbers, self.rules.as_double)
+
+    def _variable(self, column: Column, likely: Variable | None) -> Variable:
         numbers = None if column.number in self.rules.string_columns else self._numbers(column)
         if numbers is None or self._loses_digits(column, numbers):
-            return Variable.of(column.name, column.cells.strings())
-        variable = number_variable(column.name, numbers, self.rules.as_double)
-        if variable.storage != "float" and (padded := _zero_padded(column.cells)) is not None:
+            if likely and likely.is_string:
+                return likely
+            return column.cells.string_variable(column.name)
+        if likely and not likely.is_string and numbers is column.cells.plain_numbers:
+            variable = likely
+        else:
+            variable = number_variable(column.name, numbers, self.rules.as_double)
+        whole = variable.storage != "float" and not (numbers[:1000] % 1).any()
+        if whole and (padded := _zero_padded(column.cells)) is not None:
             zeros = column.cells.example(padded)
             cure = self._cure(f"stringcols({column.number})", "keeps them")
             self._warn(f"{column.name} lost leading zeros, as of {zeros}{cure}")
@@ -87,13 +110,13 @@ class Typist:
     def _numbers(self, column: Column) -> Array | None:
         cells, rules = column.cells, self.rules
         forced = column.number in rules.numeric_columns
-        plain_is_sure = (rules.notation or _PLAIN).decimal == "." and not self.decimal_commas
-        if plain_is_sure and cells.plain_numbers is not None:
-            if rules.notation is None and self.imported.delimiter == ";":
-                self._warn_of_ambiguous_points(column)
-            return cells.plain_numbers
         if cells.is_prose and not forced:
             return None
+        if (rules.notation or _PLAIN).decimal == "." and cells.plain_numbers is not None:
+            if rules.notation is None and self._has_doubtful_points(column):
+                self._refuse_to_guess(column, ".")
+                return None
+            return cells.plain_numbers
         notation = rules.notation or self._guess_notation(column)
         if notation is None:
             return None
@@ -115,36 +138,61 @@ class Typist:
     def _guess_notation(self, column: Column) -> Notation | None:
         """None where the numbers can be read in two ways."""
         cells = column.cells
-        if self.decimal_commas and not _only_fits(cells, _POINT, _COMMA):
-            if _is_ambiguous(cells, "."):
-                return self._refuse_to_guess(column, ".")
-            self._guess("decimal commas")
-            return _COMMA
-        if not cells.misfits(_PLAIN).any():
-            return _PLAIN
-        if _is_ambiguous(cells, ","):
-            return self._refuse_to_guess(column, ",")
         forced = column.number in self.rules.numeric_columns
+        if not cells.misfits(_PLAIN).any():
+            if self._has_doubtful_points(column):
+                self._refuse_to_guess(column, ".")
+                return None
+            return _PLAIN
+        if _needs_decimal_commas(cells):
+            if not forced and not cells.misfits(_COMMA).any() and self._could_be_lists(cells):
+                example = cells.example(cells.matches(","))
+                cure = self._cure("decimalseparator(,)", "reads numbers")
+                cure = cure or f"; `destring {column.name}, replace dpcomma` reads numbers"
+                self._warn(f"{column.name} is a string because {example} may be a list{cure}")
+                return None
+            self.imported.guess("decimal commas")
+            return _COMMA
+        if _is_ambiguous(cells, ","):
+            self._refuse_to_guess(column, ",")
+            return None
         if (self.rules.lenient or forced) and _only_fits(cells, _POINT, _PLAIN):
-            self._guess("thousands separators")
+            self.imported.guess("thousands separators")
             return _POINT
         return _PLAIN
 
-    def _refuse_to_guess(self, column: Column, mark: str) -> Notation | None:
+    def _could_be_lists(self, cells: Cells) -> bool:
+        """Whether cells such as `2,10` could as well be the answers 2 and 10."""
+        if cells.matches(_NO_LIST).any():
+            return False
+        if self.imported.delimiter == ",":
+            return True
+        listed = cells.matches(",")  # as numbers, 2,10 and 2,1 would merge
+        texts = pc.count_distinct(cells.trimmed.filter(pa.array(listed))).as_py()
+        return len(np.unique(cells.numbers(_COMMA)[listed])) < texts
+
+    def _refuse_to_guess(self, column: Column, mark: str) -> None:
         example = column.cells.example(column.cells.matches(f"[{mark}]"))
         cure = self._cure(f"groupseparator({mark}) or decimalseparator({mark})", "settles it")
         if column.number in self.rules.numeric_columns:
             raise StataError(198, f"in {column.name}, {example} is ambiguous", cure.lstrip("; "))
         self._warn(f"{column.name} is a string because {example} is ambiguous{cure}")
-        return None
 
-    def _warn_of_ambiguous_points(self, column: Column) -> None:
-        """Files with semicolons come from places where 1.234 is often a whole number."""
+    def _has_doubtful_points(self, column: Column) -> bool:
+        """Whether 1.234 may be a whole number, as it often is where decimal commas are used.
+
+        Semicolons alone are too weak a sign of such a place, and give only a warning.
+        """
         first = Cells(column.cells.texts.slice(0, 1000))
-        if _is_ambiguous(first, ".") and _is_ambiguous(column.cells, "."):
+        if self.imported.delimiter == "," or not _is_ambiguous(first, "."):
+            return False
+        if not _is_ambiguous(column.cells, "."):
+            return False
+        if self.imported.delimiter == ";" and not self._has_decimal_commas:
             example = first.example(first.matches("[.]"))
             cure = self._cure("groupseparator(.)", "reads it as thousands")
             self._warn(f"in {column.name}, {example} was read with a decimal point{cure}")
+        return self._has_decimal_commas
 
     def _explain_string(self, column: Column, culprits: Array) -> None:
         cells = column.cells
@@ -175,6 +223,8 @@ class Typist:
 
     def _loses_digits(self, column: Column, numbers: Array) -> bool:
         """Whether the column holds identifiers too long for a double."""
+        if (numbers[:1000] % 1).any():
+            return False
         long = (np.abs(numbers) >= LARGEST_EXACT_INTEGER) & (numbers < MISSING)
         if not long.any() or not column.cells.matches(r"^[-+]?\d+$")[numbers < MISSING].all():
             return False
@@ -189,10 +239,6 @@ class Typist:
         if not self.rules.has_options:
             return ""
         return f"; {'import delimited with' if self.rules.lenient else 'option'} {option} {effect}"
-
-    def _guess(self, text: str) -> None:
-        if text not in self.imported.guesses:
-            self.imported.guesses.append(text)
 
     def _warn(self, text: str) -> None:
         self.imported.warnings.append(text)
@@ -221,6 +267,12 @@ def _numlist(numbers: list[int]) -> str:
 
 def _only_fits(cells: Cells, notation: Notation, other: Notation) -> bool:
     return bool((cells.fits(notation) & ~cells.fits(other)).any())
+
+
+def _needs_decimal_commas(cells: Cells) -> bool:
+    """Whether some number can only be read with them, and none only without."""
+    needed = _has(cells, ",") and _only_fits(cells, _COMMA, _POINT)
+    return needed and not _only_fits(cells, _POINT, _COMMA)
 
 
 def _has(cells: Cells, mark: str) -> bool:

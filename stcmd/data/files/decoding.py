@@ -21,13 +21,15 @@ _STRAY_BYTES = {0xDC00 + n: _WINDOWS_1252[n] for n in range(128, 256)}
 def decode_text(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text, without a byte-order mark, and the name of its encoding.
 
-    A byte-order mark settles the encoding; then `encoding`; then UTF-16, UTF-8 and
+    `encoding` settles it; then a byte-order mark; then UTF-16, UTF-8 and
     Windows-1252 are tried in that order.
     """
     if encoding:
         check_encoding(encoding)
     for mark, name in _BYTE_ORDER_MARKS.items():
         if raw.startswith(mark):
+            if encoding and not codecs.lookup(name).name.startswith(codecs.lookup(encoding).name):
+                return _decode_as(raw[len(mark) :], encoding), encoding
             return _decode_as(raw, name).lstrip("\ufeff"), name
     if encoding := encoding or _unmarked_utf16(raw):
         return _decode_as(raw, encoding), encoding
@@ -38,6 +40,14 @@ def decode_text(raw: bytes, encoding: str | None = None) -> tuple[str, str]:
     if len(text) - len(text.encode("ascii", "ignore")) > 2 * stray:
         return text.translate(_STRAY_BYTES), "UTF-8"  # with a few bytes pasted in from elsewhere
     return from_windows_1252(raw), "Windows-1252"
+
+
+def as_utf8(raw: bytes, encoding: str | None = None) -> tuple[bytes, str]:
+    """`decode_text`, in UTF-8. Plain ASCII is not copied, and is named as Stata names it."""
+    if not encoding and raw.isascii() and not _unmarked_utf16(raw):
+        return raw, "ISO-8859-1"
+    text, name = decode_text(raw, encoding)
+    return text.encode(errors="replace"), name
 
 
 def from_windows_1252(raw: bytes) -> str:

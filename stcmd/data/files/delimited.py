@@ -11,18 +11,23 @@ import pyarrow.compute as pc
 
 from stcmd.data.files.cells import Cells
 from stcmd.data.files.column_types import Column, TypeRules, Typist
-from stcmd.data.files.decoding import decode_text
+from stcmd.data.files.decoding import as_utf8
 from stcmd.data.files.delimited_body import Body, filled
-from stcmd.data.files.header import count_title_rows, starts_with_names
+from stcmd.data.files.delimiters import guess_delimiter
+from stcmd.data.files.header import count_title_rows, names_numbers, starts_with_names
 from stcmd.data.files.imported import Imported, lines_named
 from stcmd.data.files.kinds import open_unpacked, recognise
 from stcmd.data.files.names import distinct_names, squeezed_name
-from stcmd.data.files.records import Dialect, guess_delimiter, split_records
+from stcmd.data.files.records import Dialect, Record, split_records
 from stcmd.errors import StataError
 
 Span = tuple[int, int | None]  # first and last, counted from 1
 _ROWS_TO_GUESS_FROM = 200
-_DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+_DELIMITER_LINE = re.compile(rb'"?sep=([\t -~])"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+_MEMORY_PER_BYTE = 3  # the text, its cells and the variables
+_QUOTED = rb'(?<![\w"])"(?:[^"]++|"")*+"(?![\w"])'
+_FIRST_LINE_END = re.compile(rb"(?:%b|[^\r\n])*+(\r*\n?)" % _QUOTED)
+_QUOTED_OR_RETURN = re.compile(rb"(%b)|\r{1,2}\n|\r" % _QUOTED)
 _DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars"}
 
 
@@ -44,15 +49,18 @@ class TextOptions:
 
 def read_delimited(path: Path, options: TextOptions, rules: TypeRules) -> Imported:
     imported = Imported()
-    text = _text_of(path, options.encoding, imported)
     dialect = options.dialect
+    text = _with_plain_line_ends(_text_of(path, options.encoding, imported), dialect.bind_quotes)
     if declared := _DELIMITER_LINE.match(text):
         text = text[declared.end() :]  # its line end stays, and so do the line numbers
+        if options.names_row == 1:
+            options = replace(options, names_row=2)
     if not dialect.delimiters:
-        delimiter = declared[1] if declared else guess_delimiter(text)
+        delimiter = declared[1].decode() if declared else guess_delimiter(text)
         dialect = replace(dialect, delimiters=(delimiter,))
-        if delimiter != "," and delimiter in text:
-            imported.guesses.append(f"{_DELIMITER_NAMES.get(delimiter, delimiter)} between values")
+        if delimiter != "," and delimiter.encode() in text:
+            name = _DELIMITER_NAMES.get(delimiter, delimiter)
+            imported.guess(f"{name} between values", risky=False)
     imported.delimiter = "".join(dialect.delimiters)
     headings, first_row = _headings(text, dialect, options, imported)
     texts = _body(text, dialect, options, max(first_row, options.rows[0]), headings, imported)
@@ -62,25 +70,39 @@ def read_delimited(path: Path, options: TextOptions, rules: TypeRules) -> Import
     return imported
 
 
-def _text_of(path: Path, encoding: str | None, imported: Imported) -> str:
-    with open_unpacked(path) as file:
+def _text_of(path: Path, encoding: str | None, imported: Imported) -> bytes:
+    with open_unpacked(path, _MEMORY_PER_BYTE) as file:
         raw = file.read()
     other_kind = recognise(raw[:100])
-    text, imported.encoding = ("", "") if other_kind else decode_text(raw, encoding)
-    if raw.isascii() and imported.encoding == "UTF-8" and not encoding:
-        imported.encoding = "ISO-8859-1"  # as Stata reports plain ASCII
-    text = text.rstrip("\0\x1a")
-    if other_kind or "\0" in text:
-        line = text.count("\n", 0, text.find("\0")) + 1
+    text, imported.encoding = (b"", "") if other_kind else as_utf8(raw, encoding)
+    text = text.rstrip(b"\0\x1a")
+    if other_kind or b"\0" in text:
+        line = text.count(b"\n", 0, text.find(b"\0")) + 1
         hint = other_kind or f"line {line} holds a zero byte: it is damaged, or is no text file"
         raise StataError(610, f"file {path.name} is not delimited text", hint)
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not encoding and imported.encoding == "Windows-1252":
+        imported.risky_guesses.append("the encoding Windows-1252")
     return text
 
 
+def _with_plain_line_ends(text: bytes, bind_quotes: bool) -> bytes:
+    """The file's own kind of line end becomes \\n everywhere. Other kinds stay inside quotes."""
+    if b"\r" not in text:
+        return text
+    first = _FIRST_LINE_END.match(text)
+    if first and b"\r" in first[1] and len(first[1]) <= 3:
+        own = b"\r" if b"\n" not in first[1] else first[1]
+        text = text.replace(b"\r\n", b"\n") if own == b"\r" else text
+        text = text.replace(own, b"\n")
+    if b"\r" not in text:
+        return text
+    if bind_quotes and b'"' in text:
+        return _QUOTED_OR_RETURN.sub(lambda found: found[1] or b"\n", text)
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
 def _headings(
-    text: str, dialect: Dialect, options: TextOptions, imported: Imported
+    text: bytes, dialect: Dialect, options: TextOptions, imported: Imported
 ) -> tuple[list[str], int]:
     """The cells of the row of names, if there is one, and the number of the first row of data."""
     numbered = enumerate(split_records(text, dialect), 1)
@@ -95,19 +117,29 @@ def _headings(
         return [], 1
     rows = [record.cells for _, record in sample]
     numbers = [number for number, _ in sample]
-    titles = count_title_rows(rows, [number + 1 not in numbers for number in numbers])
+    spaced = {place for place, (_, r) in enumerate(sample) if _is_spaced(text, r, dialect)}
+    prose = spaced if len(spaced) * 2 <= len(sample) else set()
+    titles = count_title_rows(rows, [number + 1 not in numbers for number in numbers], prose)
     if titles:
         skipped = lines_named([record.line for _, record in sample[:titles]])
-        imported.guesses.append(f"a title in {skipped}")
+        imported.guess(f"a title in {skipped}")
     if starts_with_names(rows[titles:]):
+        if rows[titles + 1 :] and not names_numbers(rows[titles:]):
+            imported.risky_guesses.append(f"names in line {sample[titles][1].line}")
         return rows[titles], numbers[titles] + 1
     if not options.names:
-        imported.guesses.append("no row of names")
+        imported.guess("no row of names", risky=False)
     return [], 1
 
 
+def _is_spaced(text: bytes, record: Record, dialect: Dialect) -> bool:
+    """Whether the row has a space after each delimiter, as a sentence has after its commas."""
+    row, mark = text[record.start : record.end].decode(), dialect.delimiters[0]
+    return row.count(mark + " ") == sum(map(bool, record.cells)) - 1 > 0
+
+
 def _body(
-    text: str,
+    text: bytes,
     dialect: Dialect,
     options: TextOptions,
     first_row: int,
@@ -118,9 +150,9 @@ def _body(
     first = next(records, None)
     rows = chain([first], records) if first else iter(())
     model_row = headings or next((row.cells for row in rows if any(row.cells)), [])
-    body = Body(model_row, options.keep_blank_rows, options.most_quoted_rows)
+    body = Body(text, dialect, model_row, options.keep_blank_rows, options.most_quoted_rows)
     if first and options.rows[1] is None:
-        body.add_text(text, dialect, first.start, first.line)
+        body.add_rest(first.start, first.line)
     elif first and options.rows[1]:
         count = max(options.rows[1] - first_row + 1, 0)
         body.add_records(islice(split_records(text, dialect, first.start, first.line), count))

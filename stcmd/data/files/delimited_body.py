@@ -1,7 +1,9 @@
 """Gathering the rows of delimited text into columns, with a record of what was irregular."""
 
 from collections.abc import Iterable, Iterator
-from itertools import zip_longest
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import pairwise, zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -10,22 +12,37 @@ import pyarrow.compute as pc
 from stcmd.arrays import Array
 from stcmd.data.files.header import used_width
 from stcmd.data.files.imported import Imported, check_table_size, lines_named
-from stcmd.data.files.records import Dialect, Record, regular_columns, split_records
+from stcmd.data.files.records import TEXT_TYPE, Dialect, Record, regular_columns, split_records
 from stcmd.errors import StataError
 
-PIECE_LENGTH = 1 << 21  # characters; one odd row sends only its own piece the slow way
+PIECE_LENGTH = 1 << 21  # bytes; one odd row sends only its own piece the slow way
 
 
 def filled(column: pa.ChunkedArray) -> Array:
     return pc.binary_length(column).to_numpy() > 0
 
 
+def _blank_rows(columns: list[pa.ChunkedArray]) -> Array:
+    blank = np.ones(len(columns[0]), dtype=bool)
+    for column in columns:
+        blank &= ~filled(column)
+        if not blank.any():
+            break
+    return blank
+
+
 class Body:
     """Short rows are filled with missing values, and long ones get further columns."""
 
     def __init__(
-        self, model_row: list[str], keep_blank_rows: bool, most_quoted_rows: int | None
+        self,
+        text: bytes,
+        dialect: Dialect,
+        model_row: list[str],
+        keep_blank_rows: bool,
+        most_quoted_rows: int | None,
     ) -> None:
+        self.text, self.dialect = text, dialect
         self.width = len(model_row)
         self.fewest_cells = used_width(model_row)
         self.keep_blank_rows = keep_blank_rows
@@ -36,32 +53,47 @@ class Body:
         self.blank_rows = 0
         self.ragged: dict[int, int] = {}  # the number of cells, by line
         self.stray_quotes: list[int] = []
+        self.joined_rows: list[Record] = []
         check_table_size(1, self.width)
 
-    def add_text(self, text: str, dialect: Dialect, start: int, line: int) -> None:
+    def add_rest(self, start: int, line: int) -> None:
         """All rows from `start`, which is in line `line`."""
+        text, counted_to = self.text, start
 
         def records_up_to(end: int) -> Iterator[Record]:
-            nonlocal start, line
-            for record in split_records(text, dialect, start, line):
-                start, line = record.end, record.last_line + 1
+            nonlocal start, line, counted_to
+            line += text.count(b"\n", counted_to, start)
+            for record in split_records(text, self.dialect, start, line):
+                start = counted_to = record.end
+                line = record.last_line + 1
                 yield record
                 if start >= end:
                     return
 
-        may_hurry = self.width and not (self.keep_blank_rows or self.most_quoted_rows)
-        while start < len(text):
-            end = text.find("\n", start + PIECE_LENGTH) + 1 or len(text)
-            if may_hurry and (columns := regular_columns(text[start:end], dialect, self.width)):
-                self._add_regular(columns)
-                start, line = end, line + text.count("\n", start, end)
-            else:
-                self.add_records(records_up_to(end))
+        bounds = [start]
+        while bounds[-1] < len(text):
+            bounds.append(text.find(b"\n", bounds[-1] + PIECE_LENGTH) + 1 or len(text))
+        if len(bounds) > 2:
+            rows_in_first = text.count(b"\n", *bounds[:2])
+            check_table_size(rows_in_first * (len(bounds) - 2), self.width)
+        pool = ThreadPoolExecutor(pa.cpu_count())
+        try:
+            hurried = pool.map(self._regular_piece, bounds, bounds[1:])
+            for (begin, end), columns in zip(pairwise(bounds), hurried, strict=True):
+                if begin < start < end:  # a quoted value ran on into this piece
+                    columns = self._regular_piece(start, end)
+                if start < end and columns:
+                    self._add_regular(columns)
+                    start = end
+                elif start < end:
+                    self.add_records(records_up_to(end))
+        finally:
+            pool.shutdown(cancel_futures=True)
 
     def add_records(self, records: Iterable[Record]) -> None:
         rows = []
         for record in records:
-            if any(record.cells):
+            if any(record.cells) or record.has_quotes:
                 self._inspect(record)
                 rows.append(record.cells)
             elif self.keep_blank_rows:
@@ -69,17 +101,17 @@ class Body:
             else:
                 self.blank_rows += len(record.cells) > 1
         if rows:
-            self._make_room(len(rows), max(map(len, rows)))
+            self._make_room(len(rows), max(1, *map(len, rows)))
             columns = ([cell or None for cell in column] for column in zip_longest(*rows))
-            self.pieces.append([pa.chunked_array([c], pa.large_string()) for c in columns])
+            self.pieces.append([pa.chunked_array([c], TEXT_TYPE) for c in columns])
 
     def columns(self) -> list[pa.ChunkedArray]:
         chunks: list[list[pa.Array]] = [[] for _ in range(self.widest)]
         for piece in self.pieces:
-            absent = [pa.nulls(len(piece[0]), pa.large_string())]
+            absent = [pa.nulls(len(piece[0]), TEXT_TYPE)]
             for gathered, column in zip_longest(chunks, piece):
                 gathered += absent if column is None else column.chunks
-        return [pa.chunked_array(gathered, pa.large_string()) for gathered in chunks]
+        return [pa.chunked_array(gathered, TEXT_TYPE) for gathered in chunks]
 
     def report(self, imported: Imported) -> None:
         imported.mention_blank_rows(self.blank_rows)
@@ -94,6 +126,13 @@ class Body:
         if self.stray_quotes:
             lines = lines_named(self.stray_quotes)
             imported.warnings.append(f"a quote in {lines} is not closed; it is now text")
+        if self.joined_rows:
+            first, *further = self.joined_rows
+            others = f" (also from {lines_named([r.line for r in further])})" if further else ""
+            imported.warnings.append(
+                f"quotes join lines {first.line} to {first.last_line} into one row{others}, "
+                "though each looks like a row; bindquotes(nobind) keeps them apart"
+            )
 
     def _inspect(self, record: Record) -> None:
         if self.most_quoted_rows and record.last_line - record.line >= self.most_quoted_rows:
@@ -103,14 +142,38 @@ class Body:
             self.ragged[record.line] = len(record.cells)
         if record.stray_quote:
             self.stray_quotes.append(record.line)
+        if record.last_line > record.line and self._joins_whole_rows(record):
+            self.joined_rows.append(record)
+
+    def _joins_whole_rows(self, record: Record) -> bool:
+        """Ditto marks and inch marks look like the quotes around a value of several lines."""
+        text = self.text[record.start : record.end]
+        if self.width == 1:
+            return text.startswith(b'"\n')
+        lines = split_records(text, replace(self.dialect, bind_quotes=False))
+        return all(len(line.cells) >= self.fewest_cells for line in lines if any(line.cells))
+
+    def _regular_piece(self, start: int, end: int) -> list[pa.ChunkedArray] | None:
+        """The columns of these rows, unless some row needs a closer look."""
+        if not self.width or self.keep_blank_rows or self.most_quoted_rows:
+            return None
+        columns = regular_columns(self.text, self.dialect, self.width, start, end)
+        if columns and self.text.find(b'"', start, end) >= 0:
+            # Arrow does not tell `""` from nothing, or count the lines of a value.
+            if _blank_rows(columns).any():
+                return None
+            if len(columns[0]) < self.text.count(b"\n", start, end - 1) + 1:
+                mark = self.dialect.delimiters[0]
+                for column in columns:
+                    values = column.filter(pc.match_substring(column, "\n"))
+                    most = pc.max(pc.count_substring(values, mark)).as_py()
+                    if most is not None and most >= self.fewest_cells - 1:
+                        return None
+        return columns
 
     def _add_regular(self, columns: list[pa.ChunkedArray]) -> None:
-        blank = np.ones(len(columns[0]), dtype=bool)
-        for column in columns:
-            blank &= ~filled(column)
-            if not blank.any():
-                break
-        else:
+        blank = _blank_rows(columns)
+        if blank.any():
             self.blank_rows += int(blank.sum())
             columns = [column.filter(pa.array(~blank)) for column in columns]
         self._make_room(len(columns[0]), len(columns))

@@ -192,7 +192,7 @@ def _add_variables(
     for name, place in named.items():
         kinds = set(map(type, values[place])) - {type(None)}
         texts = [_text(value, options.number_format) or None for value in values[place]]
-        cells = Cells(pa.chunked_array([texts], pa.large_string()))
+        cells = Cells(pa.chunked_array([texts], pa.string()))
         columns.append(Column(name, "", place, cells))
         if options.all_strings:
             strings.add(place)

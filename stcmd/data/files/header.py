@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import pairwise
 
 Row = Sequence[str]
@@ -19,26 +19,44 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
-def count_title_rows(rows: Sequence[Row], set_apart: Sequence[bool]) -> int:
+def count_title_rows(
+    rows: Sequence[Row], set_apart: Sequence[bool], prose: Container[int] = ()
+) -> int:
     """How many of these first, non-blank rows stand above the names.
 
-    `set_apart` says which rows have a blank one after them. Rows count as a title only if
-    names follow them, so that a first row of data is never taken for one.
+    `set_apart` says which rows have a blank one after them, and `prose` has the places of those
+    that are punctuated as sentences are. Rows count as a title only if they could hardly be names
+    themselves and sure names follow, so that neither names nor data are taken for one.
     """
     widths = [used_width(row) for row in rows]
     usual = max(Counter(widths).items(), key=lambda pair: pair[::-1])[0] if rows else 0
+
+    def could_be_title(place: int) -> bool:
+        cells = [cell for cell in rows[place] if cell]
+        worded = place in prose or cells[0].startswith("#") or cells[0].endswith(":")
+        worded |= len(cells) == 1 and len(cells[0].split()) > 2
+        if widths[place] >= usual:
+            sparse = usual > 2 and len(cells) * 2 <= usual
+            return not any(map(is_number, cells)) and (sparse or (worded and set_apart[place]))
+        return worded or len(cells) * 2 <= usual
+
     for count in range(min(len(rows) - 1, _MOST_TITLE_ROWS)):
-        spaced = set_apart[count] and not any(map(is_number, rows[count]))
-        if widths[count] >= usual and not (spaced and _names_numbers(rows[count + 1 :])):
+        if not could_be_title(count):
             lone_cells = all(sum(map(bool, row)) == 1 for row in rows[:count])
-            named = starts_with_names if lone_cells else _names_numbers
-            return count if named(rows[count:]) else 0
+            return count if _are_sure_names(rows[count:], lone_cells) else 0
     return 0
+
+
+def _are_sure_names(rows: Sequence[Row], under_lone_cells: bool) -> bool:
+    """Whether the first row is so unlike data that what stands above it is no row of names."""
+    if any(is_number(cell) and not _YEAR.fullmatch(cell) for cell in rows[0]):
+        return False
+    return starts_with_names(rows) if under_lone_cells else names_numbers(rows)
 
 
 def starts_with_names(rows: Sequence[Row]) -> bool:
     """Whether the first row holds names and not data."""
-    if _names_numbers(rows):
+    if names_numbers(rows):
         return True
     first, below = rows[0], rows[1:]
     filled = [(place, cell) for place, cell in enumerate(first) if not _is_absent(cell)]
@@ -53,7 +71,7 @@ def starts_with_names(rows: Sequence[Row]) -> bool:
     return rising and len(numbers) > 1 and not years_below
 
 
-def _names_numbers(rows: Sequence[Row]) -> bool:
+def names_numbers(rows: Sequence[Row]) -> bool:
     """Whether a word of the first row stands over a column of numbers."""
     for place, cell in enumerate(rows[0]):
         if not (_is_absent(cell) or is_number(cell)):

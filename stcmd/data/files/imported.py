@@ -29,13 +29,19 @@ class Imported:
 
     data: Dataset = field(default_factory=Dataset)
     guesses: list[str] = field(default_factory=list)
+    risky_guesses: list[str] = field(default_factory=list)  # those that drop rows or change values
     warnings: list[str] = field(default_factory=list)
     encoding: str = ""
     delimiter: str = ""
 
+    def guess(self, text: str, risky: bool = True) -> None:
+        if text not in self.guesses:
+            self.guesses.append(text)
+            self.risky_guesses += [text] * risky
+
     def mention_blank_rows(self, count: int) -> None:
         if count:
-            self.guesses.append(f"{count:,} row{'s' * (count > 1)} without values left out")
+            self.guess(f"{count:,} row{'s' * (count > 1)} without values left out")
 
 
 def check_table_size(rows: int, columns: int) -> None:
@@ -53,9 +59,12 @@ def lines_named(numbers: list[int], noun: str = "line") -> str:
 
 def number_variable(name: str, numbers: Array, as_double: bool = False) -> Variable:
     """Numbers in the smallest type that keeps every digit before the decimal point."""
+    # The first few mostly show that the many need not be searched for fractions.
     numbers = numbers_or_missing(numbers)
-    if storage := integer_type(numbers):
+    if integer_type(numbers[:1000]) and (storage := integer_type(numbers)):
         return Variable.of(name, numbers, storage)
+    if as_double and (numbers[:1000] % 1).any():
+        return Variable.of(name, numbers, "double")
     sizes = np.abs(numbers[(numbers < MISSING) & (numbers != 0)])
     largest = sizes.max()
     fits_float = largest <= _LARGEST_EXACT_IN_FLOAT and sizes.min() >= _SMALLEST_IN_FLOAT

@@ -105,7 +105,7 @@ def test_files_as_people_have_them_read_like_the_clean_one(stata, read, text, sa
         ('a,b\n"1,234",1\n', "groupseparator(,)", {"a": [1234], "b": [1]}),
         ('a,b\n"1,250",1\n', 'decimalseparator(",")', {"a": [1.25], "b": [1]}),
         ("a;b\n1.234;1,5\n", "groupseparator(.)", {"a": [1234], "b": [1.5]}),
-        ("a;b\n1.234,5;1,250\n", "", {"a": [1234.5], "b": [1.25]}),
+        ("a;b\n1.234,5;1,250\n", "", {"a": [1234.5], "b": ["1,250"]}),
         ("a:b\n1:2\n", 'delimiters(":")', {"a": [1], "b": [2]}),
         ("a,b\tc\n1,2\t3\n", r'delimiters("\t,")', {"a": [1], "b": [2], "c": [3]}),
         ("a::b\n1::x:y\n", 'delimiters("::", asstring)', {"a": [1], "b": ["x:y"]}),

@@ -8,14 +8,14 @@ from stcmd.data.files.records import Dialect, regular_columns, split_records
 
 
 def rows_of(text):
-    return [record.cells for record in split_records(text, Dialect()) if any(record.cells)]
+    return [record.cells for record in split_records(text.encode(), Dialect()) if any(record.cells)]
 
 
 @settings(max_examples=400)
 @given(st.lists(st.sampled_from(["a", ",", '"', " ", "\n", '"a,\n"', "a,a\n", '""']), max_size=9))
 def test_the_fast_splitter_gives_what_the_plain_one_gives(pieces):
     text = "".join(pieces)
-    if columns := regular_columns(text, Dialect(), 2):
+    if columns := regular_columns(text.encode(), Dialect(), 2):
         rows = zip(*(column.fill_null("").to_pylist() for column in columns), strict=True)
         assert [list(row) for row in rows if any(row)] == rows_of(text)
 
@@ -28,4 +28,4 @@ def test_the_plain_splitter_reads_what_the_csv_module_writes(rows):
 
 
 def test_ordinary_quoting_takes_the_fast_way():
-    assert regular_columns('1,"a, ""b"""\n2,""\n', Dialect(), 2)[1].to_pylist() == ['a, "b"', None]
+    assert regular_columns(b'1,"a, ""b"""\n2,""\n', Dialect(), 2)[1].to_pylist() == ['a, "b"', None]
