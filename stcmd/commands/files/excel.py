@@ -9,20 +9,20 @@ from stcmd.commands.files.imports import SIZE_RESULTS, check_new_names, install,
 from stcmd.commands.files.text_options import CASE
 from stcmd.data.files.atomic import writing
 from stcmd.data.files.excel_reader import (
-    LAST_COLUMN,
-    LAST_ROW,
     CellRange,
     SheetOptions,
     describe_sheets,
     read_excel,
 )
 from stcmd.data.files.excel_writer import SheetStyle, write_excel
+from stcmd.data.files.workbooks.reading import LAST_COLUMN, LAST_ROW
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Argument, Option
+from stcmd.language.files.paths import file_path
 from stcmd.language.files.sources import CLEAR, named_file, protect_unsaved_data
-from stcmd.language.files.targets import REPLACE, exported_part
+from stcmd.language.files.targets import REPLACE, exported_part, note_merged_missing
 from stcmd.language.parsing.arguments import split_pieces, unquote
 from stcmd.language.parsing.options import FORMAT, TEXT, choice
 from stcmd.language.results import Results, Stored
@@ -62,7 +62,7 @@ def _sheet(text: str, workspace: Workspace) -> tuple[str, str | None]:
 
 @command(
     "import EXCel",
-    "Load a sheet of an .xlsx workbook",
+    "Load a sheet of an .xlsx or .xls workbook",
     usage="filename | [newvar[=column] ...]",
     qualifiers="using",
     options=[
@@ -75,7 +75,7 @@ def _sheet(text: str, workspace: Workspace) -> tuple[str, str | None]:
         Option("DESCribe", "list the sheets and their ranges, and load nothing"),
     ],
     notes="With firstrow, a title above the names and blank rows are left out, and a note says "
-    "so. Formulas give the value that the workbook last calculated.",
+    "so. Text cells stay text. Formulas give the value that the workbook last calculated.",
     stores=SIZE_RESULTS
     | {
         "r(N_worksheet)": "with describe, the number of sheets",
@@ -100,7 +100,7 @@ def import_excel(workspace: Workspace, call: Call) -> None:
     )
     if not given["describe"]:
         protect_unsaved_data(workspace, call)
-    with named_file(typed, ".xlsx") as (path, _):
+    with named_file(typed, _default_suffix(typed)) as (path, _):
         if given["describe"]:
             _describe(workspace, path)
         else:
@@ -129,15 +129,17 @@ def import_excel(workspace: Workspace, call: Call) -> None:
         Option("KEEPCELLFmt", "keep the styles of the cells written over, as is done by default"),
     ],
     notes="Text is always written as text, even if it starts with =. Without replace, sheet() "
-    "adds to an existing workbook; its charts and pictures are not carried over, so a workbook "
-    "that has any is refused.",
+    "adds to an existing workbook; all else in it, charts and pivot tables included, stays as "
+    "it is.",
     examples=['sysuse auto\nexport excel make mpg using cars, firstrow(varlabels) sheet("Cars")'],
 )
 def export_excel(workspace: Workspace, call: Call) -> None:
     given = call.options
     data, path = exported_part(workspace, call, ".xlsx")
     if path.suffix.lower() == ".xls":
-        raise StataError(198, "the .xls format is not supported by stcmd", "name an .xlsx file")
+        raise StataError(
+            198, "the .xls format is not supported by stcmd", "it is only read; name an .xlsx file"
+        )
     sheet, mode = given["sheet"] or ("Sheet1", None)
     modes = {mode, given["sheetmodify"] and "modify", given["sheetreplace"] and "replace"}
     modes -= {None, False}
@@ -159,6 +161,12 @@ def export_excel(workspace: Workspace, call: Call) -> None:
     with writing(path, given["replace"] or adds) as draft:
         write_excel(data, draft, style, path if adds else None)
     workspace.out.line(f"file {path} saved")
+    note_merged_missing(workspace, data)
+
+
+def _default_suffix(typed: str) -> str:
+    only_old = file_path(typed, ".xls").is_file() and not file_path(typed, ".xlsx").is_file()
+    return ".xls" if only_old else ".xlsx"
 
 
 def _named_columns(text: str) -> dict[str, int | None]:

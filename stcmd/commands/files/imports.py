@@ -70,6 +70,14 @@ def load_by_suffix(workspace: Workspace, name: str, suffix: str) -> bool:
 
         with named_file(name, suffix) as (path, _):
             imported = Imported(read_parquet(path))
+    elif suffix in (".sav", ".zsav", ".sas7bdat", ".xpt"):
+        from stcmd.data.files.spss_and_sas import read_sas, read_sas_transport, read_spss
+
+        with named_file(name, suffix) as (path, _):
+            if suffix == ".xpt":
+                imported = read_sas_transport(path)
+            else:
+                imported = (read_sas if suffix == ".sas7bdat" else read_spss)(path, "lower")
     else:
         return False
     install(workspace, imported)

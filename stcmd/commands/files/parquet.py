@@ -8,7 +8,7 @@ from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
 from stcmd.language.files.sources import CLEAR, named_file, protect_unsaved_data
-from stcmd.language.files.targets import REPLACE, exported_part, saving
+from stcmd.language.files.targets import REPLACE, exported_part, note_merged_missing, saving
 from stcmd.language.parsing.words import split_words
 from stcmd.language.workspace import Workspace
 
@@ -48,3 +48,4 @@ def export_parquet(workspace: Workspace, call: Call) -> None:
     with saving(workspace, path, call.options["replace"]) as draft:
         write_parquet(data, draft)
     workspace.out.line(f"file {path} saved")
+    note_merged_missing(workspace, data)

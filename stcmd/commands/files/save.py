@@ -3,7 +3,8 @@
 import datetime
 from pathlib import Path
 
-from stcmd.data.files.dta_writer import write_dta
+from stcmd.data.files.dta_layout import LONGEST_CHARACTERISTIC
+from stcmd.data.files.dta_writer import overlong_characteristics, write_dta
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
@@ -34,8 +35,9 @@ _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
     usage="[filename]",
     qualifiers="using",
     options=_OPTIONS,
-    notes="Without a name it saves to the file that the data came from. An old file stays whole "
-    "until the new one is complete. Stata 14 and later can read the file.",
+    notes="Without a name it saves under the name that the data were last loaded or saved with, as "
+    "it was typed: after `cd`, a relative name means a file in the new folder. An old file stays "
+    "whole until the new one is complete. Stata 14 and later can read the file.",
     examples=["sysuse auto\nsave cars, replace"],
 )
 def save(workspace: Workspace, call: Call) -> None:
@@ -73,8 +75,18 @@ def _save(workspace: Workspace, call: Call, release: int | None) -> None:
     with saving(workspace, path, call.options["replace"]) as draft:
         cut_labels = write_dta(written, draft, release)
     data.filename, data.changed = str(path), False
-    for label in cut_labels:
-        workspace.out.note(f'the label "{label}" is too long for this format and was cut.')
+    remarks = [
+        f'the label "{label}" is too long for this format and was cut' for label in cut_labels
+    ]
+    remarks += [
+        f"the characteristic {name} exceeds the format's {LONGEST_CHARACTERISTIC:,} bytes; "
+        "it was saved whole, but other programs may refuse the file"
+        for name in overlong_characteristics(data)
+    ]
+    for remark in remarks:
+        if workspace.out.quiet:
+            workspace.out.hint(f"note: {remark}")
+        workspace.out.note(f"{remark}.")
     workspace.out.line(f"file {path} saved" + ("" if path.suffix == ".dta" else " as .dta format"))
 
 

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from stcmd.arrays import Array
 from stcmd.data.coded_texts import FEWEST_CODED_ROWS, CodedTexts
 from stcmd.data.files.header import MISSING_WORDS, is_number
+from stcmd.data.files.imported import value_named
 from stcmd.data.files.records import PADDING
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
 from stcmd.data.variable import Variable
@@ -119,5 +120,4 @@ class Cells:
     def example(self, mask: Array) -> str:
         """The first of these cells, for a message."""
         row = int(mask.argmax())
-        text = " ".join(self.trimmed[row].as_py().split())
-        return f'"{text[:40]}{"..." * (len(text) > 40)}" in observation {row + 1:,}'
+        return value_named(self.trimmed[row].as_py(), row)

@@ -7,10 +7,12 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data import storage as types
+from stcmd.data.files.decoding import from_windows_1252
 from stcmd.data.files.dta_cursor import Cursor
-from stcmd.data.files.dta_layout import BINARY_STRL, field_dtype
+from stcmd.data.files.dta_layout import BINARY_STRL, Verbatim, field_dtype
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
 from stcmd.data.variable import Variable
+from stcmd.memory import require_memory
 
 _BLOCK_BYTES = 1 << 19
 _FEWEST_BLOCK_ROWS = 1024
@@ -33,6 +35,8 @@ def read_columns(
         held = cursor.remaining // record.itemsize
         raise ValueError(f"it claims {nobs:,} observations but has room for {held:,}")
     variables = [variable for variable in described if variable.name in wanted]
+    row_bytes = sum(np.dtype(field_dtype(v.storage)).itemsize + 8 * v.is_string for v in variables)
+    require_memory(nobs * row_bytes, f"{nobs:,} observations")
     columns = {v.name: np.empty(nobs, field_dtype(v.storage)) for v in variables}
     step = rows_per_block(record)
     for start in range(0, nobs if described else 0, step):
@@ -57,7 +61,8 @@ def read_columns(
         if all(map(str.isascii, distinct)):
             return replace(variable, values=values)
         # Text from a code page grows in UTF-8.
-        needed = types.string_type(np.array(distinct, dtype=object))
+        grown = [text for text in distinct if not isinstance(text, Verbatim)]
+        needed = types.string_type(np.array(grown, dtype=object))
         return replace(variable, values=values, storage=types.common_type(variable.storage, needed))
 
     return [finished(variable, columns.pop(variable.name)) for variable in variables]
@@ -69,11 +74,19 @@ def _long_texts(cursor: Cursor) -> dict[int, str]:
     bits = 8 * cursor.layout.strl_variable
     while cursor.tagged and cursor.skip("GSO"):
         variable, row = cursor.integer(4), cursor.integer(cursor.layout.row_count)
-        decode = cursor.decode if cursor.integer(1) == BINARY_STRL else cursor.decode_field
+        is_binary = cursor.integer(1) == BINARY_STRL
         big = cursor.order == "big"
         pointer = variable << (64 - bits) | row if big else row << bits | variable
-        texts[pointer] = decode(cursor.take(cursor.integer(4)))
+        raw = cursor.take(cursor.integer(4))
+        texts[pointer] = _binary_text(raw) if is_binary else cursor.decode_field(raw)
     return texts
+
+
+def _binary_text(raw: bytes) -> str:
+    try:
+        return Verbatim(raw.decode(), raw, is_binary=True)
+    except UnicodeError:
+        return Verbatim(from_windows_1252(raw), raw, is_binary=True)
 
 
 def _texts(stored: Array, text_of: Callable[..., str]) -> tuple[Array, list[str]]:

@@ -4,7 +4,7 @@ import os
 from typing import BinaryIO, Literal
 
 from stcmd.data.files.decoding import from_windows_1252
-from stcmd.data.files.dta_layout import LAYOUTS
+from stcmd.data.files.dta_layout import LAYOUTS, Verbatim
 
 
 class Cursor:
@@ -19,7 +19,7 @@ class Cursor:
         self.tag("<header><release>")
         release = int(self.take(3)) if self.tagged else self.take(1)[0]
         if self.tagged and release > max(LAYOUTS):
-            raise ValueError(f"format {release} is too new; in Stata, `frunalias` and save again")
+            raise ValueError(f"format {release} is newer than any that stcmd knows")
         if release not in LAYOUTS or LAYOUTS[release].tagged != self.tagged:
             raise ValueError("it does not start as a .dta file does")
         self.layout = LAYOUTS[release]
@@ -76,10 +76,23 @@ class Cursor:
         """Files of every release hold UTF-8 or a code page, and none says which."""
         try:
             return raw.decode(self.encoding or "utf-8")
-        except UnicodeError:
+        except UnicodeError as error:
+            if self._is_cut_utf8(raw, error):
+                return Verbatim(raw.decode(errors="replace"), raw)
             if self.encoding:
                 raise ValueError(f"its text is not {self.encoding}") from None
             return from_windows_1252(raw)
+
+    def _is_cut_utf8(self, raw: bytes, error: UnicodeError) -> bool:
+        """Stata cuts a string to its width in bytes, even inside a character."""
+        if not isinstance(error, UnicodeDecodeError) or error.encoding != "utf-8":
+            return False
+        if error.reason != "unexpected end of data":
+            return False
+        if self.encoding or not raw[: error.start].isascii():
+            return True
+        # One last byte may as well be the é of a code page; Ã and its neighbours end few words.
+        return self.layout.release >= 118 and (len(raw) - error.start > 1 or raw[-1] <= 0xC5)
 
     def _fields(self, count: int, size: int) -> list[bytes]:
         raw = self.take(count * size)

@@ -3,12 +3,27 @@
 from dataclasses import dataclass, replace
 
 from stcmd.data.storage import LONGEST_FIXED_STRING
+from stcmd.errors import StataError
 
 _LETTER_CODES = {"byte": 98, "int": 105, "long": 108, "float": 102, "double": 100}
 _BYTE_CODES = {"byte": 251, "int": 252, "long": 253, "float": 254, "double": 255}
 _WORD_CODES = {"double": 65526, "float": 65527, "long": 65528, "int": 65529, "byte": 65530}
 _DTYPES = {"byte": "i1", "int": "i2", "long": "i4", "float": "f4", "double": "f8", "strL": "u8"}
 TEXT_STRL, BINARY_STRL = 130, 129
+LONGEST_CHARACTERISTIC = 67_784  # bytes
+_ALIAS_CODE = 65525
+
+
+class Verbatim(str):
+    """Text that stands for bytes which are no UTF-8, and which a .dta file gets back unchanged."""
+
+    raw: bytes
+    is_binary: bool
+
+    def __new__(cls, text: str, raw: bytes = b"", is_binary: bool = False) -> "Verbatim":
+        made = super().__new__(cls, text)
+        made.raw, made.is_binary = raw, is_binary
+        return made
 
 
 @dataclass(frozen=True)
@@ -44,6 +59,9 @@ class Layout:
         for storage, known in self.type_codes.items():
             if code == known:
                 return storage
+        if code == _ALIAS_CODE and self.release >= 120:
+            hint = "their values are in another frame; in Stata, `frunalias` and save again"
+            raise StataError(610, "the file holds alias variables", hint)
         if not 1 <= code - self.string_code <= self.longest_string:
             raise ValueError(f"{code} is not the code of a storage type")
         return f"str{code - self.string_code}"
@@ -77,6 +95,8 @@ def _layouts() -> dict[int, Layout]:
             "strl_variable": 2,
         },
         119: {"variable_count": 4, "strl_variable": 3},
+        120: {"variable_count": 2, "strl_variable": 2},  # 118, and 121 is 119, with aliases
+        121: {"variable_count": 4, "strl_variable": 3},
     }
     layout = Layout(102, _LETTER_CODES)
     layouts = {}

@@ -1,4 +1,4 @@
-"""Reading .dta files of releases 102 to 119."""
+"""Reading .dta files of releases 102 to 121."""
 
 from collections.abc import Callable, Iterable
 from pathlib import Path

@@ -10,8 +10,16 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.dta_columns import rows_per_block
-from stcmd.data.files.dta_layout import BINARY_STRL, LAYOUTS, TEXT_STRL, Layout, field_dtype
-from stcmd.data.storage import common_type, from_doubles, string_type
+from stcmd.data.files.dta_layout import (
+    BINARY_STRL,
+    LAYOUTS,
+    LONGEST_CHARACTERISTIC,
+    TEXT_STRL,
+    Layout,
+    Verbatim,
+    field_dtype,
+)
+from stcmd.data.storage import LONGEST_FIXED_STRING, common_type, from_doubles
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 
@@ -31,6 +39,14 @@ def write_dta(data: Dataset, path: Path, release: int | None = None) -> list[str
     return [label for label in labels if len(_encoded(label)) >= layout.label]
 
 
+def overlong_characteristics(data: Dataset) -> list[str]:
+    """Those that are written whole, but which the format does not provide for."""
+    named = (
+        (f"{o}[{n}]", t) for o, texts in data.characteristics.items() for n, t in texts.items()
+    )
+    return [name for name, text in named if len(_encoded(text)) >= LONGEST_CHARACTERISTIC]
+
+
 def _too_new(what: str) -> StataError:
     return StataError(459, f"this .dta format cannot hold {what}", "`save` has no such limit")
 
@@ -39,8 +55,10 @@ def _storable(variable: Variable, layout: Layout) -> Variable:
     """The variable in a type that holds all its text: only a strL can hold a zero byte."""
     if not variable.is_string:
         return variable
-    distinct = np.array(list(set(variable.values.tolist())), dtype=object)
-    needed = "strL" if any("\0" in text for text in distinct) else string_type(distinct)
+    distinct = set(variable.values.tolist())
+    width = max(map(len, map(_encoded, distinct)), default=1) or 1
+    is_long = width > LONGEST_FIXED_STRING or any(map(_is_binary, distinct))
+    needed = "strL" if is_long else f"str{width}"
     storage = common_type(variable.storage, needed)
     if not layout.tagged and _width(storage) > layout.longest_string:
         storage = needed
@@ -58,7 +76,8 @@ class _Writer:
         self.data = data
         self.variables = variables
         self.layout = layout
-        self.long_texts: dict[str, tuple[int, int]] = {}  # the row and variable of the first use
+        # The row and variable of the first use, by the bytes and whether they are binary.
+        self.long_texts: dict[tuple[bytes, bool], tuple[int, int]] = {}
 
     def write(self, file: BinaryIO) -> None:
         tagged = self.layout.tagged
@@ -140,14 +159,15 @@ class _Writer:
         for row in range(start, start + len(rows)) if numbered else ():
             for number, variable in numbered:
                 text = variable.values[row]
-                first = self.long_texts.setdefault(text, (row + 1, number)) if text else (0, 0)
+                key = _encoded(text), _is_binary(text)
+                first = self.long_texts.setdefault(key, (row + 1, number)) if text else (0, 0)
                 rows[variable.name][row - start] = first[0] << bits | first[1]
 
     def long_text_entries(self) -> Iterator[bytes]:
-        for text, (row, number) in self.long_texts.items():
-            kind, end = (BINARY_STRL, b"") if "\0" in text else (TEXT_STRL, b"\0")
+        for (raw, is_binary), (row, number) in self.long_texts.items():
+            kind, end = (BINARY_STRL, b"") if is_binary else (TEXT_STRL, b"\0")
             place = _integers([number], 4) + _integers([row], self.layout.row_count)
-            yield b"GSO" + place + bytes([kind]) + _counted(_encoded(text) + end, 4)
+            yield b"GSO" + place + bytes([kind]) + _counted(raw + end, 4)
 
     def label_set(self, name: str, labels: dict[float, str]) -> bytes:
         values = sorted(labels)
@@ -172,7 +192,11 @@ class _Writer:
 
 
 def _encoded(text: str) -> bytes:
-    return text.encode(errors="replace")
+    return text.raw if isinstance(text, Verbatim) else text.encode(errors="replace")
+
+
+def _is_binary(text: str) -> bool:
+    return "\0" in text or (isinstance(text, Verbatim) and text.is_binary)
 
 
 def _cut(text: str, size: int) -> bytes:

@@ -96,6 +96,8 @@ def _local_times(column: pd.Series) -> Array:
 
 
 def _text(cell: object) -> str:
+    if isinstance(cell, np.ndarray):  # which would print only its ends
+        return str(cell.tolist())
     return cell.decode(errors="backslashreplace") if isinstance(cell, bytes) else str(cell)
 
 

@@ -57,6 +57,12 @@ def lines_named(numbers: list[int], noun: str = "line") -> str:
     return f"{noun}{'s' * (len(numbers) > 1)} {shown}" + f" and {rest:,} more" * (rest > 0)
 
 
+def value_named(text: str, row: int) -> str:
+    """A cell, for a message; `row` counts from 0."""
+    text = " ".join(text.split())
+    return f'"{text[:40]}{"..." * (len(text) > 40)}" in observation {row + 1:,}'
+
+
 def number_variable(name: str, numbers: Array, as_double: bool = False) -> Variable:
     """Numbers in the smallest type that keeps every digit before the decimal point."""
     # The first few mostly show that the many need not be searched for fractions.
@@ -74,19 +80,22 @@ def number_variable(name: str, numbers: Array, as_double: bool = False) -> Varia
     return variable
 
 
-def date_variable(name: str, times: Array) -> Variable:
+def date_variable(name: str, times: Array, has_times: bool = False) -> Variable:
     """A %td variable from datetime64 values, or a %tc one if any has a time of day."""
     absent = np.isnat(times)
     milliseconds = np.where(absent, 0, (times - _EPOCH).astype(np.int64))
-    if (milliseconds % _DAY).any():
+    if has_times or (milliseconds % _DAY).any():
         clock = Variable.of(name, np.where(absent, MISSING, milliseconds), "double")
         return replace(clock, format="%tc")
     days = np.where(absent, MISSING, milliseconds // _DAY)
     return replace(number_variable(name, days), format="%td")
 
 
-def as_datetimes(variable: Variable) -> Array | None:
-    """A %td or %tc variable as datetime64; None for any other, or if a value is no date."""
+def as_datetimes(variable: Variable, exact: bool = False) -> Array | None:
+    """A %td or %tc variable as datetime64; None for any other, or if a value is no date.
+
+    With `exact`, a fraction of a day or of a millisecond is no date either.
+    """
     code = variable.format.lstrip("%-")
     if variable.is_string or not code.startswith(("td", "d", "tc")):
         return None
@@ -95,6 +104,8 @@ def as_datetimes(variable: Variable) -> Array | None:
     counts = np.where(absent, 0, variable.doubles())
     first, last = _DAYS_OF_YEARS_100_TO_9999
     if ((counts < first * per_day) | (counts >= last * per_day)).any():
+        return None
+    if exact and (counts % 1).any():
         return None
     times = _EPOCH.astype(f"M8[{unit}]") + np.floor(counts).astype(np.int64)
     times[absent] = np.datetime64("NaT")

@@ -7,12 +7,12 @@ from stcmd.data.variable import is_valid_name
 
 LONGEST_NAME = 32
 LONGEST_LABEL = 80
-_CASES: dict[str, Callable[[str], str]] = {"lower": str.lower, "upper": str.upper, "preserve": str}
+CASES: dict[str, Callable[[str], str]] = {"lower": str.lower, "upper": str.upper, "preserve": str}
 
 
 def squeezed_name(heading: str, case: str) -> str:
     """Stata's rule for imports: leave out what a name cannot hold, and leading digits."""
-    name = "".join(filter(_fits_in_name, _CASES[case](unicodedata.normalize("NFC", heading))))
+    name = "".join(filter(_fits_in_name, CASES[case](unicodedata.normalize("NFC", heading))))
     return name.lstrip("0123456789")[:LONGEST_NAME]
 
 

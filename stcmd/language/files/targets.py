@@ -9,6 +9,7 @@ import numpy as np
 
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.atomic import writing
+from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
@@ -61,6 +62,16 @@ def exported_part(workspace: Workspace, call: Call, suffix: str) -> tuple[Datase
         raise StataError(111, "no variables defined")
     part = Dataset(data[name] for name in names)
     part.label, part.value_labels = data.label, data.value_labels
+    owners = {"_dta", *names}
+    part.characteristics = {o: c for o, c in data.characteristics.items() if o in owners}
     if arguments.condition or arguments.range:
         part.take(np.flatnonzero(call.selected()))
     return part, path
+
+
+def note_merged_missing(workspace: Workspace, data: Dataset) -> None:
+    """For the formats that have only one missing value."""
+    names = [v.name for v in data if not v.is_string and (v.doubles() > MISSING).any()]
+    if names:
+        shown = ", ".join(names[:8]) + ", ..." * (len(names) > 8)
+        workspace.out.hint(f"note: this format cannot hold the missing values .a to .z of {shown}")

@@ -8,6 +8,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 
+from stcmd.data.files.workbooks.markup import escape_controls
 from stcmd.output.tables.model import Cell, PaperTable, one_line, placed
 
 _NUMBER = re.compile(r'([^\d".,-]*)-?(\d[\d,]*)?(?:\.(\d+))?([^\d"]*)')
@@ -52,7 +53,7 @@ def _put(target: Any, cell: Cell) -> Any:
         forms = (f'"{before}{sign}"{digits}"{after}"'.replace('""', "") for sign in ("", "-"))
         target.value, target.number_format = cell.number, ";".join(forms)
     elif cell.text:
-        target.value = one_line(cell.text + cell.stars)
+        target.value = escape_controls(one_line(cell.text + cell.stars))
         target.data_type = "s"  # never a formula
         target.quotePrefix = True
     return target

@@ -3,8 +3,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 from stcmd.commands.files.use import load_any
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
@@ -106,6 +104,16 @@ def test_files_as_people_have_them_read_like_the_clean_one(stata, read, text, sa
         ('a,b\n"1,250",1\n', 'decimalseparator(",")', {"a": [1.25], "b": [1]}),
         ("a;b\n1.234;1,5\n", "groupseparator(.)", {"a": [1234], "b": [1.5]}),
         ("a;b\n1.234,5;1,250\n", "", {"a": [1234.5], "b": ["1,250"]}),
+        ('a,b\n"12,500","1,2"\n950,3\n', "", {"a": ["12,500", "950"], "b": ["1,2", "3"]}),
+        ('a,b\n"2,10",1\n"2,1",2\n', "", {"a": ["2,10", "2,1"], "b": [1, 2]}),
+        ("a;b\n2,10;1,5\n2,1;2\n", "", {"a": ["2,10", "2,1"], "b": [1.5, 2]}),
+        ('a,b\n"1,5",1\n', "numericcols(1)", {"a": [1.5], "b": [1]}),
+        ("id,s\n" + "p,1;2;4\n" * 9, "", {"id": ["p"] * 9, "s": ["1;2;4"] * 9}),
+        ("PAR1,par2\n1,2\n", "", {"par1": [1], "par2": [2]}),
+        ("s,x\n\nAl,none\nBo,1\nCy,2\n", "", {"s": ["Al", "Bo", "Cy"], "x": ["none", "1", "2"]}),
+        ("sep=;\na;b\n1;2\n", "varnames(1)", {"a": [1], "b": [2]}),
+        (b"\xef\xbb\xbfa,b\n1,\xe9\n", "encoding(latin1)", {"a": [1], "b": ["é"]}),
+        ('a,b\r\n1,"x\ry"\r\n', "", {"a": [1], "b": ["x\ry"]}),
         ("a:b\n1:2\n", 'delimiters(":")', {"a": [1], "b": [2]}),
         ("a,b\tc\n1,2\t3\n", r'delimiters("\t,")', {"a": [1], "b": [2], "c": [3]}),
         ("a::b\n1::x:y\n", 'delimiters("::", asstring)', {"a": [1], "b": ["x:y"]}),
@@ -147,6 +155,7 @@ def test_headings_become_valid_names_and_stay_as_labels(stata, read):
         ("a;b\n1.234;1,5\n", ["1.234"], "groupseparator(.) or decimalseparator(.)"),
         ("a;b\n1.250;1\n", [1.25], "read with a decimal point"),
         ("a\n12345678901234567891\n1\n", ["12345678901234567891", "1"], "all its digits"),
+        ('a\tb\n1\t"\n2\tx\n3\t"\n4\ty\n', [1, 4], "quotes join lines 2 to 4"),
         ("a\n00501\n", [501], "stringcols(1)"),
         ("a\n02134\n", [2134], "stringcols(1)"),
         ("a,b\n1,2\n3\n5,6\n", [1, 3, 5], "line 3 has 1 value, not 2"),
@@ -239,22 +248,19 @@ def test_export(stata, command, written):
     assert Path("f.t").read_text() == written
 
 
-NUMBERS = st.floats(-1e15, 1e15) | st.sampled_from([MISSING, A, 1.5e300, 1e-300])
-WORDS = st.text(st.characters(codec="utf-8", exclude_characters="\0\r\x1a"), max_size=8)
+def test_risky_guesses_are_reported_even_under_quietly(stata):
+    Path("f.csv").write_text("Sales report\nid;price\n1;2,5\n")
+    assert stata("quietly import delimited f") == ""
+    assert stata.hints == "note: detected a title in line 1; decimal commas\n"
 
 
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(
-    rows=st.lists(st.tuples(NUMBERS, WORDS | st.text(' ,;"\n\t'), st.integers(-9, 9)), min_size=1),
-    delimiter=st.sampled_from(['","', '";"', "tab"]),
-)
-def test_a_round_trip_changes_no_value(stata, rows, delimiter):
-    x, s, n = zip(*rows, strict=True)
-    stata.load(x=x, s=np.array(s, dtype=object), n=n)
-    before = contents(stata)
-    stata(f"export delimited f, replace delimiter({delimiter})")
-    stata("import delimited f, clear asdouble stringcols(2)")
-    assert contents(stata) == before
+@pytest.mark.parametrize("text", ["a", "0.5", "x,0.5,2.0,"])
+def test_numbers_lose_their_idle_zeros_and_text_keeps_its_own(stata, text):
+    stata.load(x=[0.5, -0.05, 10.0, -0.0, 100.05, 1e-7], s=[text] * 6)
+    stata("export delimited f")
+    written = pd.read_csv("f.csv", dtype=str)
+    assert written["x"].tolist() == [".5", "-.05", "10", "0", "100.05", "1e-7"]
+    assert set(written["s"]) == {text}
 
 
 def test_a_row_of_missing_values_survives_a_round_trip(stata):

@@ -4,7 +4,6 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from openpyxl.chart import BarChart
 
 from stcmd.commands.files.use import load_any
 from stcmd.data.missing import MISSING
@@ -36,11 +35,10 @@ def cells(sheet="Sheet1"):
     "rows",
     [
         TABLE,
-        [TABLE[0], [1, "0,1"], TABLE[2]],
         [["Pay in 2020"], [], *TABLE],
         [[], [], *([None, *row] for row in TABLE)],
         [TABLE[0], [], TABLE[1], [" "], TABLE[2], [""]],
-        [[" Id ", "Net pay "], [" 1", 0.1], [2, " "]],
+        [[" Id ", "Net pay "], [1, 0.1], [2, " "]],
     ],
 )
 def test_sheets_as_people_have_them(stata, rows):
@@ -130,16 +128,13 @@ def test_export(stata):
 
 
 def test_other_sheets_and_cells_are_kept(stata):
-    book = workbook(TABLE)
+    workbook(TABLE)
     stata.load(x=[7])
     assert stata.error("export excel f, sheet(First)").code == 602
     stata("export excel f, sheet(New)\nexport excel f, sheet(First, modify) cell(B3)")
     assert (cells("First"), cells("New")) == ([*TABLE[:2], [2, 7]], [[7]])
     stata("export excel f, sheet(First) sheetreplace")
     assert cells("First") == [[7]]
-    book["First"].add_chart(BarChart())
-    book.save("f.xlsx")
-    assert stata.error("export excel f, sheet(New)").code == 608
 
 
 def test_date_cells_that_become_text_are_announced(stata):
@@ -147,3 +142,35 @@ def test_date_cells_that_become_text_are_announced(stata):
     assert 'date(born, "YMD#")' in stata("import excel f, firstrow").replace("\n", " ")
     assert stata.value('date(born[1], "YMD#")') == 2
     assert "YMD" not in stata("import excel f, firstrow cellrange(A1:A2) clear")
+
+
+@pytest.mark.parametrize("text", ["1.10", "1E5", "0,1", "007"])
+def test_text_cells_stay_text_and_number_cells_stay_numbers(stata, text):
+    workbook([["code", "x"], [text, 1.234], [1.1, 12.5]])
+    assert "code is a string" in stata("import excel f, firstrow")
+    assert contents(stata) == {"code": [text, "1.1"], "x": [1.234, 12.5]}
+    load_any(stata.workspace, "f.xlsx")
+    assert contents(stata)["code"] == [text, "1.1"]
+
+
+@pytest.mark.parametrize("first", [1, "p1"])
+@pytest.mark.parametrize("gap", [[], [[]]])
+def test_a_row_of_names_is_no_title(stata, first, gap):
+    rows = [[first, "Ann", "unknown", "moved"], *([n, "Bo", 30, "x"] for n in range(2, 5))]
+    workbook([["id", "name", "age"], *gap, *rows])
+    stata("import excel f, firstrow")
+    assert (list(contents(stata)), stata.value("_N")) == (["id", "name", "age", "D"], 4)
+
+
+def test_an_xls_workbook_is_read(stata):
+    book = pytest.importorskip("xlwt").Workbook()
+    sheet = book.add_sheet("Old")
+    for place, cells in enumerate([("x", 0.1), ("s", "007"), ("d", datetime.date(1960, 1, 3))]):
+        sheet.write(0, place, cells[0])
+        style = pytest.importorskip("xlwt").easyxf(num_format_str="d/m/yy" if place == 2 else "0")
+        sheet.write(1, place, cells[1], style)
+    book.save("old.xls")
+    stata("import excel old, firstrow")
+    assert contents(stata) == {"x": [0.1], "s": ["007"], "d": [2]}
+    Path("old.xls").write_bytes(Path("old.xls").read_bytes()[:700])
+    assert stata.error("import excel old, clear").code == 603

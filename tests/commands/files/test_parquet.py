@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pandas as pd
@@ -35,3 +36,10 @@ def test_a_cut_off_file_is_refused(stata):
     stata("sysuse auto\nexport parquet f")
     Path("f.parquet").write_bytes(Path("f.parquet").read_bytes()[:-20])
     assert stata.error("import parquet f").code == 610
+
+
+def test_long_lists_are_kept_whole(stata):
+    numbers = [2**60 + 1, None, *range(2000)]
+    pq.write_table(pa.table({"list": [numbers]}), "f.parquet")
+    stata("import parquet f")
+    assert json.loads(stata.column("list")[0]) == numbers

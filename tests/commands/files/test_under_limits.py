@@ -1,5 +1,6 @@
 """Bad files and failing writes, in a process with caps on memory, time and file size."""
 
+import gzip
 import os
 import signal
 import subprocess
@@ -7,6 +8,8 @@ import sys
 from pathlib import Path
 
 import pytest
+
+from stcmd.data.files.atomic import writing
 
 resource = pytest.importorskip("resource")
 
@@ -80,3 +83,24 @@ def test_a_kill_midway_leaves_the_old_file(stata):
     done = run_capped("sysuse synthetic\nsave f, replace", caps, "-c", killable)
     assert done.returncode == -signal.SIGXFSZ
     assert Path("f.dta").read_text() == "precious"
+
+
+def test_a_log_that_cannot_be_written_is_closed_and_named(stata):
+    commands = "sysuse auto\nlog using run.log\ndescribe\nlog query\ndisplay _N\n"
+    commands += "file open f using f.txt, write\nfile write f _dup(2000) _char(65)\nfile close f"
+    done = run_capped(commands, {resource.RLIMIT_FSIZE: 1024})
+    assert "run.log could not be written\nr(693);\n(closed)\n74\n" in done.stdout
+    assert done.stdout.endswith("file f.txt could not be written\nr(693);\n")
+
+
+def test_a_packed_file_is_refused_before_it_fills_the_memory(stata, monkeypatch):
+    Path("f.csv.gz").write_bytes(gzip.compress(b"1,2\n" * 2**22) * 40)
+    monkeypatch.setattr("stcmd.memory.available_memory", lambda: 2**25)
+    assert "would need 48 MB" in stata.error("import delimited f.csv.gz").hint
+
+
+def test_the_draft_of_a_private_file_is_private(stata):
+    Path("f").touch(0o640)
+    with writing(Path("f"), replace=True) as draft:
+        assert draft.stat().st_mode & 0o077 == 0
+    assert Path("f").stat().st_mode & 0o777 == 0o640

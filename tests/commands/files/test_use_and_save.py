@@ -146,3 +146,34 @@ def test_the_use_flag_reads_every_kind(stata, name):
     load_any(stata.workspace, name)
     assert stata.column("price").sum() == 456_229
     assert not stata.workspace.data.changed
+
+
+@pytest.mark.parametrize(
+    ("kind", "old", "new", "start"),
+    [
+        ("strL", b"\x82\7\0\0\0abcdef\0", b"\x81\7\0\0\0aPNG\0\xff\xd8", "aPNG"),
+        ("str6", b"abcdef", b"Z\xc3\xbcri\xc3", "Züri"),
+    ],
+)
+def test_bytes_that_are_no_text_are_saved_as_they_were_read(stata, kind, old, new, start):
+    stata(f'set obs 2\ngenerate {kind} s = "abcdef" in 1\nsave f')
+    Path("f.dta").write_bytes(Path("f.dta").read_bytes().replace(old, new))
+    stata("use f\nsort s\nsave g")
+    assert stata.column("s")[1].startswith(start)
+    assert new in Path("g.dta").read_bytes()
+
+
+def test_format_120_is_read_unless_it_has_aliases(stata):
+    stata("set obs 1\ngenerate byte x = 7\nsave f")
+    raw = Path("f.dta").read_bytes().replace(b">118<", b">120<")
+    Path("f.dta").write_bytes(raw)
+    stata("use f\nassert x == 7")
+    Path("f.dta").write_bytes(raw.replace(b"types>\xfa\xff", b"types>\xf5\xff"))
+    assert "frunalias" in stata.error("use f").hint
+
+
+def test_a_characteristic_beyond_the_limit_of_the_format_is_announced(stata):
+    stata("sysuse auto")
+    stata.workspace.data.characteristics["mpg"] = {"long": "x" * 80_000}
+    stata("quietly save f")
+    assert "mpg[long] exceeds" in stata.hints

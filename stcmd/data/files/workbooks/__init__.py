@@ -1,0 +1,1 @@
+"""Workbooks as files: reading their cells, and changing some while the rest stays as it is."""
