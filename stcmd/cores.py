@@ -13,7 +13,7 @@ from stcmd.arrays import Array
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
-LONG_COLUMN = 1 << 17  # below this many rows, starting a thread costs more than it saves
+LONG_COLUMN = 1 << 17  # rows; from here on columns are worked through in blocks
 BLOCK_ROWS = 1 << 15  # a few columns of this length stay in a core's cache
 core_limit: ContextVar[int | None] = ContextVar("core_limit", default=None)
 
@@ -25,9 +25,9 @@ def available_cores() -> int:
 
 
 def cores_for(rows: int) -> int:
-    if rows < LONG_COLUMN:
-        return 1
-    return min(core_limit.get() or available_cores(), 2 * rows // LONG_COLUMN)
+    """For fewer rows than this allows it, starting a thread costs more than it saves."""
+    most = rows // (2 * LONG_COLUMN)
+    return 1 if most < 2 else min(core_limit.get() or available_cores(), most)
 
 
 def side_by_side(

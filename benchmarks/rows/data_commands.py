@@ -66,7 +66,7 @@ def compare(commands: tuple[str, ...] = tuple(WORK)) -> Iterator[Comparison]:
         start = workspace.data
         for command in commands:
             seconds = _seconds(workspace, start, command)
-            peer_seconds, expected = timed(lambda: WORK[command](frame))  # noqa: B023
+            peer_seconds, expected = timed(lambda: WORK[command](frame), 3)  # noqa: B023
             _require_same(workspace.data, pl.read_csv("ours.csv") if expected is None else expected)
             rows.append(Comparison(f"`{command}`", seconds, "polars", peer_seconds))
             yield rows[-1]

@@ -109,8 +109,10 @@ class Dataset:
 
     def drop(self, names: Iterable[str]) -> None:
         dropped = set(names)
-        self._variables = {n: v for n, v in self._variables.items() if n not in dropped}
-        self.characteristics = {n: c for n, c in self.characteristics.items() if n not in dropped}
+        self._variables, self.characteristics = self._variables.copy(), self.characteristics.copy()
+        for name in dropped:
+            self._variables.pop(name, None)
+            self.characteristics.pop(name, None)
         self._forget_order_from(dropped)
         if dropped and not self._variables:
             self.take(np.arange(0))

@@ -21,7 +21,7 @@ class Scheduler:
 
 @command(
     "set PROCessors",
-    "Limit the cores that the lassos use",
+    "Limit the cores that lassos, sorts and expressions use",
     usage="#",
     examples=["set processors 1"],
 )

@@ -43,7 +43,7 @@ def _local(statement: Statement) -> Step | None:
 
     def assign(interpreter: Interpreter) -> None:
         value = expression(interpreter.workspace)
-        if type(value) is not float or word in interpreter.programs:
+        if value is None or word in interpreter.programs:
             interpreter.run_statement(statement)
         else:
             interpreter.workspace.macros.locals[name] = macro_text(value)
@@ -72,7 +72,7 @@ def _if(statement: Statement) -> Step | None:
 
     def choose(interpreter: Interpreter) -> None:
         value = condition(interpreter.workspace)
-        if type(value) is not float or "if" in interpreter.programs:
+        if value is None or "if" in interpreter.programs:
             interpreter.run_statement(statement)
             return
         if value:

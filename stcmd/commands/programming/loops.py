@@ -173,7 +173,7 @@ def while_(workspace: Workspace, call: Call) -> None:
         value = evaluate_number(workspace, condition)
         while value != 0:
             yield ""
-            if prepared and type(quick := prepared(workspace)) is float:
+            if prepared and (quick := prepared(workspace)) is not None:
                 value = quick
             else:
                 value = evaluate_number(workspace, _heading(expand_macros(typed, workspace)))

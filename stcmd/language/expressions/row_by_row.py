@@ -27,17 +27,9 @@ from stcmd.language.expressions.functions import find_function
 from stcmd.language.expressions.random_order import rehearsed_columns
 from stcmd.language.expressions.scope import Scope
 from stcmd.language.expressions.syntax_tree import Node
-from stcmd.language.expressions.values import apply_binary, apply_unary, is_text
+from stcmd.language.expressions.values import NUMERIC_STEPS, apply_binary, apply_unary, is_text
 
 _NO_ROWS = slice(0, 0)
-_FINITE = "{t} = t if {a} < M and {b} < M and -M < (t := {a} %s {b}) < M else M"
-_NUMERIC_STEPS = {
-    **{symbol: _FINITE % symbol for symbol in "+-*"},
-    "/": "{t} = t if {b} and {a} < M and {b} < M and -M < (t := {a} / {b}) < M else M",
-    **{s: "{t} = 1.0 if {a} %s {b} else 0.0" % s for s in ("<", "<=", ">", ">=", "==", "!=")},  # noqa: UP031
-    "&": "{t} = 1.0 if {a} and {b} else 0.0",
-    "|": "{t} = 1.0 if {a} or {b} else 0.0",
-}
 
 
 def reads_other_rows(tree: Node, target: Variable, scope: Scope) -> bool:
@@ -198,7 +190,7 @@ class _Loop:
         return not any(is_text(evaluate(node, nowhere)) for node in nodes)
 
     def _binary(self, node: Node) -> str:
-        steps = _NUMERIC_STEPS if self._all_numeric(node.children) else {}
+        steps = NUMERIC_STEPS if self._all_numeric(node.children) else {}
         left = self.value_of(node.children[0])
         for symbol, operand in zip(node.value, node.children[1:], strict=True):
             right = self.value_of(operand)
@@ -246,8 +238,8 @@ class _Loop:
                 raise StataError(5, "not sorted", "type tsset to put the data back in time order")
             term = self._line("{t} = target[{a}]", a=self.column(rows))
             if weight != 1:
-                term = self._line(_NUMERIC_STEPS["*"], a=self.constant(float(weight)), b=term)
-            total = self._line(_NUMERIC_STEPS["+"], a=total, b=term) if total else term
+                term = self._line(NUMERIC_STEPS["*"], a=self.constant(float(weight)), b=term)
+            total = self._line(NUMERIC_STEPS["+"], a=total, b=term) if total else term
         return total
 
 

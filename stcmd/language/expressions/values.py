@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Callable
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -24,6 +23,13 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "/": np.divide,
     "^": np.power,
 }
+_SCALAR_ARITHMETIC: dict[str, Callable[[float, float], float]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": math.pow,
+}
 _RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -32,6 +38,15 @@ _RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "<=": operator.le,
     ">": operator.gt,
     ">=": operator.ge,
+}
+# The operators on plain numbers as Python source, which sets t from a and b; M is missing.
+_FINITE = "{t} = t if {a} < M and {b} < M and -M < (t := {a} %s {b}) < M else M"
+NUMERIC_STEPS = {
+    **{symbol: _FINITE % symbol for symbol in "+-*"},
+    "/": "{t} = t if {b} and {a} < M and {b} < M and -M < (t := {a} / {b}) < M else M",
+    **{s: "{t} = 1.0 if {a} %s {b} else 0.0" % s for s in ("<", "<=", ">", ">=", "==", "!=")},  # noqa: UP031
+    "&": "{t} = 1.0 if {a} and {b} else 0.0",
+    "|": "{t} = 1.0 if {a} or {b} else 0.0",
 }
 _MATRIX_OPERATORS = (",", "\\", "#")
 
@@ -87,30 +102,6 @@ def strictly_scalar(function: Callable[..., float], *operands: float) -> float:
     return result if -MISSING < result < MISSING else MISSING
 
 
-def _scalar_arithmetic(function: Callable[[float, float], float]) -> Callable[..., float]:
-    def apply(left: float, right: float) -> float:
-        result = function(left, right)
-        return result if left < MISSING > right and -MISSING < result < MISSING else MISSING
-
-    return apply
-
-
-def _scalar_relation(holds: Callable[[float, float], Any]) -> Callable[..., float]:
-    return lambda left, right: 1.0 if holds(left, right) else 0.0
-
-
-SCALAR_OPERATORS: dict[str, Callable[[float, float], float]] = {
-    "+": _scalar_arithmetic(operator.add),
-    "-": _scalar_arithmetic(operator.sub),
-    "*": _scalar_arithmetic(operator.mul),
-    "/": partial(strictly_scalar, operator.truediv),
-    "^": partial(strictly_scalar, math.pow),
-    "&": lambda left, right: 1.0 if left and right else 0.0,
-    "|": lambda left, right: 1.0 if left or right else 0.0,
-    **{symbol: _scalar_relation(holds) for symbol, holds in _RELATIONS.items()},
-}
-
-
 def repeated(text: str, times: float) -> str:
     count = int(times) if 0 < times < MISSING and text else 0
     if count * len(text) > LONGEST_STRING:
@@ -127,8 +118,16 @@ def apply_unary(symbol: str, operand: Value) -> Value:
 
 
 def apply_binary(symbol: str, left: Any, right: Any) -> Value:
-    if type(left) is float and type(right) is float and symbol in SCALAR_OPERATORS:
-        return SCALAR_OPERATORS[symbol](left, right)
+    if type(left) is float and type(right) is float:
+        if symbol in "+-*" and left < MISSING > right:
+            result = _SCALAR_ARITHMETIC[symbol](left, right)
+            return result if -MISSING < result < MISSING else MISSING
+        if symbol in _SCALAR_ARITHMETIC:
+            return strictly_scalar(_SCALAR_ARITHMETIC[symbol], left, right)
+        if symbol in _RELATIONS:
+            return 1.0 if _RELATIONS[symbol](left, right) else 0.0
+        if symbol in "&|":
+            return 1.0 if ((left and right) if symbol == "&" else (left or right)) else 0.0
     if symbol in _MATRIX_OPERATORS or isinstance(left, Matrix) or isinstance(right, Matrix):
         from stcmd.language.expressions.matrix_algebra import apply_to_matrices
 

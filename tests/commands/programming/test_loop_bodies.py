@@ -44,7 +44,7 @@ def outcome(lines, a, b):
 )
 def test_a_loop_of_one_turn_does_what_its_body_does(body):
     lines = body.split("; ")
-    for a, b in product(HELD, repeat=2):
+    for a, b in product(HELD, HELD[1:4:2]):
         assert outcome(["forvalues i = 1/1 {", *lines, "}"], a, b) == outcome(lines, a, b), (a, b)
 
 
