@@ -4,7 +4,7 @@ from typing import Any
 
 from stcmd.commands.files import text_options as takes
 from stcmd.commands.files.imports import SIZE_RESULTS, check_new_names, install, words_and_file
-from stcmd.data.files.cells import Notation
+from stcmd.data.files.cells import BLANK_GROUPS, Notation
 from stcmd.data.files.column_types import TypeRules
 from stcmd.data.files.delimited import TextOptions, read_delimited
 from stcmd.data.files.imported import MOST_COLUMNS
@@ -136,6 +136,7 @@ def _type_rules(given: dict[str, Any], workspace: Workspace) -> TypeRules:
     decimal, group = given["decimalseparator"], given["groupseparator"]
     if decimal and decimal == group:
         raise StataError(198, "decimalseparator() and groupseparator() must differ")
-    notation = Notation(decimal or ("," if group == "." else "."), group or "")
+    groups = BLANK_GROUPS.replace(decimal or ".", "") if group == " " else group or ""
+    notation = Notation(decimal or ("," if group == "." else "."), groups)
     as_double = given["asdouble"] or (workspace.settings.type == "double" and not given["asfloat"])
     return TypeRules(as_double, False, notation if decimal or group else None, strings, numerics)

@@ -40,6 +40,7 @@ def install(workspace: Workspace, imported: Imported) -> None:
         out.line(f"Note: detected {'; '.join(imported.guesses)}.")
     if out.quiet and imported.risky_guesses:
         out.hint(f"note: detected {'; '.join(imported.risky_guesses)}")
+    imported.mention_loose_accents()
     warnings = imported.warnings[:_MOST_WARNINGS]
     if unshown := len(imported.warnings) - len(warnings):
         warnings.append(f"there are such remarks on {counted(unshown, 'more variable')}")

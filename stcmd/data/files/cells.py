@@ -16,6 +16,7 @@ from stcmd.data.files.records import PADDING
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
 from stcmd.data.variable import Variable
 
+BLANK_GROUPS = " \u00a0\u202f'’"  # between thousands; they look alike, or nearly
 _CELLS_TO_JUDGE_BY = 200
 
 

@@ -1,7 +1,6 @@
 """Deciding which columns of text are numbers, and saying why when one is not."""
 
 from collections.abc import Container, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,19 +9,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stcmd.arrays import Array
+from stcmd.cores import side_by_side
 from stcmd.data.dataset import Dataset
-from stcmd.data.files.cells import Cells, Notation
+from stcmd.data.files.cells import BLANK_GROUPS, Cells, Notation
 from stcmd.data.files.imported import LARGEST_EXACT_INTEGER, Imported, number_variable
 from stcmd.data.files.names import heading_label
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 
-_BLANK_GROUPS = " \u00a0\u202f'’"
 _COLUMNS_TO_NAME = 4
 _PLAIN = Notation()
-_POINT = Notation(".", "," + _BLANK_GROUPS)
-_COMMA = Notation(",", "." + _BLANK_GROUPS)
+_POINT = Notation(".", "," + BLANK_GROUPS)
+_COMMA = Notation(",", "." + BLANK_GROUPS)
 # What a pair of codes does not have: a sign, leading zeros, thousands, or many digits.
 _NO_LIST = r"[^\d,]|^0?,|,0\d|,\d{4}|^\d{3,},\d\d?$"
 
@@ -59,14 +58,15 @@ class Typist:
         self._with_missing_words: list[Column] = []
 
     def dataset(self) -> Dataset:
-        with ThreadPoolExecutor(pa.cpu_count()) as pool:
-            # Arrow works beside Python. Only the remarks must be made in order.
-            strings_first = sorted(self.columns, key=lambda column: not column.cells.is_prose)
-            likely = {c.number: pool.submit(self._likely_variable, c) for c in strings_first}
+        # Arrow works beside Python. Only the remarks must be made in order.
+        slow_first = sorted(self.columns, key=lambda column: not column.cells.is_prose)
+        cells = sum(len(column.cells.texts) for column in self.columns)
+        made = side_by_side(self._likely_variable, slow_first, cells)
+        likely = {column.number: found for column, found in zip(slow_first, made, strict=True)}
         variables = []
         for column in self.columns:
             label = "" if column.heading == column.name else heading_label(column.heading)
-            variable = self._variable(column, likely[column.number].result())
+            variable = self._variable(column, likely[column.number])
             variables.append(variable.but(label=label))
         if self._read_as_missing:
             self._warn("read as missing: " + _first_few(self._read_as_missing, "; "))
@@ -197,11 +197,12 @@ class Typist:
     def _explain_string(self, column: Column, culprits: Array) -> None:
         cells = column.cells
         if not cells.misfits(_POINT).any() and cells.misfits(_PLAIN).any():
-            group = "," if cells.matches(",").any() else ""
+            group = "," if cells.matches(",").any() else '" "'
             cure = self._cure(f"groupseparator({group})", "reads such numbers")
             cure = cure or f'; `destring {column.name}, replace ignore(", ")` reads such numbers'
         elif not cells.misfits(_COMMA).any() and cells.misfits(_PLAIN).any():
-            cure = self._cure("decimalseparator(,)", "reads such numbers")
+            option = "groupseparator(.)" if cells.matches("[.]").any() else "decimalseparator(,)"
+            cure = self._cure(option, "reads such numbers")
         elif self.rules.has_options:
             cure = self._cure(f"numericcols({column.number})", "makes such values missing")
         else:
@@ -246,7 +247,8 @@ class Typist:
 
 def _zero_padded(cells: Cells) -> Array | None:
     """The cells that look like postal or area codes, if any do. A month such as 01 does not."""
-    if not pc.any(pc.starts_with(cells.texts, "0")).as_py():
+    from_zero = cells.texts.filter(pc.starts_with(cells.texts, "0"))
+    if (pc.max(pc.binary_length(from_zero)).as_py() or 0) < 2:
         return None
     padded = cells.matches(r"^0(0|\d{3})")
     return padded if padded.any() else None

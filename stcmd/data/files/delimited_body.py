@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stcmd.arrays import Array
+from stcmd.cores import cores_for
 from stcmd.data.files.header import used_width
 from stcmd.data.files.imported import Imported, check_table_size, lines_named
 from stcmd.data.files.records import TEXT_TYPE, Dialect, Record, regular_columns, split_records
@@ -76,7 +77,7 @@ class Body:
         if len(bounds) > 2:
             rows_in_first = text.count(b"\n", *bounds[:2])
             check_table_size(rows_in_first * (len(bounds) - 2), self.width)
-        pool = ThreadPoolExecutor(pa.cpu_count())
+        pool = ThreadPoolExecutor(cores_for(len(text)))
         try:
             hurried = pool.map(self._regular_piece, bounds, bounds[1:])
             for (begin, end), columns in zip(pairwise(bounds), hurried, strict=True):
@@ -127,8 +128,8 @@ class Body:
             lines = lines_named(self.stray_quotes)
             imported.warnings.append(f"a quote in {lines} is not closed; it is now text")
         if self.joined_rows:
-            first, *further = self.joined_rows
-            others = f" (also from {lines_named([r.line for r in further])})" if further else ""
+            first, *later = self.joined_rows
+            others = f" (also from {lines_named([r.line for r in later])})" if later else ""
             imported.warnings.append(
                 f"quotes join lines {first.line} to {first.last_line} into one row{others}, "
                 "though each looks like a row; bindquotes(nobind) keeps them apart"

@@ -1,7 +1,6 @@
 """Writing delimited text, in UTF-8."""
 
 import io
-import os
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
@@ -9,8 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from stcmd.arrays import Array
+from stcmd.cores import cores_for
 from stcmd.data.coded_texts import coded
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.imported import LARGEST_EXACT_INTEGER
@@ -21,7 +22,6 @@ from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable
 
 _CELLS_PER_BLOCK = 1 << 18
-_BLOCKS_AT_ONCE = min(os.cpu_count() or 1, 8) + 1
 _IN_NUMBERS = ".-+e0123456789"
 _LARGEST_EXACT = {"float": 2**24, "double": LARGEST_EXACT_INTEGER}
 
@@ -42,25 +42,26 @@ def write_delimited(data: Dataset, path: Path, style: TextStyle) -> None:
     ready = {n: (_text_cells(c.levels, style), c.codes) for n, c in repeating.items() if c}
     in_bulk = not any(_looks_like_fractions(levels) for levels, _ in ready.values())
 
-    def lines(rows: slice) -> bytes:
+    def lines(rows: slice) -> Array:
         made = {v.name: _cells(data, v, rows, style) for v in data if v.name not in ready}
         safe = in_bulk and not any(map(_looks_like_fractions, made.values()))
         made |= {name: levels.gather(codes[rows]) for name, (levels, codes) in ready.items()}
         return _lines(data, pl.DataFrame({n: made[n] for n in data.names}), style.delimiter, safe)
 
-    blocks: deque[Future[bytes]] = deque()
-    with path.open("wb") as file, ThreadPoolExecutor(_BLOCKS_AT_ONCE - 1) as pool:
+    threads = cores_for(data.nobs * len(data.names))
+    blocks: deque[Future[Array]] = deque()
+    with path.open("wb") as file, ThreadPoolExecutor(threads) as pool:
         if style.names:
             names = (_quoted(name, style.delimiter, always=False) for name in data.names)
             file.write(f"{style.delimiter.join(names)}\n".encode())
         for start in range(0, data.nobs, step):
             blocks.append(pool.submit(lines, slice(start, start + step)))
-            if len(blocks) == _BLOCKS_AT_ONCE:
-                file.write(blocks.popleft().result())
-        file.writelines(block.result() for block in blocks)
+            if len(blocks) > threads:
+                file.write(blocks.popleft().result().data)
+        file.writelines(block.result().data for block in blocks)
 
 
-def _lines(data: Dataset, frame: pl.DataFrame, mark: str, in_bulk: bool) -> bytes:
+def _lines(data: Dataset, frame: pl.DataFrame, mark: str, in_bulk: bool) -> Array:
     """A block of rows. Cells arrive as finished text, or as numbers for polars to spell.
 
     Dropping idle zeros `in_bulk`, from the finished bytes, is quickest where no text could suffer.
@@ -85,27 +86,31 @@ def _lines(data: Dataset, frame: pl.DataFrame, mark: str, in_bulk: bool) -> byte
         frame, mark = frame.select(pl.concat_str(cells, separator=mark)), ","
     written = io.BytesIO()
     frame.write_csv(written, include_header=False, separator=mark, quote_style="never")
-    if in_bulk and has_fractions:
-        return _without_idle_zeros(written.getvalue(), mark)
-    return written.getvalue()
+    lines = np.frombuffer(written.getbuffer(), np.uint8)
+    return _without_idle_zeros(lines, mark) if in_bulk and has_fractions else lines
 
 
 def _looks_like_fractions(cells: pl.Series) -> bool:
     return cells.dtype == pl.String and cells.str.contains_any(["0.", ".0", "\0"]).any()
 
 
-def _without_idle_zeros(lines: bytes, delimiter: str) -> bytes:
+def _without_idle_zeros(lines: Array, delimiter: str) -> Array:
     """Stata's `.5`, `-.5` and `2` for `0.5`, `-0.5` and `2.0`."""
-    marked = bytearray(lines)
-    codes = np.frombuffer(marked, np.uint8)
-    points = np.flatnonzero(codes[:-2] == ord("."))
-    is_gap = np.isin(np.arange(256), [ord(delimiter), ord("\n")])
-    whole = (codes.take(points + 1) == ord("0")) & is_gap.take(codes.take(points + 2))
-    before = codes.take(points - 2)  # for the first cell, this is the last line end
-    small = (codes.take(points - 1) == ord("0")) & (is_gap.take(before) | (before == ord("-")))
-    ends = points[whole]
-    codes[points[small & ~whole] - 1] = codes[ends] = codes[ends + 1] = 0
-    return bytes(marked).replace(b"\0", b"")
+
+    def is_gap(codes: Array) -> Array:
+        return (codes == ord(delimiter)) | (codes == ord("\n"))
+
+    mask = lines == ord(".")
+    points = np.flatnonzero(mask[:-2])
+    whole = (lines[1:].take(points) == ord("0")) & is_gap(lines[2:].take(points))
+    before = lines.take(points - 2)  # for the first cell, this is the last line end
+    small = (lines.take(points - 1) == ord("0")) & (is_gap(before) | (before == ord("-")))
+    ends = points.compress(whole)
+    mask.fill(True)
+    mask[points.compress(small & ~whole) - 1] = mask[ends] = mask[ends + 1] = False
+    bits = pa.py_buffer(np.packbits(mask, bitorder="little"))  # polars packs them more slowly
+    kept = pl.Series(pa.Array.from_buffers(pa.bool_(), len(mask), [None, bits]))
+    return pl.Series(lines).filter(kept).to_numpy()
 
 
 def _cells(data: Dataset, variable: Variable, rows: slice, style: TextStyle) -> pl.Series:

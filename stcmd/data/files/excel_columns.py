@@ -1,6 +1,7 @@
 """Variables from the columns of a sheet. Number cells are numbers, and text cells stay text."""
 
 import datetime
+import re
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from stcmd.data.files.workbooks.reading import Instant
 from stcmd.data.formats import format_value
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
 from stcmd.data.variable import Variable
+
+_DOUBTFUL_MARK = re.compile(r"[,\s]|\.\d{3}\b")
 
 
 def sheet_variable(
@@ -29,6 +32,12 @@ def sheet_variable(
     only_missing = all((number or 0) >= MISSING for number in readings.values())
     if misfits or len(dates) not in (0, len(others)) or (texts and only_missing and not others):
         _explain_string(name, values, texts, misfits, imported)
+        padded = next((row for row, text in texts.items() if text != values[row]), None)
+        if padded is not None:
+            example = value_named(texts[padded], padded)
+            imported.warnings.append(
+                f"{name} has spaces around some values, such as {example}; ustrtrim() removes them"
+            )
         return _string_variable(name, values)
     if read := [row for row, text in texts.items() if text not in MISSING_BY_NAME]:
         more = f" and {len(read) - 1:,} more" * (len(read) > 1)
@@ -82,7 +91,7 @@ def _explain_string(
             f'format; date({name}, "YMD#") reads those'
         )
         return
-    words = [row for row in misfits if not is_number(texts[row])]
+    words = [row for row in misfits if not is_number("".join(texts[row].split()))]
     numeric = sum(isinstance(value, float) for value in values) + len(misfits) - len(words)
     if words and numeric >= len(words):
         cause = f"of {value_named(texts[words[0]], words[0])}"
@@ -90,9 +99,9 @@ def _explain_string(
     elif misfits and not words:
         cause = f"{value_named(texts[misfits[0]], misfits[0])} is a text cell"
         cause = "its cells are text" if numeric == len(misfits) else cause
-        has_commas = any("," in text for text in texts.values())
-        options = ' dpcomma`, or with ignore(",") for thousands,' if has_commas else "`"
-        cure = f"`destring {name}, replace{options} makes it numeric"
+        cure = f"`destring {name}, replace` makes it numeric"
+        if any(_DOUBTFUL_MARK.search(text) for text in texts.values()):
+            cure += ", with dpcomma for decimal commas and ignore() for marks between thousands"
     else:
         return
     imported.warnings.append(f"{name} is a string because {cause}; {cure}")

@@ -1,6 +1,7 @@
 """What the readers and writers of other programs' files share."""
 
 from dataclasses import dataclass, field, replace
+from unicodedata import is_normalized
 
 import numpy as np
 
@@ -16,6 +17,7 @@ MOST_COLUMNS = 120_000
 LARGEST_EXACT_INTEGER = 2**53
 _BYTES_PER_CELL = 24
 _LINES_TO_NAME = 8
+_ROWS_TO_SEARCH = 2000
 _LARGEST_EXACT_IN_FLOAT = 2**24
 _SMALLEST_IN_FLOAT = 1e-37
 _EPOCH = np.datetime64("1960-01-01", "ms")
@@ -38,6 +40,18 @@ class Imported:
         if text not in self.guesses:
             self.guesses.append(text)
             self.risky_guesses += [text] * risky
+
+    def mention_loose_accents(self) -> None:
+        """macOS writes é as e and an accent, which looks the same but equals no typed é."""
+        for variable in (v for v in self.data if v.is_string):
+            texts = variable.read(slice(_ROWS_TO_SEARCH)).tolist()
+            row = next((n for n, text in enumerate(texts) if not is_normalized("NFC", text)), None)
+            if row is not None:
+                self.warnings.append(
+                    f"in {variable.name}, {value_named(texts[row], row)} has an accent as a "
+                    'character of its own, unlike typed text; ustrnormalize(s, "nfc") joins them'
+                )
+                return
 
     def mention_blank_rows(self, count: int) -> None:
         if count:

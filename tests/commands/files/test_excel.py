@@ -174,3 +174,9 @@ def test_an_xls_workbook_is_read(stata):
     assert contents(stata) == {"x": [0.1], "s": ["007"], "d": [2]}
     Path("old.xls").write_bytes(Path("old.xls").read_bytes()[:700])
     assert stata.error("import excel old, clear").code == 603
+
+
+def test_spaces_around_text_are_kept_and_announced(stata):
+    workbook([["s"], [" a"], ["a"]])
+    assert "ustrtrim()" in stata("import excel f, firstrow")
+    assert contents(stata) == {"s": [" a", "a"]}
