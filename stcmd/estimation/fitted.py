@@ -13,6 +13,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
 from stcmd.data.missing import missing_to_nan
+from stcmd.engines.families import Family
 from stcmd.errors import StataError
 from stcmd.estimation.coefficients import no_estimates
 from stcmd.estimation.indexes import (
@@ -140,6 +141,14 @@ class FittedModel(ModelRecord):
 
     def predict(self, prediction: Prediction, cases: Cases) -> Array:
         return prediction.values(cases)
+
+
+class DevianceModel(FittedModel):
+    """A linear, logit or Poisson model, whose fit to any data has a deviance."""
+
+    @property
+    @abstractmethod
+    def family(self) -> Family: ...
 
 
 class IndexModel(FittedModel):

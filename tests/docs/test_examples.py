@@ -74,7 +74,7 @@ def run_in_shell(line):
 def run_python(text, name, namespace):
     """A block that declares a command has that command's examples run, and leaves no trace."""
     with (
-        patch("stcmd.language.declaration.DECLARED", {})
+        patch("stcmd.language.command.DECLARED", {})
         if "@command(" in text
         else nullcontext({}) as declared
     ):

@@ -2,12 +2,14 @@
 
 from itertools import chain, repeat
 
+from stcmd.commands.inference.estimators import Estimator
 from stcmd.commands.inference.record import InferenceRecord
-from stcmd.commands.lasso.options import one_of
 from stcmd.data.formats import format_value
 from stcmd.estimation.display import show_coefficients
+from stcmd.estimation.fitted import record_of
 from stcmd.language.advice import advise
 from stcmd.language.binding import Call
+from stcmd.language.parsing.options import one_of
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
@@ -24,15 +26,15 @@ _RATIO_HEADINGS = {"logit": "Odds ratio", "poisson": "IRR"}
 
 
 def show_results(workspace: Workspace, call: Call) -> None:
-    out, macros, record = workspace.out, workspace.e.macros, workspace.e.detail
-    assert isinstance(record, InferenceRecord)
+    out, macros = workspace.out, workspace.e.macros
+    record = record_of(workspace.e, InferenceRecord, "replay", "a lasso inference command")
     as_ratios = one_of(call.options, "coef", "or", "irr") != "coef"
     out.line()
     if not call.options["noheader"]:
-        _print_header(workspace)
+        _print_header(workspace, record.estimator)
         out.line()
     show_coefficients(
-        workspace, call, _RATIO_HEADINGS.get(macros["model"], "") if as_ratios else ""
+        workspace, call, _RATIO_HEADINGS.get(record.estimator.family, "") if as_ratios else ""
     )
     for key, label in (("endog", "Endogenous:"), ("exog", "Exogenous: ")):
         if key in macros:
@@ -48,7 +50,7 @@ def show_results(workspace: Workspace, call: Call) -> None:
         out.note(f"The choices made with lassoselect take effect with {macros['cmd']}, reestimate.")
 
 
-def _print_header(workspace: Workspace) -> None:
+def _print_header(workspace: Workspace, estimator: Estimator) -> None:
     scalars, macros = workspace.e.scalars, workspace.e.macros
     rows = {
         label: f"{scalars[key]:,.0f}" for key, label in _HEADER_COUNTS.items() if key in scalars
@@ -56,7 +58,7 @@ def _print_header(workspace: Workspace) -> None:
     rows[f"Wald chi2({scalars['df']:.0f})"] = format_value(scalars["chi2"], "%10.2f")
     rows["Prob > chi2"] = format_value(scalars["p"], "%10.4f")
     titles = macros["title"].replace("partialing-out ", "partialing-out\n").splitlines()
-    indent = 35 if "endog" in macros else 38 if macros["cmd"].startswith("ds") else 37
+    indent = 35 if estimator.instrumented else 38 if estimator.method == "ds" else 37
     for title, label in zip(chain(titles, repeat("")), rows, strict=False):
         workspace.out.line(
             f"{title:<{indent}}{label:<{66 - indent}}=", result(rows[label].rjust(11))

@@ -6,7 +6,7 @@ import textwrap
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
-from stcmd.commands.inference.record import InferenceRecord, inference_record
+from stcmd.commands.inference.record import FullInference, full_inference
 from stcmd.data.formats import format_value, general
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
@@ -24,9 +24,11 @@ from stcmd.output.text import BAR, Table, result
 _EXAMPLE = "sysuse synthetic\nxpoivregress outcome (endog = z*), controls(x*) rseed(1) nolog\n"
 
 
-def _endogenous(workspace: Workspace, call: Call) -> tuple[InferenceRecord, dict[str, int]]:
+def _endogenous(workspace: Workspace, call: Call) -> tuple[FullInference, dict[str, int]]:
     """The record, and the place of each endogenous variable in its equations."""
-    record = inference_record(workspace, call, "ivregress")
+    record = full_inference(
+        workspace.e, call.command.name, lambda own: own.instrumented, "poivregress or xpoivregress"
+    )
     roles = record.specification.roles
     return record, {c.name: j for j, c in enumerate(roles) if roles[c] == Role.ENDOGENOUS}
 

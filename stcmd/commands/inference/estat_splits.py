@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.inference.record import InferenceRecord, inference_record
+from stcmd.commands.inference.record import FullInference, full_inference
 from stcmd.data.formats import format_value, general
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
@@ -40,7 +40,12 @@ _SUMMARY = ["Coefficient", "Std. err.", "Split SD", "Smallest", "Largest"]
     ],
 )
 def splits(workspace: Workspace, call: Call) -> None:
-    record, out = inference_record(workspace, call, "xpo"), workspace.out
+    record, out = (
+        full_inference(
+            workspace.e, call.command.name, lambda own: own.cross_fits, "a cross-fit command"
+        ),
+        workspace.out,
+    )
     if call.other_options and not call.options["graph"]:
         raise not_allowed(call.other_options[0], call.command.options)
     names = [
@@ -69,7 +74,7 @@ def splits(workspace: Workspace, call: Call) -> None:
     workspace.r = Results(dict[str, Stored](stored))
 
 
-def _shares(record: InferenceRecord) -> Matrix | None:
+def _shares(record: FullInference) -> Matrix | None:
     """Controls by lassos, the most often selected first."""
     plan, roles = record.specification.plan, record.specification.roles
     counts: dict[str, Counter[str]] = {}

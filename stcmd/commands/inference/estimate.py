@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.inference.log import FoldLog
-from stcmd.commands.inference.record import InferenceRecord, fitted_lasso
+from stcmd.commands.inference.estimators import Estimator
+from stcmd.commands.inference.log import FoldLog, LogStyle
+from stcmd.commands.inference.record import FullInference, fitted_lasso
 from stcmd.commands.inference.specification import Specification, read_specification
 from stcmd.commands.inference.stored import store_results
 from stcmd.commands.inference.warnings import data_warnings
 from stcmd.commands.inference.workers import runner_for
-from stcmd.commands.lasso.options import apply_seed
 from stcmd.data.dataset import Dataset
 from stcmd.engines.inference.crossfit import infer
 from stcmd.engines.inference.identification import SpannedError, first_spanned
@@ -19,31 +19,32 @@ from stcmd.engines.inference.model import Inference, Model, Role
 from stcmd.engines.randomness.random_stream import RandomStream
 from stcmd.engines.scheduling.parallel import ignore
 from stcmd.errors import StataError
+from stcmd.estimation.fitted import record_of
+from stcmd.estimation.lassos.options import apply_seed
 from stcmd.language.binding import Call
 from stcmd.language.workspace import Workspace
 
 
-def estimate(workspace: Workspace, call: Call) -> None:
-    specification = read_specification(call, workspace.data)
+def estimate(workspace: Workspace, call: Call, estimator: Estimator) -> None:
+    specification = read_specification(call, estimator)
     apply_seed(workspace, call.options)
-    workspace.random = _fit_and_store(workspace, call, specification, workspace.random)
+    workspace.random = _fit_and_store(workspace, LogStyle.of(call), specification, workspace.random)
 
 
-def reestimate(workspace: Workspace, call: Call) -> None:
+def reestimate(workspace: Workspace, style: LogStyle) -> None:
     """The same folds and data, with the lambdas that the user chose."""
     before = workspace.e
-    record = before.detail
-    assert isinstance(record, InferenceRecord)
+    record = record_of(before, FullInference, "option reestimate", "a fit made in this session")
     specification = record.specification
     chosen = (lasso for lasso in record.lassos if lasso.fit.criterion == "user")
     fixed = {(lasso.resample, lasso.fold, lasso.name): lasso.fit for lasso in chosen}
     origins = _original_rows(record, workspace.data, workspace.data.marked(before.sample))
     specification = replace(specification, plan=replace(specification.plan, fixed=fixed))
     start = RandomStream.from_state(before.macros["rngstate"])
-    _fit_and_store(workspace, call, specification, start, origins)
+    _fit_and_store(workspace, style, specification, start, origins)
 
 
-def _original_rows(record: InferenceRecord, now: Dataset, sample_now: Array) -> Array | slice:
+def _original_rows(record: FullInference, now: Dataset, sample_now: Array) -> Array | slice:
     """For each row, its number when the model was typed. The data may have been sorted since."""
     then, depvar = record.specification.data, record.specification.depvar
     if depvar in now and now[depvar].values is then[depvar].values:
@@ -61,7 +62,7 @@ def _original_rows(record: InferenceRecord, now: Dataset, sample_now: Array) -> 
 
 def _fit_and_store(
     workspace: Workspace,
-    call: Call,
+    style: LogStyle,
     specification: Specification,
     start: RandomStream,
     origins: Array | slice = slice(None),
@@ -70,21 +71,21 @@ def _fit_and_store(
     while True:
         model, stream = specification.model(), start.copy()
         try:
-            found = _fit(workspace, call, specification, model, stream)
+            found = _fit(workspace, style, specification, model, stream)
             break
         except SpannedError as error:
             specification = _without(workspace, specification, model, error)
     columns = tuple(specification.roles)
     lassos = tuple(fitted_lasso(model, columns, *each) for each in found.nuisances())
     warnings = data_warnings(model, specification.plan, found, columns)
-    record = InferenceRecord(lassos, specification, found, tuple(warnings))
+    record = FullInference(lassos, specification.estimator, tuple(warnings), specification, found)
     store_results(workspace, record, model, start.state, record.sample[origins])
     return stream
 
 
 def _fit(
     workspace: Workspace,
-    call: Call,
+    style: LogStyle,
     specification: Specification,
     model: Model,
     stream: RandomStream,
@@ -95,14 +96,14 @@ def _fit(
     d = np.array([model.column(j)[model.complete] for j in model.interest])
     if (j := first_spanned(d - d[:, :1], d)) is not None:
         raise SpannedError(j, model.names[j], "because of collinearity")
-    log = FoldLog(workspace.out, specification, model, call.options["verbose"])
+    log = FoldLog(workspace.out, specification, model, style.verbose)
     # Lines printed under a progress bar would tear it, so there the log waits for the end.
     listener = log.add if screen.shows_progress else log.add_and_print
     with (
         screen.progress("Lassos", len(model.settings) * plan.folds * plan.resamples) as advance,
         runner_for(workspace, advance) as runner,
     ):
-        found = infer(model, plan, stream, runner, listener if call.options["log"] else ignore)
+        found = infer(model, plan, stream, runner, listener if style.shown else ignore)
     log.print_ready()
     return found
 

@@ -1,14 +1,26 @@
 """The log of lasso inference. Folds run side by side, so each is printed when it is done."""
 
 from collections import deque
+from dataclasses import dataclass
 from itertools import product
 
 from stcmd.commands.inference.record import fitted_lasso
 from stcmd.commands.inference.specification import Specification
-from stcmd.commands.lasso.log import print_iterations, print_omitted
-from stcmd.commands.lasso.records import FittedLasso
 from stcmd.engines.inference.model import LassoKey, Model, Nuisance, prediction_name
+from stcmd.estimation.lassos.log import print_iterations, print_omitted
+from stcmd.estimation.lassos.records import FittedLasso
+from stcmd.language.binding import Call
 from stcmd.output.transcript import Transcript
+
+
+@dataclass(frozen=True)
+class LogStyle:
+    shown: bool
+    verbose: bool  # with each lasso's iterations
+
+    @staticmethod
+    def of(call: Call) -> "LogStyle":
+        return LogStyle(call.options["log"], call.options["verbose"])
 
 
 class FoldLog:

@@ -1,24 +1,36 @@
 """What lasso inference keeps for replay and postestimation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from stcmd.arrays import Array
+from stcmd.commands.inference.estimators import Estimator
 from stcmd.commands.inference.specification import Specification
-from stcmd.commands.lasso.records import FittedLasso, LassoRecord
 from stcmd.data.factors import Column
 from stcmd.engines.inference.model import Inference, LassoKey, Model, Nuisance
 from stcmd.errors import StataError
-from stcmd.estimation.store import active_estimates
+from stcmd.estimation.fitted import record_of
+from stcmd.estimation.lassos.records import FittedLasso, LassoRecord
 from stcmd.language.advice import Advice
-from stcmd.language.binding import Call
-from stcmd.language.workspace import Workspace
+from stcmd.language.results import Estimates
 
 
 @dataclass(frozen=True)
 class InferenceRecord(LassoRecord):
+    estimator: Estimator
+    warnings: tuple[Advice, ...]
+
+    @property
+    def cross_fits(self) -> bool:
+        return self.estimator.cross_fits
+
+
+@dataclass(frozen=True)
+class FullInference(InferenceRecord):
+    """Also keeps the data and each fold's fit, for reestimate and the diagnostics."""
+
     specification: Specification
     found: Inference
-    warnings: tuple[Advice, ...]
 
     @property
     def sample(self) -> Array:
@@ -37,10 +49,10 @@ def fitted_lasso(
     return FittedLasso(name, family, nuisance.lasso, columns, shift, nuisance.refit, resample, fold)
 
 
-def inference_record(workspace: Workspace, call: Call, kind: str) -> InferenceRecord:
-    """The record of the last estimates, whose command must have `kind` in its name."""
-    e = active_estimates(workspace)
-    if not isinstance(e.detail, InferenceRecord) or kind not in e.macros["cmd"]:
-        needed = "a cross-fit command" if kind == "xpo" else "poivregress or xpoivregress"
-        raise StataError(321, f"{call.command.name} not valid", f"it follows {needed}")
-    return e.detail
+def full_inference(
+    e: Estimates, needed_by: str, suits: Callable[[Estimator], bool], follows: str
+) -> FullInference:
+    record = record_of(e, FullInference, needed_by, follows)
+    if not suits(record.estimator):
+        raise StataError(321, f"{needed_by} not valid", f"it follows {follows}")
+    return record

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.inference.syntax import variance_kinds
-from stcmd.commands.inference.tuning import lasso_settings
+from stcmd.commands.inference.estimators import Estimator
+from stcmd.commands.inference.tuning import Tuning, lasso_settings, read_tuning
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Term, expand, variables_in
 from stcmd.data.grouping import level_codes
-from stcmd.engines.families import FAMILIES, LINEAR, Family
+from stcmd.engines.families import FAMILIES, Family
 from stcmd.engines.inference.model import Model, Plan, Role
 from stcmd.errors import StataError, no_observations
 from stcmd.estimation.design import build_design, named, read_offset, read_outcome
@@ -38,15 +38,21 @@ _ROLE_NAMES = {
 class Specification:
     """A model as typed, with the data as they were then, so that it can be fitted again."""
 
-    call: Call
+    estimator: Estimator
+    line: str
     data: Dataset
-    family: Family
     depvar: str
     columns: dict[Role, list[Column]]
     sample: Sample  # with missingok, also the rows that lack only candidates
     complete: Array  # of the sample's rows
     vce: Vce
     plan: Plan
+    offset: tuple[str | None, str | None]  # the names in offset() and exposure()
+    tuning: Tuning
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.estimator.family]
 
     @property
     def shown(self) -> list[Column]:
@@ -61,7 +67,7 @@ class Specification:
         }
 
     def model(self) -> Model:
-        data, sample, options, roles = self.data, self.sample, self.call.options, self.roles
+        data, sample, roles = self.data, self.sample, self.roles
         columns = list(roles)
         y = read_outcome(data, self.depvar, sample, self.family)
         return Model(
@@ -71,9 +77,9 @@ class Specification:
             self.family,
             self.depvar,
             y,
-            read_offset(data, options.get("offset"), options.get("exposure"), sample),
+            read_offset(data, *self.offset, sample),
             level_codes(data[self.vce.cluster], sample.rows)[1] if self.vce.cluster else None,
-            lasso_settings(self.call, data, self.depvar, self.family, roles),
+            lasso_settings(self.tuning, data, self.depvar, self.family, roles),
             self.complete,
             self._gaps(columns),
         )
@@ -86,14 +92,15 @@ class Specification:
         return {j: incomplete[np.isnan(c.values(self.data, rows))] for j, c in enumerate(columns)}
 
 
-def read_specification(call: Call, data: Dataset) -> Specification:
-    name, options = call.command.name, call.options
-    family = next((FAMILIES[model] for model in FAMILIES if name.endswith(model)), LINEAR)
-    depvar, terms = _read_terms(call, data)
-    vce = read_vce(call, variance_kinds(name))
+def read_specification(call: Call, estimator: Estimator) -> Specification:
+    """The only place that reads the call; all later steps work from the value that it returns."""
+    data, options = call.workspace.data, call.options
+    depvar, terms = _read_terms(call, data, estimator.instrumented)
+    vce = read_vce(call, estimator.variance_kinds)
+    offset = options.get("offset"), options.get("exposure")
     essential = [term for role in terms if role < Role.CONTROL for term in terms[role]]
     candidates = [term for role in terms if role >= Role.CONTROL for term in terms[role]]
-    extras = named(vce.cluster, options.get("offset"), options.get("exposure"))
+    extras = named(vce.cluster, *offset)
     usable = call.sample([depvar, *variables_in(essential), *extras])
     sample = Sample(_complete(usable, candidates, data))
     if not sample.count:
@@ -104,17 +111,29 @@ def read_specification(call: Call, data: Dataset) -> Specification:
         if options["missingok"]
         else sample
     )
-    plan = _read_plan(call, vce)
-    complete = sample.mask[whole.mask]
-    return Specification(call, data.copy(), family, depvar, columns, whole, complete, vce, plan)
+    return Specification(
+        estimator,
+        call.line,
+        data.copy(),
+        depvar,
+        columns,
+        whole,
+        sample.mask[whole.mask],
+        vce,
+        _read_plan(call, estimator, vce),
+        offset,
+        read_tuning(call),
+    )
 
 
-def _read_plan(call: Call, vce: Vce) -> Plan:
-    name, options = call.command.name, call.options
+def _read_plan(call: Call, estimator: Estimator, vce: Vce) -> Plan:
+    options = call.options
     if options["small"] and vce.kind not in ("robust", "cluster"):
         raise StataError(198, f"options small and vce({vce.kind}) may not be combined")
-    if not name.startswith("xpo"):
-        return Plan(name[:2], small=options["small"], centre=options.get("center"), vce=vce.kind)
+    if not estimator.cross_fits:
+        return Plan(
+            estimator.method, small=options["small"], centre=options.get("center"), vce=vce.kind
+        )
     if options["clusterfolds"] and not vce.cluster:
         raise StataError(198, "option clusterfolds requires vce(cluster clustvar)")
     return Plan(
@@ -129,9 +148,11 @@ def _read_plan(call: Call, vce: Vce) -> Plan:
     )
 
 
-def _read_terms(call: Call, data: Dataset) -> tuple[str, dict[Role, list[Term]]]:
+def _read_terms(
+    call: Call, data: Dataset, instrumented: bool
+) -> tuple[str, dict[Role, list[Term]]]:
     terms = {}
-    if call.command.name.endswith("ivregress"):
+    if instrumented:
         parts = parse_instrumented(call.arguments.body, data)
         if not parts.instruments:
             raise StataError(481, "equation not identified; no instruments specified")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from stcmd.arrays import Array
-from stcmd.commands.inference.record import InferenceRecord
+from stcmd.commands.inference.record import FullInference
 from stcmd.engines.inference.model import Model, Role
 from stcmd.engines.regression.wald import wald_statistic
 from stcmd.estimation.design import offset_name
@@ -12,18 +12,12 @@ from stcmd.estimation.post import post_estimates
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
 
-METHOD_TITLES = {
-    "ds": "Double-selection",
-    "po": "Partialing-out",
-    "xpo": "Cross-fit partialing-out",
-}
-
 
 def store_results(
-    workspace: Workspace, record: InferenceRecord, model: Model, state: str, sample: Array
+    workspace: Workspace, record: FullInference, model: Model, state: str, sample: Array
 ) -> None:
     specification, found = record.specification, record.found
-    call, plan, selected = specification.call, specification.plan, found.selected
+    estimator, plan, selected = specification.estimator, specification.plan, found.selected
 
     order = [model.names.index(column.name) for column in specification.shown if not column.status]
     b, variance = found.estimate.coefficients[order], found.estimate.variance[np.ix_(order, order)]
@@ -34,7 +28,6 @@ def store_results(
         columns = model.having(*groups[key])
         lists[key] = [model.names[j] for j in columns]
         lists[f"{key}_sel"] = [model.names[j] for j in np.intersect1d(columns, selected)]
-    kind = "IV linear" if model.endogenous else model.family.name.replace("poisson", "Poisson")
     stored: dict[str, Stored] = {
         "N": found.rows.sum(),
         **({} if found.clusters is None else {"N_clust": found.clusters.max() + 1}),
@@ -44,16 +37,16 @@ def store_results(
         "p": chdtrc(rank, chi2),
         **({"n_xfolds": plan.folds, "n_resample": plan.resamples} if plan.method == "xpo" else {}),
         "rank": rank,
-        "cmd": call.command.name,
-        "cmdline": call.line,
+        "cmd": estimator.name,
+        "cmdline": specification.line,
         "depvar": model.depvar,
         "lasso_depvars": " ".join(model.settings),
         **{key: " ".join(members) for key, members in lists.items()},
         "exog": " ".join(model.names[j] for j in model.having(Role.EXOGENOUS) if model.endogenous),
         "endog": " ".join(model.endogenous),
         "model": model.family.name,
-        "title": f"{METHOD_TITLES[plan.method]} {kind} model",
-        "offset": offset_name(call.options.get("offset"), call.options.get("exposure")),
+        "title": estimator.title,
+        "offset": offset_name(*specification.offset),
         "clustvar": specification.vce.cluster,
         "chi2type": "Wald",
         "vce": specification.vce.kind,

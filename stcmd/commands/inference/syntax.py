@@ -1,7 +1,8 @@
-"""The declarations of the eleven inference commands: a method times a model."""
+"""The declarations of the eleven inference commands."""
 
-from stcmd.commands.lasso.options import LOG, RSEED, SELECTION
+from stcmd.commands.inference.estimators import ESTIMATORS
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
+from stcmd.estimation.lassos.options import LOG, RSEED, SELECTION
 from stcmd.estimation.variance import variance_options
 from stcmd.language.declaration import Option, Syntax
 from stcmd.language.parsing.options import VARNAME, choice, integer, raw
@@ -39,31 +40,26 @@ _MODEL_OPTIONS = {
         _COEF,
     ],
 }
-_MODELS = {
-    "regress": ("outcome d1", "depvar varsofinterest"),
+_EXAMPLE_AND_USAGE = {
+    "linear": ("outcome d1", "depvar varsofinterest"),
     "logit": ("y d1 i.d2", "depvar varsofinterest"),
     "poisson": ("y d1", "depvar varsofinterest"),
-    "ivregress": ("outcome d1 (endog = z1-z100)", "depvar [exovars] (endovars = instrumvars)"),
+    "instrumented": ("outcome d1 (endog = z1-z100)", "depvar [exovars] (endovars = instrumvars)"),
 }
 
 
-def variance_kinds(name: str) -> tuple[str, ...]:
-    """What the command's vce() takes besides clusters, the default first."""
-    if name == "dsregress":
-        return "Robust", "ols", "hc2", "hc3"
-    return ("Robust", "oim") if name.startswith("ds") else ("Robust",)
-
-
-def syntax(method: str, model: str) -> Syntax:
+def syntax(name: str) -> Syntax:
+    estimator = ESTIMATORS[name]
+    cross_fits, instrumented = estimator.cross_fits, estimator.instrumented
     options = [
         Option("CONTrols", "the controls; required", raw("[(alwaysvars)] othervars")),
         SELECTION,
-        *(_CROSS_FITTING if method == "xpo" else []),
-        *([_ONE_PASS] if method + model == "xpoivregress" else []),
-        *([_CENTER] if method != "ds" and model in _MODEL_OPTIONS else []),
+        *(_CROSS_FITTING if cross_fits else []),
+        *([_ONE_PASS] if cross_fits and instrumented else []),
+        *([_CENTER] if estimator.method != "ds" and estimator.family != "linear" else []),
         Option("MISSingok", "take back observations that lack only variables not selected"),
-        *_MODEL_OPTIONS.get(model, []),
-        *variance_options(variance_kinds(method + model)),
+        *_MODEL_OPTIONS.get(estimator.family, []),
+        *variance_options(estimator.variance_kinds),
         _SMALL,
         LOG,
         Option("VERBose", "show each lasso's iterations"),
@@ -91,13 +87,13 @@ def syntax(method: str, model: str) -> Syntax:
         "e(warnings)": "a key for each note that the results may mislead",
         "e(sample)": "the estimation sample",
     }
-    if method == "xpo":
+    if cross_fits:
         stores["e(n_xfolds), e(n_resample)"] = "folds and resamples"
-    if model == "ivregress":
+    if instrumented:
         stores["e(k_inst), e(k_inst_sel)"] = "candidate and selected instruments"
         stores["e(exog), e(endog), e(inst), e(inst_sel)"] = "the names of each kind of variable"
-    variables, usage = _MODELS[model]
-    seed = " rseed(1) nolog" if method == "xpo" else ""
+    variables, usage = _EXAMPLE_AND_USAGE["instrumented" if instrumented else estimator.family]
+    seed = " rseed(1) nolog" if cross_fits else ""
     return {
         "usage": usage,
         "qualifiers": "if in",
@@ -106,5 +102,5 @@ def syntax(method: str, model: str) -> Syntax:
         "notes": "Controls in parentheses are always included, and the lassos choose among the "
         "rest. Every level of a factor variable is a candidate. The default is selection(plugin). "
         "Typed without a model, the command shows its last results again.",
-        "examples": [f"sysuse synthetic\n{method}{model} {variables}, controls(x1-x100){seed}"],
+        "examples": [f"sysuse synthetic\n{name} {variables}, controls(x1-x100){seed}"],
     }

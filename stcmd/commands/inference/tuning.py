@@ -1,51 +1,65 @@
 """Which settings each lasso of an inference command gets."""
 
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from stcmd.commands.lasso.options import TUNING, read_settings
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Term
 from stcmd.engines.families import Family
 from stcmd.engines.inference.model import Role, prediction_name
 from stcmd.engines.lasso.model import Settings
 from stcmd.errors import StataError
+from stcmd.estimation.lassos.options import TUNING, as_square_root, read_settings
 from stcmd.language.binding import Call
 from stcmd.language.parsing.arguments import parse_arguments
 from stcmd.language.parsing.options import read_options
 from stcmd.language.parsing.varlists import parse_terms
 
 
-def lasso_settings(
-    call: Call, data: Dataset, depvar: str, family: Family, roles: dict[Column, Role]
-) -> dict[str, Settings]:
-    """By the name of the outcome. The lasso of a prediction follows that of its variable."""
-    outcomes = [column for column, role in roles.items() if role < Role.ALWAYS]
-    selection = call.options["selection"] or {"selection": "plugin"}
-    linear_only = [] if family.name == "linear" else [depvar]
-    own: dict[str, Settings] = {}
+@dataclass(frozen=True)
+class Tuning:
+    """selection(), lasso() and sqrtlasso(), before they are matched with the lassos."""
+
+    usual: Settings
+    own: tuple[tuple[str, Settings], ...]  # each varlist as typed
+    all_square_roots: bool
+
+
+def read_tuning(call: Call) -> Tuning:
+    selection, own = call.options["selection"] or {"selection": "plugin"}, []
     for option in ("lasso", "sqrtlasso"):
         root = option != "lasso"
         for text in filter(lambda text: text or not root, call.options[option]):
             parts = parse_arguments(text)
-            settings = read_settings(
-                read_options(parts.options, TUNING, call.workspace), selection, root
-            )
-            everything = parts.body in ("*", "_all")
-            for name in _names(parts.body, data, depvar, outcomes):
-                if root and name in linear_only:
-                    if everything:
-                        continue
-                    raise StataError(198, f"sqrtlasso() may not be used for {name}", "it is linear")
-                if name in own:
-                    raise StataError(198, f"{name} is in more than one lasso() or sqrtlasso()")
-                own[name] = settings
-    all_roots = "" in call.options["sqrtlasso"]
-    found = {
-        name: own.get(name) or read_settings({}, selection, all_roots and name not in linear_only)
-        for name in [depvar, *(column.name for column in outcomes)]
-    }
+            options = read_options(parts.options, TUNING, call.workspace)
+            own.append((parts.body, read_settings(options, selection, root)))
+    return Tuning(read_settings({}, selection, False), tuple(own), "" in call.options["sqrtlasso"])
+
+
+def lasso_settings(
+    tuning: Tuning, data: Dataset, depvar: str, family: Family, roles: dict[Column, Role]
+) -> dict[str, Settings]:
+    """By the name of the outcome. The lasso of a prediction follows that of its variable."""
+    outcomes = [column for column, role in roles.items() if role < Role.ALWAYS]
+    not_linear = [] if family.name == "linear" else [depvar]
+    own: dict[str, Settings] = {}
+    for varlist, settings in tuning.own:
+        for name in _names(varlist, data, depvar, outcomes):
+            if settings.square_root and name in not_linear:
+                if varlist in ("*", "_all"):
+                    continue
+                raise StataError(198, f"sqrtlasso() may not be used for {name}", "it is linear")
+            if name in own:
+                raise StataError(198, f"{name} is in more than one lasso() or sqrtlasso()")
+            own[name] = settings
+
+    def usual(name: str) -> Settings:
+        root = tuning.all_square_roots and name not in not_linear
+        return as_square_root(tuning.usual) if root else tuning.usual
+
+    found = {name: own.get(name) or usual(name) for name in [depvar, *(c.name for c in outcomes)]}
     if any(settings.selection == "none" for settings in found.values()):
-        raise StataError(198, f"selection(none) not allowed with {call.command.name}")
+        raise StataError(198, "selection(none) not allowed with lasso inference")
     endogenous = (column.name for column in outcomes if roles[column] == Role.ENDOGENOUS)
     return found | {prediction_name(name): found[name] for name in endogenous}
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from stcmd.commands.inference.method_warnings import method_warnings
-from stcmd.commands.lasso.grid_advice import grid_advice
 from stcmd.data.factors import Column
 from stcmd.engines.inference.model import Inference, LassoKey, Model, Plan, Role
 from stcmd.engines.inference.weak_instruments import WEAK_F, first_stage_f
+from stcmd.estimation.lassos.grid_advice import grid_advice
 from stcmd.language.advice import Advice
 from stcmd.wording import counted
 

@@ -3,19 +3,18 @@
 import math
 from typing import Any
 
-from stcmd.commands.lasso.options import one_of
-from stcmd.commands.lasso.records import WHICH_LASSO, FittedLasso, lassos_of, pick_lasso
 from stcmd.commands.lasso.single import COEFFICIENT_KINDS, SingleLasso
 from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
+from stcmd.estimation.lassos.records import WHICH_LASSO, FittedLasso, lassos_of, pick_lasso
 from stcmd.estimation.store import find_estimates
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import parse_arguments, split_pieces
-from stcmd.language.parsing.options import FORMAT, choice, read_options
+from stcmd.language.parsing.options import FORMAT, choice, one_of, read_options
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result

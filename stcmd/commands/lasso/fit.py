@@ -5,10 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.lasso.grid_advice import grid_advice
-from stcmd.commands.lasso.log import print_iterations, print_omitted
-from stcmd.commands.lasso.options import LOG, RSEED, TUNING, apply_seed, read_settings
-from stcmd.commands.lasso.records import FittedLasso, lassos_of
 from stcmd.commands.lasso.single import SingleLasso
 from stcmd.commands.lasso.summary import print_summary
 from stcmd.cores import blas_threads
@@ -22,6 +18,10 @@ from stcmd.engines.randomness.folds import cv_folds
 from stcmd.engines.scheduling.lockstep import Work, run
 from stcmd.errors import StataError, no_observations
 from stcmd.estimation.design import build_design, named, offset_name, read_offset, read_outcome
+from stcmd.estimation.lassos.grid_advice import grid_advice
+from stcmd.estimation.lassos.log import print_iterations, print_omitted
+from stcmd.estimation.lassos.options import LOG, RSEED, TUNING, apply_seed, read_settings
+from stcmd.estimation.lassos.records import FittedLasso, lassos_of
 from stcmd.estimation.run import is_replay, refuse_on_replay
 from stcmd.language.advice import advise
 from stcmd.language.binding import Call

@@ -17,9 +17,10 @@ from stcmd.data.grouping import level_codes
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import abbreviate
-from stcmd.engines.families import FAMILIES, LINEAR, LOGIT, POISSON, Family
+from stcmd.engines.families import LINEAR, LOGIT, Family
 from stcmd.engines.glm import null_intercept
 from stcmd.errors import StataError, no_observations
+from stcmd.estimation.fitted import DevianceModel, record_of
 from stcmd.estimation.indexes import index_of
 from stcmd.estimation.store import find_estimates
 from stcmd.language.binding import Call
@@ -29,8 +30,6 @@ from stcmd.language.parsing.options import VARNAME
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result
-
-_PLAIN_MODELS = {"regress": LINEAR, "logit": LOGIT, "logistic": LOGIT, "poisson": POISSON}
 
 
 @command(
@@ -82,12 +81,8 @@ def _predictions(
     e: Estimates, kind: str, data: Dataset, rows: Array
 ) -> tuple[Family, Array, Array]:
     """The model, the linear index with its offset, and the offset."""
-    if isinstance(e.detail, SingleLasso):
-        family, e = FAMILIES[e.macros["model"]], with_coefficients(e, kind)
-    elif e.macros.get("cmd") in _PLAIN_MODELS:
-        family = _PLAIN_MODELS[e.macros["cmd"]]
-    else:
-        raise StataError(321, f"lassogof is not allowed after {e.macros.get('cmd', 'this')}")
+    model = record_of(e, DevianceModel, "lassogof", "a lasso, regress, logit or poisson")
+    family, e = model.family, with_coefficients(e, kind) if isinstance(model, SingleLasso) else e
     index = index_of(e, data, rows)
     return family, index, index - index_of(e, data, rows, with_offset=False)
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from statistics import median
 
-from stcmd.commands.lasso.records import FittedLasso, lassos_of
 from stcmd.commands.lasso.summary import criterion_name
 from stcmd.data.formats import general
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
+from stcmd.estimation.lassos.records import FittedLasso, LassoRecord, lasso_record
 from stcmd.estimation.store import find_estimates
 from stcmd.language.binding import Call
 from stcmd.language.command import command
@@ -30,11 +30,12 @@ _Heading = tuple[str, str, str]
 def lassoinfo(workspace: Workspace, call: Call) -> None:
     chosen = dict(find_estimates(workspace, call.arguments.body))
     for name, estimates in chosen.items():
-        lassos, cmd = lassos_of(estimates), estimates.macros["cmd"]
-        if cmd.startswith("xpo"):
+        record, cmd = lasso_record(estimates), estimates.macros["cmd"]
+        lassos = record.lassos
+        if record.cross_fits:
             lassos = tuple(sorted(lassos, key=lambda lasso: lasso.name))
-        summary = cmd.startswith("xpo") and not call.options["each"]
-        table, numbers = _by_variable(lassos) if summary else _by_lasso(lassos, cmd)
+        summary = record.cross_fits and not call.options["each"]
+        table, numbers = _by_variable(lassos) if summary else _by_lasso(lassos, record)
         workspace.out.line()
         workspace.out.line("    Estimate: ", result("active" if name == "." else name))
         workspace.out.line("     Command: ", result(cmd))
@@ -42,7 +43,7 @@ def lassoinfo(workspace: Workspace, call: Call) -> None:
         workspace.r = Results({"names": " ".join(chosen), "table": numbers})
 
 
-def _by_lasso(lassos: Sequence[FittedLasso], cmd: str) -> tuple[Table, Matrix]:
+def _by_lasso(lassos: Sequence[FittedLasso], record: LassoRecord) -> tuple[Table, Matrix]:
     def strength(lasso: FittedLasso) -> float:
         return float("nan") if lasso.fit.chosen is None else lasso.step.strength
 
@@ -55,7 +56,7 @@ def _by_lasso(lassos: Sequence[FittedLasso], cmd: str) -> tuple[Table, Matrix]:
     ]
     if any(lasso.resample for lasso in lassos):
         columns.append((("", "Resample", "number"), 10, lambda lasso: str(lasso.resample + 1)))
-    if cmd.startswith("xpo"):
+    if record.cross_fits:
         columns.append((("", "xfold", "no."), 7, lambda lasso: str(lasso.fold + 1)))
     if not all(lasso.fit.rounds for lasso in lassos):
         columns.append(
@@ -63,7 +64,8 @@ def _by_lasso(lassos: Sequence[FittedLasso], cmd: str) -> tuple[Table, Matrix]:
         )
     columns.append((("", "", "lambda"), 10, lambda lasso: general(strength(lasso))))
     columns.append((("No. of", "selected", "variables"), 11, lambda lasso: general(count(lasso))))
-    stubs = ("", "", "Variable") if cmd[:2] in ("ds", "po") else ("", "Dependent", "variable")
+    is_inference = len(record.lassos) > 1 and not record.cross_fits
+    stubs = ("", "", "Variable") if is_inference else ("", "Dependent", "variable")
     headings = ["".join(h[line].rjust(width) for h, width, _ in columns) for line in range(3)]
     rows = [(each.name, "".join(cell(each).rjust(w) for _, w, cell in columns)) for each in lassos]
     numbers = [(strength(lasso), count(lasso)) for lasso in lassos]

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from stcmd.commands.lasso.records import WHICH_LASSO, FittedLasso, lassos_of, pick_lasso
 from stcmd.commands.lasso.single import SingleLasso
 from stcmd.commands.lasso.summary import footer
 from stcmd.data.formats import format_value, general
@@ -14,6 +13,13 @@ from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.engines.lasso.model import Step
 from stcmd.errors import StataError
+from stcmd.estimation.lassos.records import (
+    WHICH_LASSO,
+    FittedLasso,
+    lasso_record,
+    lassos_of,
+    pick_lasso,
+)
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Argument, Option
@@ -174,7 +180,7 @@ def lassoselect(workspace: Workspace, call: Call) -> None:
         workspace.e = e.detail.estimates(changed, e.sample)
     else:
         lassos = tuple(changed if each is lasso else each for each in lassos_of(e))
-        workspace.e = replace(e, detail=replace(e.detail, lassos=lassos))  # type: ignore[type-var]
+        workspace.e = replace(e, detail=replace(lasso_record(e), lassos=lassos))
     strength = general(fit.steps[place].strength)
     workspace.out.line(
         "ID = ", result(str(place + 1)), "  lambda = ", result(strength), " selected"

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.lasso.records import WHICH_LASSO, FittedLasso, pick_lasso
 from stcmd.data.formats import general
 from stcmd.errors import StataError
+from stcmd.estimation.lassos.records import WHICH_LASSO, FittedLasso, pick_lasso
 from stcmd.graphing.compose import ADDPLOT, TWOWAY_OPTIONS_NOTE, show
 from stcmd.graphing.options.styles import styled
 from stcmd.language.binding import Call

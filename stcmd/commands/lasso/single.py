@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.commands.lasso.options import one_of
-from stcmd.commands.lasso.records import FittedLasso, LassoRecord
 from stcmd.commands.lasso.summary import path_results
 from stcmd.data.dataset import Dataset, Marker
 from stcmd.data.matrix import Matrix
-from stcmd.engines.families import FAMILIES
+from stcmd.engines.families import FAMILIES, Family
 from stcmd.engines.lasso.fit import refit
 from stcmd.errors import StataError
 from stcmd.estimation.design import build_design, read_offset
-from stcmd.estimation.fitted import NO_OFFSET, XB, Cases, FittedModel, Prediction
+from stcmd.estimation.fitted import NO_OFFSET, XB, Cases, DevianceModel, Prediction
+from stcmd.estimation.lassos.records import FittedLasso, LassoRecord
 from stcmd.estimation.models.binary import PLAIN_PROBABILITY
 from stcmd.estimation.models.counts import EVENTS, RATE
 from stcmd.estimation.models.linear import RESIDUALS, residuals
 from stcmd.language.declaration import Option
+from stcmd.language.parsing.options import one_of
 from stcmd.language.results import Estimates, Stored
 from stcmd.language.sample import Sample
 
@@ -46,7 +46,7 @@ def with_coefficients(e: Estimates, kind: str) -> Estimates:
 
 
 @dataclass(frozen=True)
-class SingleLasso(LassoRecord, FittedModel):
+class SingleLasso(LassoRecord, DevianceModel):
     """Keeps the data as they were, so that lassoselect can refit at another lambda."""
 
     data: Dataset
@@ -71,8 +71,12 @@ class SingleLasso(LassoRecord, FittedModel):
         columns = tuple(lasso.coefficients("penalized"))
         return Estimates(stored, columns, marker, replace(self, lassos=(lasso,)))
 
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.lassos[0].family]
+
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
-        family = FAMILIES[self.lassos[0].family]
+        family = self.family
 
         def mean(cases: Cases) -> Array:
             return family.mean(cases.indexes[0])

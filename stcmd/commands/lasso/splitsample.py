@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from stcmd.commands.lasso.options import RSEED, apply_seed, one_of
 from stcmd.data.grouping import level_codes
 from stcmd.data.storage import integer_type
 from stcmd.data.variable import Variable
 from stcmd.engines.randomness.folds import split_in_shares
 from stcmd.errors import StataError, no_observations
 from stcmd.estimation.design import named
+from stcmd.estimation.lassos.options import RSEED, apply_seed
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.arguments import parse_arguments
-from stcmd.language.parsing.options import NUMLIST, VARNAME, integer, raw, read_options
+from stcmd.language.parsing.options import NUMLIST, VARNAME, integer, one_of, raw, read_options
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result

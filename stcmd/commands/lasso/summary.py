@@ -2,9 +2,9 @@
 
 from itertools import chain, repeat
 
-from stcmd.commands.lasso.records import FittedLasso
 from stcmd.data.formats import format_value, general
 from stcmd.engines.lasso.model import LassoFit
+from stcmd.estimation.lassos.records import FittedLasso
 from stcmd.language.results import Estimates, Stored
 from stcmd.output.text import BAR, Table, result
 from stcmd.output.transcript import Transcript

@@ -10,7 +10,7 @@ from scipy import special
 from stcmd.arrays import Array
 from stcmd.engines.likelihoods.canonical import Logit
 from stcmd.errors import StataError
-from stcmd.estimation.fitted import NO_OFFSET, Cases, Prediction
+from stcmd.estimation.fitted import NO_OFFSET, Cases, DevianceModel, Prediction
 from stcmd.estimation.indexes import offset_values
 from stcmd.estimation.models.linear import HAT, LEVERAGE, RESIDUALS, STANDARDISED
 from stcmd.estimation.models.means import PROBABILITY, MeanModel
@@ -93,8 +93,9 @@ class BinaryModel(MeanModel):
         return values[cases.rows]
 
 
-class LogitModel(BinaryModel):
+class LogitModel(BinaryModel, DevianceModel):
     likelihood = Logit()
+    family = Logit.family
 
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
         more = (option for option in PATTERN_LABELS if option is not _DEVIANCE)

@@ -8,7 +8,7 @@ from scipy import special
 from stcmd.arrays import Array
 from stcmd.engines.likelihoods.canonical import Poisson
 from stcmd.errors import StataError
-from stcmd.estimation.fitted import Cases, Prediction
+from stcmd.estimation.fitted import Cases, DevianceModel, Prediction
 from stcmd.estimation.models.means import PROBABILITY, MeanModel
 from stcmd.estimation.response import Response
 from stcmd.language.declaration import Option
@@ -18,8 +18,9 @@ EVENTS = Option("n", "the number of events; the default after poisson")
 RATE = Option("ir", "the incidence rate")
 
 
-class PoissonModel(MeanModel):
+class PoissonModel(MeanModel, DevianceModel):
     likelihood = Poisson()
+    family = Poisson.family
 
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
         depvar = e.macros["depvar"]

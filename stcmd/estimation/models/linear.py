@@ -8,12 +8,14 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.missing import MISSING
+from stcmd.engines.families import LINEAR
 from stcmd.errors import StataError
 from stcmd.estimation.fitted import (
     ERROR_OF_PREDICTION,
     LINEAR_PREDICTION,
     SCORES,
     Cases,
+    DevianceModel,
     FittedModel,
     Prediction,
 )
@@ -64,10 +66,11 @@ class LinearModel(FittedModel):
 
 
 @dataclass(frozen=True)
-class LeastSquaresModel(LinearModel):
+class LeastSquaresModel(LinearModel, DevianceModel):
     """After regress."""
 
     inflation: Array  # each slope's variance inflation factor
+    family = LINEAR
 
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
         return [

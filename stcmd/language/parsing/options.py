@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from stcmd.data.formats import parse_format
@@ -177,3 +177,11 @@ NEWVARS = Argument("newvars", _new_names)
 NUMLIST = Argument("numlist", lambda text, workspace: parse_numlist(text), needs_no_data=True)
 FORMAT = Argument("%fmt", _format, needs_no_data=True)
 LEVEL = Option("Level", "confidence level in percent; the default is `set level`", real(10, 99.99))
+
+
+def one_of(options: Mapping[str, Any], *names: str) -> str | None:
+    """Which of some rival options was given."""
+    given = [name for name in names if options.get(name)]
+    if len(given) > 1:
+        raise StataError(198, f"options {given[0]} and {given[1]} may not be combined")
+    return given[0] if given else None

@@ -9,7 +9,7 @@ from stcmd.engines.randomness.random_stream import RandomStream
 from stcmd.errors import StataError
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import parse_arguments
-from stcmd.language.parsing.options import choice, integer, read_options, real
+from stcmd.language.parsing.options import choice, integer, one_of, read_options, real
 from stcmd.language.workspace import Workspace
 
 _POSITIVE = real(0, exclusive=True)
@@ -47,14 +47,6 @@ _GRID = [
     Option("RATio", "the smallest lambda as a share of the largest", real(0, 1, exclusive=True)),
     Option("min", "the smallest lambda", _POSITIVE),
 ]
-
-
-def one_of(options: Mapping[str, Any], *names: str) -> str | None:
-    """Which of some rival options was given."""
-    given = [name for name in names if options.get(name)]
-    if len(given) > 1:
-        raise StataError(198, f"options {given[0]} and {given[1]} may not be combined")
-    return given[0] if given else None
 
 
 def _selection(text: str, workspace: Workspace) -> dict[str, Any]:
@@ -102,12 +94,16 @@ _METHODS_THAT_USE = {
 }
 
 
+def as_square_root(settings: Settings) -> Settings:
+    if settings.selection == "adaptive":
+        raise StataError(198, "selection(adaptive) may not be combined with sqrtlasso")
+    return replace(settings, square_root=True)
+
+
 def read_settings(options: Mapping[str, Any], selection: Mapping[str, Any], root: bool) -> Settings:
     """`selection` holds where the options have none of their own."""
     fields = {**(options.get("selection") or selection), **(options.get("grid") or {})}
-    settings = Settings(square_root=root, **fields)
-    if root and settings.selection == "adaptive":
-        raise StataError(198, "selection(adaptive) may not be combined with sqrtlasso")
+    settings = as_square_root(Settings(**fields)) if root else Settings(**fields)
     for name, methods in _METHODS_THAT_USE.items():
         if options.get(name) is not None and settings.selection not in methods:
             raise StataError(

@@ -73,11 +73,19 @@ class FittedLasso:
 class LassoRecord(ModelRecord):
     lassos: tuple[FittedLasso, ...]
 
+    @property
+    def cross_fits(self) -> bool:
+        return False
 
-def lassos_of(estimates: Estimates) -> tuple[FittedLasso, ...]:
+
+def lasso_record(estimates: Estimates) -> LassoRecord:
     if not isinstance(estimates.detail, LassoRecord):
         raise StataError(301, "last estimates not found", "this follows a lasso command")
-    return estimates.detail.lassos
+    return estimates.detail
+
+
+def lassos_of(estimates: Estimates) -> tuple[FittedLasso, ...]:
+    return lasso_record(estimates).lassos
 
 
 def pick_lasso(estimates: Estimates, options: Mapping[str, Any]) -> FittedLasso:

@@ -2,9 +2,9 @@
 
 from itertools import groupby
 
-from stcmd.commands.lasso.records import FittedLasso
 from stcmd.data.formats import general
 from stcmd.engines.lasso.model import LassoFit, Step
+from stcmd.estimation.lassos.records import FittedLasso
 from stcmd.output.text import result
 from stcmd.output.transcript import Transcript
 
