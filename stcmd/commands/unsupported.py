@@ -11,8 +11,7 @@ _BY_REASON = {
         svy svyset svydescribe mi st stbase stci stcox stcoxkm stcrreg stcurve stdescribe stfill
         stgen stintcox stintreg stir stjoin stmc stmh stphplot stptime strate streg sts stset
         stsplit stsum stvary ltable""",
-    "margins is out of scope; lincom and predict cover simple cases": """
-        margins marginsplot mfx contrast pwcompare""",
+    "margins, dydx() does the same work": "mfx",
     "stcmd installs no packages; eststo, estadd and esttab are built in": """
         ssc net ado adopath adoupdate sysdir update findit""",
     "order and rename do the same work": "aorder move renpfix",

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -81,11 +81,6 @@ class Cases:
     def in_estimation_sample(self) -> Cases:
         return replace(self, rows=np.flatnonzero(self.data.marked(self.e.sample)))
 
-    def weights(self) -> Array:
-        """Those of the estimation, as typed."""
-        typed = self.e.macros.get("wexp")
-        return self.column(typed.lstrip("= ")) if typed else np.ones(len(self.rows))
-
 
 @dataclass(frozen=True)
 class Prediction:
@@ -122,6 +117,8 @@ class FittedModel(ModelRecord):
     What only some models have is a further class, which a command asks for with `record_of`.
     """
 
+    has_exact_t: ClassVar[bool] = False  # whether margins of its index take t in place of z
+
     @abstractmethod
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
         """The first is the default."""
@@ -129,6 +126,10 @@ class FittedModel(ModelRecord):
     def modifiers(self) -> Sequence[Option]:
         """The options of predict that go with a statistic."""
         return [NO_OFFSET]
+
+    def default_margins(self, e: Estimates) -> Sequence[str]:
+        """What margins averages unless it is told, each as the options of predict."""
+        return [""]
 
     def default_meaning(self, prediction: Prediction, cases: Cases) -> str:
         """The end of `(option xb assumed; ...)`."""
@@ -172,6 +173,13 @@ class Request:
 
     def values(self) -> Array:
         return self.model.predict(self.prediction, self.cases)
+
+    def response(self) -> Response:
+        if self.prediction.response is None:
+            message = "prediction is a function of possibly stochastic quantities other than e(b)"
+            hint = f"{self.prediction.option.name} is no function of the model's indexes alone"
+            raise StataError(498, message, hint)
+        return self.prediction.response(self.cases)
 
 
 def fitted_model(e: Estimates, needed_by: str = "predict") -> FittedModel:

@@ -13,10 +13,13 @@ from stcmd.data.formats import general
 from stcmd.data.missing import MISSING
 from stcmd.data.time_series import canonical_name
 from stcmd.errors import StataError
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option
 from stcmd.language.expressions.evaluator import Scope, evaluate
 from stcmd.language.expressions.syntax_tree import Node, parse_expression
 from stcmd.language.expressions.values import apply_binary, numeric
 from stcmd.language.parsing.arguments import split_pieces
+from stcmd.language.parsing.options import real
 from stcmd.language.results import Estimates, split_coefficient
 from stcmd.language.workspace import Workspace
 
@@ -158,3 +161,11 @@ def _not_linear() -> StataError:
     return StataError(
         131, "not possible with test", "the expression must be linear in the coefficients"
     )
+
+
+DF = Option("df", "use F or t with these residual degrees of freedom", real(0, exclusive=True))
+
+
+def residual_freedom(call: Call) -> float | None:
+    """For t and F; None means z and chi-squared."""
+    return call[DF] or call.workspace.e.scalars.get("df_r")

@@ -11,6 +11,7 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Part, Term, variables_in
 from stcmd.data.formats import format_value
 from stcmd.data.grouping import level_codes
+from stcmd.data.missing import missing_to_nan
 from stcmd.engines.regression.regressors import Regressors
 from stcmd.engines.sandwich import Sampling
 from stcmd.errors import StataError, no_observations, type_mismatch
@@ -19,8 +20,12 @@ from stcmd.estimation.post import estimated_places
 from stcmd.estimation.variance import Vce
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
+from stcmd.language.expressions.columns import evaluate_column
+from stcmd.language.expressions.scope import Scope
+from stcmd.language.expressions.values import numeric
 from stcmd.language.results import Stored
 from stcmd.language.sample import Sample
+from stcmd.language.workspace import Workspace
 from stcmd.output.transcript import Transcript
 
 NO_CONSTANT = Option("noCONStant", "fit no constant term")
@@ -131,6 +136,14 @@ def model_sample(
         error.hint = f"{empty[0]} is missing in every observation" if empty else None
         raise error
     return ModelSample(data, sample, vce, normalised)
+
+
+def estimation_weights(workspace: Workspace, rows: Array) -> Array:
+    """The weights of the last estimates on these rows, with NaN for missing."""
+    typed = workspace.e.macros.get("wexp")
+    if not typed or not len(rows):
+        return np.ones(len(rows))
+    return missing_to_nan(numeric(evaluate_column(typed.lstrip("= "), Scope(workspace, rows))))
 
 
 def report_weights(out: Transcript, sample: Sample) -> None:

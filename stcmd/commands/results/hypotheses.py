@@ -11,17 +11,21 @@ from stcmd.data.matrix import Matrix
 from stcmd.engines.regression.wald import independent_wald, upper_tail
 from stcmd.errors import StataError
 from stcmd.estimation.coefficients import coefficients_and_variance, variance_of_combinations
-from stcmd.estimation.restrictions import Combination, parse_restrictions, single
+from stcmd.estimation.restrictions import (
+    DF,
+    Combination,
+    parse_restrictions,
+    residual_freedom,
+    single,
+)
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
-from stcmd.language.parsing.options import real
 from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Results, Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
-DF = Option("df", "use F or t with these residual degrees of freedom", real(0, exclusive=True))
 _TEST_STORES = {
     "r(F), r(df_r)": "the F statistic and its residual degrees of freedom, if there are any",
     "r(chi2)": "the chi-squared statistic, elsewhere",
@@ -119,7 +123,7 @@ def _test(workspace: Workspace, call: Call, restrictions: list[Combination]) -> 
     dropped = np.delete(np.arange(1, len(restrictions) + 1), kept)
     for number in dropped:
         out.line(f"       Constraint {number} dropped")
-    tested, freedom = len(kept), call.options["df"] or e.scalars.get("df_r")
+    tested, freedom = len(kept), residual_freedom(call)
     statistic = (wald if freedom is None else wald / tested) if tested else np.nan
     p = upper_tail(statistic, tested, freedom)
     stored: dict[str, Stored] = {"drop": float(len(dropped) > 0)}

@@ -2,29 +2,21 @@
 
 import numpy as np
 
-from stcmd.commands.results.hypotheses import DF, list_restrictions
+from stcmd.commands.results.hypotheses import list_restrictions
 from stcmd.data.factors import Column, Part
 from stcmd.engines.regression.wald import coefficient_statistics
 from stcmd.errors import StataError
 from stcmd.estimation.coefficients import coefficients_and_variance, variance_of_combinations
 from stcmd.estimation.display import show_table
 from stcmd.estimation.display_options import FORMAT_OPTIONS, table_style, with_defaults
-from stcmd.estimation.restrictions import parse_combination
+from stcmd.estimation.ratios import ODDS_RATIO, RATIO_OPTIONS, ratio_heading
+from stcmd.estimation.restrictions import DF, parse_combination, residual_freedom
 from stcmd.language.binding import Call
 from stcmd.language.command import command
-from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import LEVEL
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.coefficients import CoefficientTable
-
-_RATIOS = {
-    "or": "Odds ratio",
-    "irr": "IRR",
-    "hr": "Haz. ratio",
-    "rrr": "RRR",
-    "eform": "exp(b)",
-}
 
 
 @command(
@@ -32,10 +24,7 @@ _RATIOS = {
     "Estimate a linear combination of the coefficients",
     usage="exp",
     options=[
-        *(
-            Option("EForm" if n == "eform" else n, f"show exp() of it as {h}")
-            for n, h in _RATIOS.items()
-        ),
+        *RATIO_OPTIONS,
         LEVEL,
         DF,
         *FORMAT_OPTIONS,
@@ -53,16 +42,12 @@ def lincom(workspace: Workspace, call: Call) -> None:
     b, _ = coefficients_and_variance(e)
     if not call.arguments.body or call.arguments.assigned is not None:
         raise StataError(198, "invalid syntax", "lincom takes an expression without an equals sign")
-    ratios = [heading for name, heading in _RATIOS.items() if call.options[name]]
-    if len(ratios) > 1:
-        raise StataError(198, "only one of " + ", ".join(_RATIOS) + " may be specified")
-    if e.macros.get("cmd") == "logistic":
-        ratios.append(_RATIOS["or"])
+    ratio = ratio_heading(call) or ODDS_RATIO * (e.macros.get("cmd") == "logistic")
     combination = parse_combination(workspace, call.arguments.body)
-    weights, freedom = combination.weights[None], call.options["df"] or e.scalars.get("df_r")
+    weights, freedom = combination.weights[None], residual_freedom(call)
     error = np.sqrt(np.maximum(variance_of_combinations(e, weights)[0], 0))
     estimate = weights @ b + combination.constant
-    statistics = coefficient_statistics(estimate, error, freedom, call.level, bool(ratios))[:6]
+    statistics = coefficient_statistics(estimate, error, freedom, call.level, bool(ratio))[:6]
     name = "z" if freedom is None else "t"
     list_restrictions(workspace, [combination])
     workspace.out.line()
@@ -72,7 +57,7 @@ def lincom(workspace: Workspace, call: Call) -> None:
         statistics,
         call.level,
         lambda part: None,
-        ratios[0] if ratios else "Coefficient",
+        ratio or "Coefficient",
         name,
         style=table_style(with_defaults(call)),
     )

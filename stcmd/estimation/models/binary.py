@@ -15,6 +15,7 @@ from stcmd.estimation.indexes import offset_values
 from stcmd.estimation.models.linear import HAT, LEVERAGE, RESIDUALS, STANDARDISED
 from stcmd.estimation.models.means import PROBABILITY, MeanModel
 from stcmd.estimation.perfect_prediction import Rule
+from stcmd.estimation.sample import estimation_weights
 from stcmd.language.declaration import Option
 from stcmd.language.results import Estimates
 
@@ -82,7 +83,7 @@ class BinaryModel(MeanModel):
             if cases.options[modifier.name]:
                 raise StataError(198, f"option {modifier.name} not allowed")
         used = cases.in_estimation_sample()
-        weights, patterns = used.weights(), covariate_patterns(used)
+        weights, patterns = estimation_weights(used.workspace, used.rows), covariate_patterns(used)
         trials = np.bincount(patterns, weights)[patterns]
         successes = np.bincount(patterns, weights * self.outcomes(used))[patterns]
         p, values = self.likelihood.mean(used.indexes[0]), np.full(cases.data.nobs, np.nan)

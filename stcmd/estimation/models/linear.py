@@ -46,6 +46,8 @@ def residuals(cases: Cases) -> Array:
 
 
 class LinearModel(FittedModel):
+    has_exact_t = True
+
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
         return [
             LINEAR_PREDICTION,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
@@ -12,10 +13,11 @@ from stcmd.data.files.atomic import writing
 from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
-from stcmd.language.declaration import Option
+from stcmd.language.declaration import Argument, Option
 from stcmd.language.files.paths import file_path
 from stcmd.language.files.sources import is_address
-from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.arguments import parse_arguments, unquote
+from stcmd.language.parsing.options import integer, read_options
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 
@@ -42,6 +44,37 @@ def saving(workspace: Workspace, path: Path, replace: bool) -> Iterator[Path]:
     """`writing`, with the remark when there is nothing to replace."""
     with noting_new_file(workspace, path, replace), writing(path, replace) as draft:
         yield draft
+
+
+@dataclass(frozen=True)
+class SavedFile:
+    """What `saving(filename, replace)` names."""
+
+    path: Path
+    replace: bool
+    double: bool = False  # keep the results as doubles
+
+
+def _saved_file(text: str, workspace: Workspace) -> SavedFile:
+    parts = parse_arguments(text)
+    declared = [REPLACE, Option("DOUBle", ""), Option("EVery", "", integer(1))]
+    options = read_options(parts.options, declared, workspace)
+    if options["every"]:
+        workspace.out.hint("note: the file is written whole at the end, so every() has no effect")
+    target = SavedFile(target_path(parts.body, ".dta"), options["replace"], options["double"])
+    if target.path.exists() and not target.replace:  # before any long run starts
+        raise StataError(602, f"file {target.path} already exists", "add replace within saving()")
+    return target
+
+
+SAVED_FILE = Argument("filename[, replace double]", _saved_file)
+
+
+def save_dataset(workspace: Workspace, data: Dataset, target: SavedFile) -> None:
+    from stcmd.data.files.dta_writer import write_dta
+
+    with saving(workspace, target.path, target.replace) as draft:
+        write_dta(data, draft)
 
 
 def open_text(path: Path, append: bool, replace: bool) -> TextIO:

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from stcmd.data.factors import Column, Part
-from stcmd.data.subgroups import SubgroupColumn
+from stcmd.data.subgroups import ComparisonColumn, SubgroupColumn
 from stcmd.data.time_series import row_label, split_operator
 from stcmd.data.variable import abbreviate
 
@@ -45,10 +45,14 @@ class Stub:
 
     def width(self, titles: Sequence[str], room: int) -> int:
         """Wide enough for the rows and the titles, as far as there is room."""
+        # A comparison's label is never cut, since two could then look alike.
+        firsts = [members for members in self._terms if isinstance(members[0][1], ComparisonColumn)]
+        whole = [len(text) for members in firsts for text, _ in _comparison_rows(members, 0)]
+        least = max([NARROWEST_STUB, *(length - 1 for length in whole)])
         if not self.style.stretch:
-            return NARROWEST_STUB
+            return least
         texts = [row.text[:-1].lstrip() for row in self.rows(max(room, NARROWEST_STUB) + 200)]
-        return max(NARROWEST_STUB, min(max(map(len, [*titles, *texts]), default=0), room))
+        return max(least, min(max(map(len, [*titles, *texts]), default=0), room))
 
     def rows(self, width: int) -> list[StubRow]:
         rows: list[StubRow] = []
@@ -57,13 +61,17 @@ class Stub:
             place, first = members[0]
             has_levels = any(part.level is not None for part in first.parts)
             operators = [_operator(column) for _, column in members]
-            alone = len(members) == 1 and len(first.parts) < 2 and not any(operators)
+            is_comparison = isinstance(first, ComparisonColumn)
+            alone = len(members) == 1 and len(first.parts) < 2
+            alone &= not (any(operators) or is_comparison)
             on_one_line = alone and not (has_levels and self._label(first.parts[0]))
             if rows and self.style.spaced and (gap_is_due or not on_one_line):
                 rows.append(StubRow(" " * (width + 1)))
             gap_is_due = not alone
             if on_one_line:
                 rows.append(StubRow(fitted(first.name, width), place))
+            elif is_comparison:
+                rows += _comparison_rows(members, width)
             elif any(operators):
                 rows.append(StubRow(fitted(term_name(first), width)))
                 for (place, _), operator in zip(members, operators, strict=True):
@@ -109,6 +117,12 @@ class Stub:
         return [*lines, label if len(label) <= width else label[: width - 2] + ".."]
 
 
+def _comparison_rows(members: _Members, width: int) -> list[StubRow]:
+    own = [(place, column) for place, column in members if isinstance(column, ComparisonColumn)]
+    heading = StubRow(f"{own[0][1].term} ".rjust(width + 1))
+    return [heading, *(StubRow(f"{c.label}  ".rjust(width + 1), place) for place, c in own)]
+
+
 def term_key(column: Column) -> tuple[object, ...]:
     """Equal for the columns of one term. Unlike its name, it tells `x` from `i.x`."""
     return term_name(column), *(part.level is None for part in column.parts)
@@ -121,12 +135,14 @@ def fitted(name: str, width: int) -> str:
 
 def term_name(column: Column) -> str:
     """What the columns of one term share: `x` (also its lags), `g`, `g#c.x`."""
+    if isinstance(column, ComparisonColumn):
+        return column.term
     return split_operator(column.name)[1] if _operator(column) else "".join(_term_pieces(column))
 
 
 def _operator(column: Column) -> str:
     """The time-series operator of a plain variable."""
-    is_plain = len(column.parts) == 1 and column.parts[0].level is None
+    is_plain = type(column) is Column and len(column.parts) == 1 and column.parts[0].level is None
     return split_operator(column.name)[0] if is_plain else ""
 
 

@@ -13,7 +13,7 @@ from stcmd.output.text import BAR, Table, result
 
 _ESTIMATES_WIDTH, _TESTS_WIDTH, _INTERVALS_WIDTH = 23, 16, 25
 _FULL_WIDTH = _ESTIMATES_WIDTH + _TESTS_WIDTH + _INTERVALS_WIDTH
-_CENTRE_OF_ERRORS = 18
+_CENTRE_OF_ERRORS, _CENTRE_OF_TESTS, _HALF_AN_INTERVAL = 18, 33, 10
 DERIVED = "_diparm"  # the equation of rows that are functions of parameters
 
 
@@ -51,6 +51,9 @@ class CoefficientTable:
     equations: Sequence[str] = ()  # one for each column; several give the table its sections
     untested: Collection[int] = ()  # the places of parameters for which a test of 0 says nothing
     remarks: Mapping[str, str] = field(default_factory=dict)  # in place of an equation's rows
+    always_titled: bool = False  # name even a single equation
+    adjustment: str = ""  # for multiple comparisons; it stands above the tests and the intervals
+    groups: Sequence[str] = ()  # letters for each column, in place of tests and intervals
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class _Section:
 def _sections(model: CoefficientTable) -> list[_Section]:
     """A section for each equation, with its name as the title if there are several."""
     equations = model.equations or [""] * len(model.columns)
-    titled = len(set(equations) - {ANCILLARY, DERIVED}) > 1
+    titled = model.always_titled or len(set(equations) - {ANCILLARY, DERIVED}) > 1
     sections, start = [], 0
     for equation, members in groupby(equations):
         count = len(list(members))
@@ -81,7 +84,7 @@ def _ancillary_name(name: str) -> str:
 
 
 def coefficient_table(model: CoefficientTable, linesize: int) -> Table:
-    body = model.style.body_width
+    body = model.style.body_width + (_groups_width(model) if model.groups else 0)
     sections, titles = _sections(model), [model.depvar, model.offset]
     # The last column of the line stays free.
     left = max(each.stub.width([each.title, *titles], linesize - body - 3) for each in sections)
@@ -90,9 +93,8 @@ def coefficient_table(model: CoefficientTable, linesize: int) -> Table:
     if model.remark:
         table.add(model.remark.rjust(width))
     table.rule(width)
-    if model.vcetype and not model.style.legend:
-        indent = " " * (_CENTRE_OF_ERRORS - len(model.vcetype) // 2)
-        table.add(" " * (left + 1), BAR, indent + model.vcetype)
+    if (model.vcetype or model.adjustment) and not model.style.legend:
+        table.add(" " * (left + 1), BAR, _upper_headings(model))
     table.add(fitted(model.depvar, left), BAR, _headings(model))
     for section in sections:
         table.rule(left + 1, body)
@@ -110,6 +112,22 @@ def coefficient_table(model: CoefficientTable, linesize: int) -> Table:
     return table
 
 
+def _groups_width(model: CoefficientTable) -> int:
+    return 3 + max(len(model.adjustment), len("Groups"), *map(len, model.groups))
+
+
+def _upper_headings(model: CoefficientTable) -> str:
+    text, style = " " * (_CENTRE_OF_ERRORS - len(model.vcetype) // 2) + model.vcetype, model.style
+    half = (len(model.adjustment) + 1) // 2
+    if model.groups:
+        return text + model.adjustment.rjust(style.body_width + _groups_width(model) - len(text))
+    if style.tests:
+        text = text.ljust(_CENTRE_OF_TESTS - half) + model.adjustment
+    if style.intervals:
+        text = text.ljust(style.body_width - _HALF_AN_INTERVAL - half) + model.adjustment
+    return text
+
+
 def _headings(model: CoefficientTable) -> str:
     text = model.heading.rjust(11).ljust(12) if len(model.heading) < 11 else f" {model.heading}"
     if model.style.legend:
@@ -120,7 +138,7 @@ def _headings(model: CoefficientTable) -> str:
     if model.style.intervals:
         interval = f"[{general(model.level)}% conf. interval]"
         text += (interval if model.betas is None else "Beta").rjust(_INTERVALS_WIDTH)
-    return text
+    return text + ("Groups".rjust(_groups_width(model)) if model.groups else "")
 
 
 def _cells(model: CoefficientTable, place: int) -> str:
@@ -138,7 +156,7 @@ def _cells(model: CoefficientTable, place: int) -> str:
         text += format_value(statistic, style.statistic_format).rjust(9)
         text += format_value(p, style.p_format).rjust(8)
     if not style.intervals:
-        return text
+        return text + (model.groups[place].rjust(_groups_width(model) + 1) if model.groups else "")
     if model.betas is not None:
         return text + _number(model, model.betas[place]).rjust(_INTERVALS_WIDTH)
     return (

@@ -1,0 +1,1 @@
+"""Margins and their comparisons, which margins, contrast, pwcompare and pwmean share."""
