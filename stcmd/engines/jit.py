@@ -71,7 +71,8 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.given and started.data["dispatcher"].py_func.__module__.startswith("stcmd"):
             self.given = True
-            logging.getLogger("stcmd").warning("(compiling inner loops; this happens only once)")
+            notice = "(compiling inner loops for this kind of work; later runs reuse them)"
+            logging.getLogger("stcmd").warning(notice)
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -108,7 +108,8 @@ class Cells:
 
     def string_variable(self, name: str) -> Variable:
         """Repeated texts share one object."""
-        coded = self.texts.dictionary_encode("encode").chunks
+        roomy = self.texts.cast(pa.large_string()) if self.texts.nbytes >> 30 else self.texts
+        coded = roomy.dictionary_encode("encode").chunks
         if not coded:
             return Variable.of(name, np.empty(0, dtype=object))
         # The chunks share one dictionary.

@@ -72,8 +72,9 @@ class Body:
                     return
 
         bounds = [start]
+        length = PIECE_LENGTH * min(1 + self.width // 256, 32)  # Python works once for each column
         while bounds[-1] < len(text):
-            bounds.append(text.find(b"\n", bounds[-1] + PIECE_LENGTH) + 1 or len(text))
+            bounds.append(text.find(b"\n", bounds[-1] + length) + 1 or len(text))
         if len(bounds) > 2:
             rows_in_first = text.count(b"\n", *bounds[:2])
             check_table_size(rows_in_first * (len(bounds) - 2), self.width)
