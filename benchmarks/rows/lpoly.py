@@ -19,8 +19,8 @@ _POLYNOMIAL_KERNELS = ("epanechnikov", "epan2", "biweight", "parzen", "rectangle
 
 
 def compare() -> Iterator[Comparison | Growth]:
-    large, small = _data(_ROWS), _data(_ROWS // 10)
-    seconds, data, stored = _timed_lpoly(large, _ON_GRID)
+    large, small = scatter_data(_ROWS), scatter_data(_ROWS // 10)
+    seconds, data, stored = timed_lpoly(large, _ON_GRID)
     grid, smooth = (data[name].doubles()[:_POINTS] for name in ("grid", "smooth"))
     work = "lpoly, degree 1, with se(); 1 million rows, 50 points"
 
@@ -39,25 +39,25 @@ def compare() -> Iterator[Comparison | Growth]:
         f"bins the data, has a normal kernel and no standard errors; differs by up to {gap:.1g}"
     )
     yield Comparison(work, seconds, "KernSmooth's locpoly", peer_seconds, remark)
-    yield Growth(work, seconds, _timed_lpoly(small, _ON_GRID)[0])
+    yield Growth(work, seconds, timed_lpoly(small, _ON_GRID)[0])
 
     for kernel in _POLYNOMIAL_KERNELS:
         command = f"lpoly y x, degree(1) kernel({kernel}) at(x) generate(smooth) se(se) nograph"
-        seconds, data, stored = _timed_lpoly(large, command, repeats=3)
-        gap = _gap_to_direct_fit(data, kernel, stored)
+        seconds, data, stored = timed_lpoly(large, command, repeats=3)
+        gap = gap_to_direct_fit(data, kernel, stored)
         require_agreement(gap, 0, 1e-9)
         work = f"lpoly, {kernel}, degree 1, with se(), at(x); 1 million rows"
         remark = f"within {gap:.0e} of the direct fit"
-        yield Growth(work, seconds, _timed_lpoly(small, command, repeats=3)[0], remark)
+        yield Growth(work, seconds, timed_lpoly(small, command, repeats=3)[0], remark)
 
 
-def _data(rows: int) -> dict[str, Array]:
+def scatter_data(rows: int) -> dict[str, Array]:
     rng = np.random.default_rng(1)
     x = rng.uniform(0, 10, rows)
     return {"y": np.sin(x) + rng.normal(scale=0.5, size=rows), "x": x}
 
 
-def _timed_lpoly(
+def timed_lpoly(
     columns: dict[str, Array], command: str, repeats: int = 5
 ) -> tuple[float, Dataset, dict[str, float]]:
     workspace = session(columns)
@@ -70,7 +70,7 @@ def _timed_lpoly(
     return timed(run, repeats)[0], workspace.data, workspace.r.scalars
 
 
-def _gap_to_direct_fit(data: Dataset, name: str, stored: dict[str, float]) -> float:
+def gap_to_direct_fit(data: Dataset, name: str, stored: dict[str, float]) -> float:
     """The largest difference in the smooth or its standard error, on 200 rows and both ends."""
     y, x, kernel = data["y"].doubles(), data["x"].doubles(), KERNELS[name]
     rows, scatter = np.r_[:200, x.argmin(), x.argmax()], Scatter.of(y, x, None)
