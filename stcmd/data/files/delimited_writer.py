@@ -21,7 +21,7 @@ from stcmd.data.missing import MISSING, missing_name
 from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable
 
-_CELLS_PER_BLOCK = 1 << 18
+_CELLS_PER_BLOCK = 1 << 20
 _IN_NUMBERS = ".-+e0123456789"
 _LARGEST_EXACT = {"float": 2**24, "double": LARGEST_EXACT_INTEGER}
 
