@@ -144,7 +144,7 @@ def report(cell: Cell, count: int) -> bool:
     passes &= cell.data != _CLEAN or warned <= MOST_FALSE_ALARMS
     command = f"{cell.command}, {cell.options}" if cell.options else cell.command
     figures = f"{np.median([draw.error for draw in draws]):.3f} | {coverage:.1%} | {warned:.0%}"
-    row = f"{cell.data} | `{command}` | {count - len(draws)} | {figures} | {remedy}"
+    row = f"{cell.data} | `{command}` | {count} | {count - len(draws)} | {figures} | {remedy}"
     print(f"| {row}{'' if passes else ' (fails)'} |", flush=True)
     return passes
 
@@ -155,8 +155,8 @@ def main() -> None:
     parser.add_argument("--draws", type=int, default=500)
     flags = parser.parse_args()
     cells = [c for c in GRID if any(word in f"{c.data} {c.line}" for word in flags.words or [""])]
-    print("| Data | Command | Errors | Bias | Covers | Notes | Remedy: named, covers |")
-    print("|---|---|--:|--:|--:|--:|---|")
+    print("| Data | Command | Draws | Errors | Bias | Covers | Notes | Remedy: named, covers |")
+    print("|---|---|--:|--:|--:|--:|--:|---|")
     failures = sum(not report(cell, flags.draws) for cell in cells)
     sys.exit(failures > 0)
 
