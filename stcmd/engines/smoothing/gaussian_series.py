@@ -55,6 +55,9 @@ def fit_by_series(
         sizes = weight, _PEAK / width, radius, size_of_y, float(len(near))
         frame = float(width), level, spread
         solve_windows(moments, offsets, sizes, frame, variances, fits, trusted, start)
+    # Far beyond the data the smooth grows large, and a small relative error is no longer small.
+    margin = (data.x[-1] - data.x[0]) / 2
+    trusted[:, (at < data.x[0] - margin) | (at > data.x[-1] + margin)] = False
     return fits, trusted
 
 
