@@ -20,7 +20,7 @@ _BY_REASON = {
     "tabstat and tabulate cover simple cases": "dtable table",
     "community-contributed commands are out of scope": """
         avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar cmogram
-        coefplot csdid cvlasso ddml did_imputation did_multiplegt distinct egenmore erepost
+        csdid cvlasso ddml did_imputation did_multiplegt distinct egenmore erepost
         estpost eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist glevelsof
         gquantiles grc1leg grstyle gtools heatplot iebaltab ieboilstart ivlasso ivreg2 ivreghdfe
         kountry labmask lasso2 listtex logout maptile mdesc missings mmerge oaxaca parmest
@@ -29,21 +29,21 @@ _BY_REASON = {
         tab2xl table1 table1_mc tabout texsave unique univar winsor winsor2""",
     "stcmd has no windows; list shows the data": "BRowse EDit doedit view window db",
     "": """
-        about alpha ameans ANova arch areg arima avplot avplots betareg binreg biprobit bitest
-        bootstrap boxcox bsample bsqreg bstat canon cc cci centile cf ci cii clogit cloglog
-        cluster cmdlog cnsreg compare constraint corr2data corrgram cs csi cumul dfbeta dfuller
-        didregress dotplot drawnorm dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
-        fvexpand fvrevar fvset glm gmm gsem hausman heckman heckprobit hetprobit hetregress icc
-        infile infix insobs inspect intreg ipolate ir iri ivprobit ivreg ivtobit jackknife kap
-        ksmirnov ktau kwallis labelbook ladder linktest lnskew0 loneway lowess lroc lvr2plot
+        about alpha ameans ANova arch areg arima betareg binreg biprobit bitest
+        boxcox bsqreg canon cc cci centile cf ci cii clogit cloglog
+        cluster cmdlog cnsreg compare constraint corrgram cs csi cumul dfuller
+        didregress dotplot dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
+        fvexpand fvrevar fvset glm gmm gsem heckman heckprobit hetprobit hetregress icc
+        infile infix insobs inspect intreg ipolate ir iri ivprobit ivreg ivtobit kap
+        ksmirnov ktau kwallis labelbook ladder lnskew0 loneway lowess
         manova mcc mds median meglm melogit menbreg meologit mepoisson meprobit meta mhodds
-        mixed mkspline ml mlogit mprobit mvreg nbreg nestreg newey nl nlcom nlogit nnmatch
-        npregress nptrend odbc ologit oprobit outfile pca pcorr permute pnorm power prais
-        predictnl proportion prtest prtesti putdocx putexcel putpdf pwmean qnorm qreg
-        range ranksum ratio reg3 robvar roccomp roctab rolling rotate rreg rvfplot rvpplot
-        sampsi sdtest sem separate sfrancia signrank signtest simulate sktest snapshot spearman
-        sqreg stack statsby stem stepwise suest sureg swilk tabodds tebalance teffects telasso
-        testnl tobit total translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode
+        mixed mkspline ml mlogit mprobit mvreg nbreg nestreg newey nl nlogit nnmatch
+        npregress nptrend odbc ologit oprobit outfile pca pcorr pnorm power prais
+        proportion prtest prtesti putdocx putexcel putpdf pwmean qnorm qreg
+        range ranksum ratio reg3 robvar roccomp roctab rolling rotate rreg
+        sampsi sdtest sem separate sfrancia signrank signtest sktest snapshot spearman
+        sqreg stack stem stepwise suest sureg swilk tabodds tebalance teffects telasso
+        tobit total translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode
         unzipfile var varsoc vec winexec xpose zinb zip zipfile ztest
         _dots c_local datasignature expandcl query tsunab""",
 }

@@ -28,6 +28,9 @@ class Factor:
     categorical: bool = False
     base: int | str | None = None  # a level, "none", "first", "last", "freq" or "#2"
     levels: tuple[int, ...] | None = None  # only these levels
+    omitted: tuple[int, ...] | None = (
+        None  # levels that get no coefficient; () for all, as in `o.x`
+    )
 
 
 Term = tuple[Factor, ...]
@@ -128,6 +131,11 @@ def expand(
                 if not bases:
                     continue
                 column = replace(column, status="empty")
+            if not column.status and _is_omitted(term, parts):
+                if not bases:
+                    continue
+                column = replace(column, status="omitted")
+                columns[column.identity] = column  # also where an earlier term named it
             columns.setdefault(column.identity, column)
     return list(columns.values())
 
@@ -197,6 +205,13 @@ def _is_base(
         return True
     return any(
         part.is_base and _shape(term[:i] + term[i + 1 :]) in shapes for i, part in enumerate(parts)
+    )
+
+
+def _is_omitted(term: Term, parts: tuple[Part, ...]) -> bool:
+    return any(
+        factor.omitted is not None and (not factor.omitted or part.level in factor.omitted)
+        for factor, part in zip(term, parts, strict=True)
     )
 
 

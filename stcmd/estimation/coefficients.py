@@ -40,6 +40,11 @@ def variance_of_combinations(estimates: Estimates, weights: Array) -> Array:
     return weights @ variance @ weights.T
 
 
+def covariance_of_combinations(estimates: Estimates, first: Array, second: Array) -> Array:
+    first, variance = _most_precise(estimates, first)
+    return first @ variance @ _most_precise(estimates, second)[0].T
+
+
 def variance_of_each(estimates: Estimates, weights: Array) -> Array:
     """The diagonal of `variance_of_combinations`."""
     weights, variance = _most_precise(estimates, weights)

@@ -31,6 +31,13 @@ class Derived:
     slope: Callable[[Array], Array]
 
 
+@dataclass
+class LastTable:
+    """The heading of exp(b) in the last table, by which a prefix shows its command's results."""
+
+    exponentiated: str = ""
+
+
 def table_matrix(statistics: Array, statistic: str, names: Sequence[str]) -> Matrix:
     """r(table); `statistic` is t or z."""
     return Matrix.of(statistics, [statistic if row == "z" else row for row in _TABLE_ROWS], names)
@@ -43,6 +50,7 @@ def table_of_estimates(
     e, style = workspace.e, table_style(with_defaults(call))
     if style.legend:
         exponentiated, derived = "", ()  # the legend names what _b[] holds
+    workspace.state(LastTable).exponentiated = exponentiated
     statistics = table_statistics(e, call.level, bool(exponentiated))
     for row in derived:
         own = statistics[:, e.place_of(row.source, workspace.data)].copy()
@@ -70,8 +78,12 @@ def table_of_estimates(
         offset=e.macros.get("offset", ""),
         style=style,
         equations=equations,
+        resampled=e.macros.get("vce") == "bootstrap",
         untested={j for j, equation in enumerate(equations) if equation in (ANCILLARY, DERIVED)},
     )
+    if "cluster" in e.macros and "N_reps" in e.scalars:
+        clusters = f"{e.scalars['N_clust']:,.0f} clusters in {e.macros['cluster']}"
+        return replace(model, remark=f"(Replications based on {clusters})")
     if "clustvar" not in e.macros:
         return model
     clusters = f"{e.scalars['N_clust']:,.0f} clusters in {e.macros['clustvar']}"

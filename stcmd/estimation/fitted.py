@@ -152,6 +152,14 @@ class DevianceModel(FittedModel):
     def family(self) -> Family: ...
 
 
+class Reweightable(ModelRecord):
+    """A model that can be fitted to a resample far quicker than by running its command."""
+
+    @abstractmethod
+    def reweighted(self, e: Estimates, sample: Dataset) -> Callable[[Array], Array | None] | None:
+        """A function from a count for each row to e(b), or to None if the fit fails."""
+
+
 class IndexModel(FittedModel):
     """What e(b) and e(V) alone can give, as after `ereturn post`."""
 

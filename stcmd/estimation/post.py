@@ -1,12 +1,13 @@
 """Posting a fit as e()."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.data.factors import Column
+from stcmd.data.factors import Column, Part
 from stcmd.data.matrix import Matrix
 from stcmd.engines.regression.equations import WorkingVariance
 from stcmd.language.results import Estimates, ModelRecord, Stored
@@ -61,3 +62,20 @@ def spread_variance(
 
 def estimated_places(columns: Sequence[Column]) -> Array:
     return np.flatnonzero([not column.status for column in columns])
+
+
+_PART = re.compile(r"(?:(\d*)(bn|b|c)?(o?)\.)?(.*)")
+
+
+def column_named(name: str) -> Column:
+    """The column that a name in e(b) stands for."""
+    own = name.rpartition(":")[2]
+    if own == "_cons":
+        return Column()
+    marks = [_PART.match(part).groups("") for part in own.split("#")]  # type: ignore[union-attr]
+    parts = [
+        Part(name, int(level) if level else None, kind == "b") for level, kind, _, name in marks
+    ]
+    is_base = all(part.is_base for part in parts)
+    omitted = any(mark[2] for mark in marks)
+    return Column(tuple(parts), "base" if is_base else "omitted" if omitted else "")

@@ -26,7 +26,7 @@ from stcmd.language.workspace import Workspace
 # Expressions have no word for `2.g#c.x`, so such names are put into _b[] before parsing.
 _PART = r"(?:(?!\d+\.[eE][-+]\d)\w+\.)*[^\W\d]\w*"
 _BRACKETED_OR_NAME = re.compile(
-    rf"(_(?:b|se|coef)\[[^\]]*\]|\[[\w#]+\](?!_(?:b|coef)\[)[\w.#@]+|\[[\w#]+\])"
+    rf"(_(?:b|se|coef|r_\w+)\[[^\]]*\]|\[[\w#]+\](?!_(?:b|coef)\[)[\w.#@]+|\[[\w#]+\])"
     rf"|(?<![\w.])({_PART}(?:[#@]{_PART})*)"
 )
 
@@ -142,7 +142,7 @@ def _place(workspace: Workspace, node: Node) -> int | None:
     e, text = workspace.e, str(node.value)
     if node.kind == "coefficient":
         kind, name = split_coefficient(text)
-        return None if kind == "_se" else e.place_of(name, workspace.data)
+        return e.place_of(name, workspace.data) if kind in ("_b", "_coef", "_r_b") else None
     if node.kind not in ("name", "operated_name"):
         return None
     is_constant = text in workspace.scalars or text in workspace.matrices or text == "_pi"

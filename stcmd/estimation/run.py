@@ -1,11 +1,13 @@
 """Running an estimation command: a new fit, or the last results again."""
 
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 
 from stcmd.engines.newton import not_converged
 from stcmd.errors import StataError
 from stcmd.estimation.coefficients import no_estimates
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
+from stcmd.estimation.variance import replication_method
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import find_option, not_allowed
@@ -20,19 +22,28 @@ def run_estimator(
     show: Step,
     reporting: Sequence[Option] = (),
     relatives: Collection[str] = (),
+    resampled: str = "",
 ) -> None:
     """`estimate` sets e(), and `show` prints it. Without a model, the command only shows.
 
     `reporting` are the options, besides DISPLAY_OPTIONS, that change only what is shown.
     `relatives` are other commands whose results this one can show.
+    `resampled` is the variable whose groups vce(bootstrap) draws by default, such as the panels.
     """
     workspace = call.workspace
     replay = is_replay(workspace, call, relatives)
     if replay:
         refuse_on_replay(call, [option.name for option in reporting])
+    elif method := replication_method(call):
+        from stcmd.estimation.replication.vce import estimate_by_replication
+
+        estimate_by_replication(call, method, resampled)
     else:
         estimate(workspace, call)
-    show(workspace, call)
+    if "N_reps" in workspace.e.scalars and "prefix" in workspace.e.macros:
+        _show_replicated(call, show)
+    else:
+        show(workspace, call)
     if workspace.e.scalars.get("converged", 1):
         return
     if not replay:
@@ -40,6 +51,17 @@ def run_estimator(
         error.keep_changes = True  # the last step stays in e()
         raise error
     workspace.out.line("Warning: Convergence not achieved.")
+
+
+def _show_replicated(call: Call, show: Step) -> None:
+    """The command's own table, under a header that suits the new variance."""
+    from stcmd.estimation.replication.posting import note_failed_replicates, show_replicated_header
+
+    workspace = call.workspace
+    if not call.options.get("noheader"):
+        show_replicated_header(workspace.out, workspace.e)
+    show(workspace, replace(call, options={**call.options, "noheader": True}))
+    note_failed_replicates(workspace.out, workspace.e)
 
 
 def is_replay(workspace: Workspace, call: Call, relatives: Collection[str] = ()) -> bool:

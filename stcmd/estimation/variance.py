@@ -10,7 +10,8 @@ from stcmd.language.parsing.options import VARNAME, raw
 from stcmd.language.parsing.words import abbreviates
 from stcmd.language.sample import weight_kind
 
-_NOT_BUILT = ("BOOTstrap", "JACKknife", "JKNIFE", "opg", "hac")
+_REPLICATED = {"BOOTstrap": "bootstrap", "JACKknife": "jackknife", "JKNIFE": "jackknife"}
+_NOT_BUILT = (*_REPLICATED, "opg", "hac")
 
 
 @dataclass(frozen=True)
@@ -30,15 +31,21 @@ class Vce:
         return "Robust" if self.robust else ""
 
 
-def variance_options(kinds: Sequence[str]) -> list[Option]:
+def variance_options(kinds: Sequence[str], replicated: bool = True) -> list[Option]:
     """`kinds` are the spellings that vce() takes besides `cluster`, the default first."""
-    listed = ", ".join(kind.lower() for kind in kinds)
+    listed = ", ".join(kind.lower() for kind in kinds) + ", bootstrap, jackknife" * replicated
     options = [
         Option("vce", f"standard errors: {listed} or cluster clustvar", raw("vcetype")),
         Option("CLuster", "the same as vce(cluster clustvar)", VARNAME),
     ]
     older = [kind for kind in kinds if kind in ("Robust", "hc2", "hc3")]
     return options + [Option(kind, f"the same as vce({kind.lower()})") for kind in older]
+
+
+def replication_method(call: Call) -> str:
+    """The method, if vce() asks for the bootstrap or the jackknife."""
+    word = (call.options.get("vce") or "").replace(",", " ").partition(" ")[0]
+    return next((name for spelling, name in _REPLICATED.items() if abbreviates(word, spelling)), "")
 
 
 def read_vce(call: Call, kinds: Sequence[str]) -> Vce:

@@ -9,7 +9,7 @@ from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import distinct, level_codes
 from stcmd.errors import StataError, no_observations
-from stcmd.graphing.options.overall import OVERALL
+from stcmd.graphing.options.overall import OVERALL, PAGE
 from stcmd.graphing.options.rules import (
     Rule,
     apply,
@@ -105,3 +105,6 @@ def _groups(data: Dataset, names: Sequence[str], used: Array) -> list[Group]:
         values = (data.shown_value(data[n], data[n].read(members[:1])[0]).strip() for n in names)
         groups.append(Group(", ".join(values), mask))
     return groups
+
+
+COMBINED = [*within("grid", GRID), *PAGE, *lacks("PLOTRegion COMmonscheme")]

@@ -17,7 +17,7 @@ from stcmd.language.declaration import By, Declaration, Form, Option, Varlist
 from stcmd.language.expressions.columns import evaluate_column
 from stcmd.language.expressions.evaluator import Scope
 from stcmd.language.expressions.values import numeric
-from stcmd.language.parsing.arguments import Arguments, TypedOption, parse_arguments
+from stcmd.language.parsing.arguments import Arguments, TypedOption, parse_arguments, split_pieces
 from stcmd.language.parsing.options import find_option, not_allowed, read_options
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.sample import ByGroups, Sample, in_range, read_weights, weight_kind
@@ -114,7 +114,8 @@ def bind(
 
 def check_syntax(command: Declaration, rest: str) -> Arguments:
     """Parse the arguments and refuse what the command does not take. Needs no data."""
-    arguments = parse_arguments(rest, prefix=command.form is Form.PREFIX)
+    alone = command.replays and all(piece.text != ":" for piece in split_pieces(rest))
+    arguments = parse_arguments(rest, prefix=command.form is Form.PREFIX and not alone)
     qualifiers = {"if": arguments.condition, "in": arguments.range, "using": arguments.using}
     for word, text in qualifiers.items():
         if text is not None and word not in command.qualifiers.split():

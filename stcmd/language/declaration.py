@@ -114,6 +114,7 @@ class Declaration:
     usage: str = ""  # what follows the name in help, without the qualifiers and options
     form: Form = Form.STANDARD
     varlist: Varlist | None = None  # if None, the command reads its `usage` from `call.arguments`
+    replays: bool = False  # a prefix that may stand alone, to show its last results
     assignment: bool = False  # `= exp` is required
     qualifiers: str = ""  # any of "if in using"
     weights: Sequence[str] = ()  # the first is what `[weight=]` means
@@ -140,6 +141,7 @@ class Syntax(TypedDict, total=False):
     usage: str
     form: Form
     varlist: Varlist | None
+    replays: bool
     assignment: bool
     qualifiers: str
     weights: Sequence[str]

@@ -58,6 +58,10 @@ class ModelRecord(ABC):  # noqa: B024
     stcmd/estimation/fitted.py has the kinds of record that later commands ask for.
     """
 
+    def without_data(self) -> ModelRecord | None:
+        """What `estimates save` keeps."""
+        return self
+
 
 @dataclass(frozen=True)
 class Estimates(Results):

@@ -2,10 +2,10 @@
 
 from stcmd.errors import StataError
 from stcmd.graphing.compose import deliver
-from stcmd.graphing.options.overall import DESTINATION, PAGE, SUFFIX, Destination
-from stcmd.graphing.options.rules import apply, changed, lacks, option_check, take, within
+from stcmd.graphing.options.overall import DESTINATION, SUFFIX, Destination
+from stcmd.graphing.options.rules import apply, changed, option_check, take
 from stcmd.graphing.options.words import is_quoted, words
-from stcmd.graphing.panels import GRID
+from stcmd.graphing.panels import COMBINED
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
@@ -14,8 +14,6 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.archive import load_graph
 from stcmd.output.graphs.model import Combined, Drawing, Graph
 from stcmd.output.graphs.scales import extent_of, scale_of
-
-_RULES = [*within("grid", GRID), *PAGE, *lacks("PLOTRegion COMmonscheme")]
 
 
 @command(
@@ -27,7 +25,7 @@ _RULES = [*within("grid", GRID), *PAGE, *lacks("PLOTRegion COMmonscheme")]
         Option("XCOMmon", "give the x axes the same range"),
     ],
     other_options=True,
-    check=option_check("GRaph combine", _RULES, DESTINATION),
+    check=option_check("GRaph combine", COMBINED, DESTINATION),
     notes="A name in quotes or with a suffix is a saved graph. rows(), cols(), colfirst, iscale(), "
     "the titles, xsize(), ysize(), name() and saving() apply.",
     examples=[
@@ -48,7 +46,7 @@ def combine(workspace: Workspace, call: Call) -> None:
         if call.options[f"{name}common"]:
             parts = _with_common_axis(parts, name)
     destination, options = take(workspace, Destination(), call.other_options, DESTINATION)
-    deliver(workspace, apply(workspace, Combined(tuple(parts)), options, _RULES), destination)
+    deliver(workspace, apply(workspace, Combined(tuple(parts)), options, COMBINED), destination)
 
 
 def _with_common_axis(parts: list[Drawing], name: str) -> list[Drawing]:

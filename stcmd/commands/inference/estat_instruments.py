@@ -13,6 +13,8 @@ from stcmd.data.variable import abbreviate
 from stcmd.engines.inference.model import Role
 from stcmd.engines.inference.weak_instruments import WEAK_F, AndersonRubin, first_stage_f
 from stcmd.errors import StataError
+from stcmd.estimation.instrument_checks import show_first_stage
+from stcmd.estimation.models.instrumented import InstrumentedFit
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
@@ -35,13 +37,20 @@ def _endogenous(workspace: Workspace, call: Call) -> tuple[FullInference, dict[s
 
 @command(
     "estat FIRSTstage",
-    "After poivregress or xpoivregress, show the strength and choice of the instruments",
-    notes="F is the robust statistic of each constructed instrument in the regression of its "
-    "partialled-out variable on all of them. With resample() it is the median over the splits.",
-    stores={"r(table)": "F, its smallest value, and the least and most instruments in a fold"},
+    "After a fit with instruments, show their strength, and which ones the lassos chose",
+    notes="After poivregress or xpoivregress, F is the robust statistic of each constructed "
+    "instrument in the regression of its partialled-out variable on all of them. With resample() "
+    "it is the median over the splits.",
+    stores={
+        "r(table)": "F, its smallest value, and the least and most instruments in a fold",
+        "r(singleresults), r(mineig)": "after ivregress, the table and the Cragg-Donald statistic",
+    },
     examples=[_EXAMPLE + "estat firststage"],
 )
 def firststage(workspace: Workspace, call: Call) -> None:
+    if isinstance(workspace.e.detail, InstrumentedFit):
+        show_first_stage(workspace)
+        return
     record, places = _endogenous(workspace, call)
     out, found, plan = workspace.out, record.found, record.specification.plan
     instruments = {column.name for column in record.specification.columns[Role.INSTRUMENT]}

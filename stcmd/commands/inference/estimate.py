@@ -34,7 +34,7 @@ def estimate(workspace: Workspace, call: Call, estimator: Estimator) -> None:
 def reestimate(workspace: Workspace, style: LogStyle) -> None:
     """The same folds and data, with the lambdas that the user chose."""
     before = workspace.e
-    record = record_of(before, FullInference, "option reestimate", "a fit made in this session")
+    record = record_of(before, FullInference, "option reestimate", "a fit made in this run")
     specification = record.specification
     chosen = (lasso for lasso in record.lassos if lasso.fit.criterion == "user")
     fixed = {(lasso.resample, lasso.fold, lasso.name): lasso.fit for lasso in chosen}

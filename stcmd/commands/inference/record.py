@@ -32,6 +32,9 @@ class FullInference(InferenceRecord):
     specification: Specification
     found: Inference
 
+    def without_data(self) -> InferenceRecord:
+        return InferenceRecord(self.lassos, self.estimator, self.warnings)
+
     @property
     def sample(self) -> Array:
         """The mask of e(sample), on the data as they were when the model was typed."""
@@ -52,7 +55,7 @@ def fitted_lasso(
 def full_inference(
     e: Estimates, needed_by: str, suits: Callable[[Estimator], bool], follows: str
 ) -> FullInference:
-    record = record_of(e, FullInference, needed_by, follows)
+    record = record_of(e, FullInference, needed_by, f"{follows}, fitted in this run")
     if not suits(record.estimator):
         raise StataError(321, f"{needed_by} not valid", f"it follows {follows}")
     return record

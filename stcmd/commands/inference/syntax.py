@@ -4,7 +4,7 @@ from stcmd.commands.inference.estimators import ESTIMATORS
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
 from stcmd.estimation.lassos.options import LOG, RSEED, SELECTION
 from stcmd.estimation.variance import variance_options
-from stcmd.language.declaration import Option, Syntax
+from stcmd.language.declaration import By, Option, Syntax
 from stcmd.language.parsing.options import VARNAME, choice, integer, raw
 
 _TUNED = "varlist, selection() grid() stop() tolerance() dtolerance() cvtolerance()"
@@ -59,7 +59,7 @@ def syntax(name: str) -> Syntax:
         *([_CENTER] if estimator.method != "ds" and estimator.family != "linear" else []),
         Option("MISSingok", "take back observations that lack only variables not selected"),
         *_MODEL_OPTIONS.get(estimator.family, []),
-        *variance_options(estimator.variance_kinds),
+        *variance_options(estimator.variance_kinds, replicated=False),
         _SMALL,
         LOG,
         Option("VERBose", "show each lasso's iterations"),
@@ -97,6 +97,7 @@ def syntax(name: str) -> Syntax:
     return {
         "usage": usage,
         "qualifiers": "if in",
+        "by": By.EACH_GROUP,
         "options": options,
         "stores": stores,
         "notes": "Controls in parentheses are always included, and the lassos choose among the "

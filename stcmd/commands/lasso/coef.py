@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from stcmd.commands.lasso.single import COEFFICIENT_KINDS, SingleLasso
+from stcmd.commands.lasso.single import COEFFICIENT_KINDS, PredictingLasso
 from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
 from stcmd.data.variable import abbreviate
@@ -93,7 +93,7 @@ def _chosen(workspace: Workspace, call: Call) -> list[tuple[str, FittedLasso, st
         }
         for name, estimates in find_estimates(workspace, parts.body):
             lasso, title = pick_lasso(estimates, which), "active" if name == "." else name
-            if isinstance(estimates.detail, SingleLasso):
+            if isinstance(estimates.detail, PredictingLasso):
                 chosen.append((title, lasso, "standardized"))
             else:
                 fold = f"_{lasso.fold + 1}" * any(other.fold for other in lassos_of(estimates))

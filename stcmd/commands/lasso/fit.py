@@ -26,7 +26,7 @@ from stcmd.estimation.run import is_replay, refuse_on_replay
 from stcmd.language.advice import advise
 from stcmd.language.binding import Call
 from stcmd.language.command import command
-from stcmd.language.declaration import Option, Syntax
+from stcmd.language.declaration import By, Option, Syntax
 from stcmd.language.parsing.numlists import parse_numlist
 from stcmd.language.parsing.options import VARNAME, choice, raw
 from stcmd.language.parsing.varlists import parse_always_and_others, parse_terms, split_depvar
@@ -35,6 +35,7 @@ from stcmd.language.workspace import Workspace
 
 _SYNTAX: Syntax = {
     "qualifiers": "if in",
+    "by": By.EACH_GROUP,
     "weights": ("iweight", "fweight"),
     "options": [
         *TUNING,

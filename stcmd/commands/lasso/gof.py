@@ -7,7 +7,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.commands.lasso.single import (
     COEFFICIENT_KINDS,
-    SingleLasso,
+    PredictingLasso,
     coefficient_kind,
     with_coefficients,
 )
@@ -82,7 +82,10 @@ def _predictions(
 ) -> tuple[Family, Array, Array]:
     """The model, the linear index with its offset, and the offset."""
     model = record_of(e, DevianceModel, "lassogof", "a lasso, regress, logit or poisson")
-    family, e = model.family, with_coefficients(e, kind) if isinstance(model, SingleLasso) else e
+    family, e = (
+        model.family,
+        with_coefficients(e, kind) if isinstance(model, PredictingLasso) else e,
+    )
     index = index_of(e, data, rows)
     return family, index, index - index_of(e, data, rows, with_offset=False)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stcmd.commands.lasso.single import SingleLasso
+from stcmd.commands.lasso.single import PredictingLasso, SingleLasso
 from stcmd.commands.lasso.summary import footer
 from stcmd.data.formats import format_value, general
 from stcmd.data.matrix import Matrix
@@ -178,6 +178,8 @@ def lassoselect(workspace: Workspace, call: Call) -> None:
     changed = replace(lasso, fit=replace(fit, chosen=place, criterion="user"), refit=None)
     if isinstance(e.detail, SingleLasso):
         workspace.e = e.detail.estimates(changed, e.sample)
+    elif isinstance(e.detail, PredictingLasso):
+        raise StataError(322, "lassoselect needs the data of the fit", "fit the lasso again")
     else:
         lassos = tuple(changed if each is lasso else each for each in lassos_of(e))
         workspace.e = replace(e, detail=replace(lasso_record(e), lassos=lassos))

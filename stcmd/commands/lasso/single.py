@@ -46,31 +46,7 @@ def with_coefficients(e: Estimates, kind: str) -> Estimates:
 
 
 @dataclass(frozen=True)
-class SingleLasso(LassoRecord, DevianceModel):
-    """Keeps the data as they were, so that lassoselect can refit at another lambda."""
-
-    data: Dataset
-    sample: Sample
-    offset: tuple[str | None, str | None]  # the names in offset() and exposure()
-    always: tuple[str, ...]
-    stored: Mapping[str, Stored]  # the results that do not depend on lambda
-
-    def estimates(self, lasso: FittedLasso, marker: Marker | None) -> Estimates:
-        """e() with this lasso's choice of lambda."""
-        stored = {**self.stored, **path_results(lasso)}
-        if lasso.fit.chosen is None:
-            return Estimates(stored, (), marker, replace(self, lassos=(lasso,)))
-        lasso = self._with_refit(lasso)
-        selected = lasso.names(lasso.fit.selected)
-        stored["allvars_sel"] = " ".join(selected)
-        stored["othervars_sel"] = " ".join(name for name in selected if name not in self.always)
-        stored["post_sel_vars"] = " ".join([lasso.name, *selected])
-        for name, kind in _MATRICES.items():
-            if (kind != "postselection" or lasso.refit) and (found := lasso.coefficients(kind)):
-                stored[name] = Matrix.of(list(found.values()), ["y1"], [c.name for c in found])
-        columns = tuple(lasso.coefficients("penalized"))
-        return Estimates(stored, columns, marker, replace(self, lassos=(lasso,)))
-
+class PredictingLasso(LassoRecord, DevianceModel):
     @property
     def family(self) -> Family:
         return FAMILIES[self.lassos[0].family]
@@ -101,6 +77,36 @@ class SingleLasso(LassoRecord, DevianceModel):
     def predict(self, prediction: Prediction, cases: Cases) -> Array:
         chosen = with_coefficients(cases.e, coefficient_kind(cases.options))
         return prediction.values(replace(cases, e=chosen))
+
+
+@dataclass(frozen=True)
+class SingleLasso(PredictingLasso):
+    """Keeps the data as they were, so that lassoselect can refit at another lambda."""
+
+    data: Dataset
+    sample: Sample
+    offset: tuple[str | None, str | None]  # the names in offset() and exposure()
+    always: tuple[str, ...]
+    stored: Mapping[str, Stored]  # the results that do not depend on lambda
+
+    def estimates(self, lasso: FittedLasso, marker: Marker | None) -> Estimates:
+        """e() with this lasso's choice of lambda."""
+        stored = {**self.stored, **path_results(lasso)}
+        if lasso.fit.chosen is None:
+            return Estimates(stored, (), marker, replace(self, lassos=(lasso,)))
+        lasso = self._with_refit(lasso)
+        selected = lasso.names(lasso.fit.selected)
+        stored["allvars_sel"] = " ".join(selected)
+        stored["othervars_sel"] = " ".join(name for name in selected if name not in self.always)
+        stored["post_sel_vars"] = " ".join([lasso.name, *selected])
+        for name, kind in _MATRICES.items():
+            if (kind != "postselection" or lasso.refit) and (found := lasso.coefficients(kind)):
+                stored[name] = Matrix.of(list(found.values()), ["y1"], [c.name for c in found])
+        columns = tuple(lasso.coefficients("penalized"))
+        return Estimates(stored, columns, marker, replace(self, lassos=(lasso,)))
+
+    def without_data(self) -> PredictingLasso:
+        return PredictingLasso(self.lassos)
 
     def _with_refit(self, lasso: FittedLasso) -> FittedLasso:
         if not lasso.fit.settings.counts_constant:

@@ -137,6 +137,7 @@ def _estimate(workspace: Workspace, call: Call) -> MarginsRecord:
         report,
         layout,
         at_matrix(scenes, covariates),
+        call.level,
         compared,
         tables if kind else None,
     )

@@ -22,6 +22,7 @@ class MarginsRecord(ModelRecord):
     report: Report
     layout: Layout
     at: Matrix
+    level: float
     compared: Report | None = None  # under pwcompare, the margins whose differences are reported
     tables: Mapping[str, Any] | None = None  # the options within contrast() or pwcompare()
 

@@ -156,7 +156,9 @@ def _estimate(workspace: Workspace, call: Call) -> None:
         fit.coefficients[order],
         fit.variance[np.ix_(order, order)],
         rows.sample.mask,
-        detail=InstrumentedFit(tuple(first_stages)),
+        detail=InstrumentedFit(
+            tuple(endogenous), tuple(_estimated(reduced[own:])), tuple(first_stages)
+        ),
         precise=fit.precise_variance,
         fitted_order=np.argsort(order),
     )

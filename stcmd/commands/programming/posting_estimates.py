@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 
 from stcmd.commands.programming.returning import require_class
-from stcmd.data.factors import Column, Part
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.errors import StataError
 from stcmd.estimation.coefficients import no_estimates
 from stcmd.estimation.display import show_coefficients
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
+from stcmd.estimation.post import column_named
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
@@ -19,25 +19,10 @@ from stcmd.language.parsing.options import TEXT, VARNAME, real
 from stcmd.language.results import Estimates, Stored
 from stcmd.language.workspace import Workspace
 
-_PART = re.compile(r"(?:(\d*)(bn|b|c)?(o?)\.)?(.*)")
 _ESAMPLE = Option("Esample", "the variable that marks the rows used; it is dropped", VARNAME)
 _POSTED = (
     "matrix b = (1, 2)\nmatrix V = I(2)\nmatrix rownames V = c1 c2\nereturn post b V, obs(50)\n"
 )
-
-
-def _column(name: str) -> Column:
-    """The column that a name in e(b) stands for."""
-    own = name.rpartition(":")[2]
-    if own == "_cons":
-        return Column()
-    marks = [_PART.match(part).groups("") for part in own.split("#")]  # type: ignore[union-attr]
-    parts = [
-        Part(name, int(level) if level else None, kind == "b") for level, kind, _, name in marks
-    ]
-    is_base = all(part.is_base for part in parts)
-    omitted = any(mark[2] for mark in marks)
-    return Column(tuple(parts), "base" if is_base else "omitted" if omitted else "")
 
 
 def _checked(b: Matrix, variance: Matrix | None) -> dict[str, Stored]:
@@ -57,7 +42,7 @@ def _checked(b: Matrix, variance: Matrix | None) -> dict[str, Stored]:
 def _install(workspace: Workspace, call: Call, estimates: Estimates, used: list[str]) -> None:
     """Set e(). As in Stata, the matrices and the marking variable move into it."""
     if b := estimates.matrices.get("b"):
-        estimates = replace(estimates, columns=tuple(map(_column, b.columns)))
+        estimates = replace(estimates, columns=tuple(map(column_named, b.columns)))
     if marker := call.options["esample"]:
         sample = workspace.data.mark(workspace.data[marker].doubles() != 0)
         estimates = replace(estimates, sample=sample)

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from stcmd.commands.results.wald_report import MTEST, TEST_STORES, report_wald
 from stcmd.data.factors import Column, Term
-from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
-from stcmd.engines.regression.wald import independent_wald, upper_tail
 from stcmd.errors import StataError
-from stcmd.estimation.coefficients import coefficients_and_variance, variance_of_combinations
+from stcmd.estimation.coefficients import coefficients_and_variance
 from stcmd.estimation.restrictions import (
     DF,
     Combination,
@@ -22,16 +21,9 @@ from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
 from stcmd.language.parsing.varlists import parse_terms
-from stcmd.language.results import Results, Stored
+from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
-
-_TEST_STORES = {
-    "r(F), r(df_r)": "the F statistic and its residual degrees of freedom, if there are any",
-    "r(chi2)": "the chi-squared statistic, elsewhere",
-    "r(df), r(p)": "the number of restrictions tested, and the p-value",
-    "r(drop)": "1 if restrictions were dropped; r(dropped_1), ... are their numbers",
-}
 
 
 @dataclass
@@ -49,10 +41,11 @@ class _LastTest:
     options=[
         Option("Accumulate", "test jointly with the hypotheses of the last test"),
         Option("NOTest", "only list the hypotheses"),
+        MTEST,
         DF,
     ],
     notes="Name a coefficient as coeflegend shows it, with or without _b[].",
-    stores=_TEST_STORES,
+    stores=TEST_STORES,
     examples=[
         "sysuse auto\nregress mpg weight length i.rep78\ntest weight length\ntest 2.rep78 = 3.rep78"
     ],
@@ -72,7 +65,7 @@ def wald_test(workspace: Workspace, call: Call) -> None:
     "Wald test that the coefficients of some variables or factor terms are zero",
     usage="varlist",
     options=[Option("Equal", "test that they are equal instead"), DF],
-    stores=_TEST_STORES,
+    stores=TEST_STORES,
     examples=["sysuse auto\nregress mpg weight i.rep78\ntestparm i.rep78"],
 )
 def wald_test_of_terms(workspace: Workspace, call: Call) -> None:
@@ -111,7 +104,7 @@ def list_restrictions(workspace: Workspace, restrictions: Sequence[Combination])
 
 
 def _test(workspace: Workspace, call: Call, restrictions: list[Combination]) -> None:
-    e, out, last = workspace.e, workspace.out, workspace.state(_LastTest)
+    e, last = workspace.e, workspace.state(_LastTest)
     last.coefficients, last.restrictions = e.matrices["b"], restrictions
     list_restrictions(workspace, restrictions)
     if call.options.get("notest"):
@@ -119,21 +112,4 @@ def _test(workspace: Workspace, call: Call, restrictions: list[Combination]) -> 
     b, _ = coefficients_and_variance(e)
     weights = np.array([restriction.weights for restriction in restrictions])
     distances = weights @ b + [restriction.constant for restriction in restrictions]
-    wald, kept = independent_wald(distances, variance_of_combinations(e, weights))
-    dropped = np.delete(np.arange(1, len(restrictions) + 1), kept)
-    for number in dropped:
-        out.line(f"       Constraint {number} dropped")
-    tested, freedom = len(kept), residual_freedom(call)
-    statistic = (wald if freedom is None else wald / tested) if tested else np.nan
-    p = upper_tail(statistic, tested, freedom)
-    stored: dict[str, Stored] = {"drop": float(len(dropped) > 0)}
-    if freedom is None:
-        name, label = "chi2", f"chi2({tested:3})"
-    else:
-        name, label = "F", f"F({tested:3},{freedom:6.10g})"
-        stored["df_r"] = freedom
-    out.line()
-    out.line(f"{label:>20} =", result(format_value(statistic, "%8.2f")))
-    out.line(f"Prob > {name}".rjust(20) + " =", result(format_value(p, "%10.4f")))
-    numbered = {f"dropped_{i}": float(number) for i, number in enumerate(dropped, 1)}
-    workspace.r = Results({**stored, name: statistic, "df": tested, "p": p, **numbered})
+    workspace.r = Results(report_wald(call, distances, weights, residual_freedom(call)))

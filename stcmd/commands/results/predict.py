@@ -9,7 +9,7 @@ from stcmd.estimation.coefficients import coefficient_vector
 from stcmd.estimation.fitted import EQUATION, NO_OFFSET, SCORES, STDP, XB, read_request
 from stcmd.estimation.models.binary import PATTERN_LABELS, RULE_OPTIONS
 from stcmd.estimation.models.counts import EVENTS, RATE
-from stcmd.estimation.models.linear import FORECAST_ERROR, INFLUENCE_LABELS
+from stcmd.estimation.models.linear import DFBETA, FORECAST_ERROR, INFLUENCE_LABELS
 from stcmd.estimation.models.means import PROBABILITY
 from stcmd.language.binding import Call
 from stcmd.language.command import command
@@ -19,7 +19,7 @@ from stcmd.wording import counted
 
 # For help and completion. It is the fitted model that says which options it takes.
 _COMMON_OPTIONS = [
-    *(XB, PROBABILITY, EVENTS, RATE, STDP, FORECAST_ERROR, SCORES),
+    *(XB, PROBABILITY, EVENTS, RATE, STDP, FORECAST_ERROR, SCORES, DFBETA),
     *(PATTERN_LABELS | INFLUENCE_LABELS),
     *(NO_OFFSET, EQUATION, *RULE_OPTIONS),
 ]

@@ -1,15 +1,21 @@
 """Fitted linear models, and the influence statistics of regress."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.data.dataset import Dataset
+from stcmd.data.factors import Column
 from stcmd.data.missing import MISSING
 from stcmd.engines.families import LINEAR
+from stcmd.engines.regression.regressors import Regressors
+from stcmd.engines.regression.reweighting import RepeatedLeastSquares
 from stcmd.errors import StataError
+from stcmd.estimation.coefficients import covariance_of_combinations, variance_of_each
+from stcmd.estimation.design import build_design
 from stcmd.estimation.fitted import (
     ERROR_OF_PREDICTION,
     LINEAR_PREDICTION,
@@ -18,15 +24,20 @@ from stcmd.estimation.fitted import (
     DevianceModel,
     FittedModel,
     Prediction,
+    Reweightable,
 )
+from stcmd.estimation.post import estimated_places
 from stcmd.language.declaration import Option
+from stcmd.language.parsing.options import raw
 from stcmd.language.results import Estimates
+from stcmd.language.sample import Sample
 
 RESIDUALS = Option("Residuals", "residuals; after logit, Pearson's")
 STANDARDISED = Option("RSTAndard", "standardised residuals")
 LEVERAGE = Option("Leverage", "the diagonal of the hat matrix")
 HAT = Option("Hat", "the same as leverage")
 FORECAST_ERROR = Option("stdf", "the standard error of a forecast")
+DFBETA = Option("DFBeta", "the influence on one coefficient, after regress", raw("name"))
 INFLUENCE_LABELS = {
     Option("stdr", "the standard error of the residual"): "S.E. of the residual",
     LEVERAGE: "Leverage",
@@ -68,7 +79,7 @@ class LinearModel(FittedModel):
 
 
 @dataclass(frozen=True)
-class LeastSquaresModel(LinearModel, DevianceModel):
+class LeastSquaresModel(LinearModel, DevianceModel, Reweightable):
     """After regress."""
 
     inflation: Array  # each slope's variance inflation factor
@@ -81,7 +92,45 @@ class LeastSquaresModel(LinearModel, DevianceModel):
                 Prediction(option, label, compute=partial(influence, option.name))
                 for option, label in INFLUENCE_LABELS.items()
             ),
+            Prediction(DFBETA, lambda c: f"Dfbeta {c.options['dfbeta']}", compute=_named_dfbeta),
         ]
+
+    def reweighted(self, e: Estimates, sample: Dataset) -> Callable[[Array], Array | None] | None:
+        slopes = [column for column in e.columns if column.parts and not column.status]
+        names = {e.macros["depvar"], *(part.name for column in slopes for part in column.parts)}
+        if "wtype" in e.macros or not all(name in sample for name in names):  # lags are not
+            return None
+        everyone, places = Sample(np.ones(sample.nobs, dtype=bool)), estimated_places(e.columns)
+        design = build_design(slopes, sample, everyone)
+        if design.sparse is not None:
+            return None
+        regressors = Regressors.of(design, np.ones(sample.nobs), Column() in e.columns)
+        fits = RepeatedLeastSquares(regressors, sample[e.macros["depvar"]].doubles())
+
+        def coefficients(counts: Array) -> Array | None:
+            b, estimated = np.zeros(len(e.columns)), fits.coefficients(counts)
+            if estimated is None:
+                return None
+            b[places] = estimated
+            return b
+
+        return coefficients
+
+
+def dfbeta(cases: Cases, place: int) -> Array:
+    """How far each row moves the coefficient at this place, in standard errors."""
+    e, unit = cases.e, np.eye(len(cases.e.columns))[place]
+    studentised, leverage = influence("rstudent", cases), influence("leverage", cases)
+    x = np.array([column.values(cases.data, cases.rows) for column in e.columns]).T
+    covariance = covariance_of_combinations(e, x, unit[None])[:, 0]
+    own = np.sqrt(variance_of_each(e, unit[None])) * e.scalars["rmse"]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = studentised * covariance / own / np.sqrt(1 - leverage)
+    return np.where(cases.data.marked(e.sample)[cases.rows], values, np.nan)
+
+
+def _named_dfbeta(cases: Cases) -> Array:
+    return dfbeta(cases, cases.e.place_of(cases.options["dfbeta"], cases.data))
 
 
 def influence(statistic: str, cases: Cases) -> Array:

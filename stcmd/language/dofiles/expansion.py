@@ -20,7 +20,7 @@ _STORED_RESULT = re.compile(r"([recs]|return)\(\s*(\w+)\s*\)")
 _STEP = re.compile(r"(\+\+|--)(\w+)|(\w+)(\+\+|--)")
 _MACVAL = re.compile(r"macval\((\w+)\)")
 _CHARACTERISTIC = re.compile(r"(\w+)\[(\w*)\]")
-_COEFFICIENT = re.compile(r"_(?:b|se)\[.*\]")
+_COEFFICIENT = re.compile(r"_(?:b|se|r_\w+)\[.*\]")
 _SYSTEM_GLOBALS = {  # older names for values of c()
     "S_DATE": "current_date",
     "S_TIME": "current_time",

@@ -11,7 +11,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.matrix import Matrix
-from stcmd.data.missing import MISSING
+from stcmd.data.missing import MISSING, number_or_missing
 from stcmd.data.time_series import operated_variable
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError, did_you_mean, type_mismatch
@@ -206,12 +206,24 @@ def _coefficient(node: Node, scope: Scope) -> Value:
     kind, name = split_coefficient(node.value)
     estimates = scope.workspace.e
     place = estimates.place_of(name, scope.workspace.data)
-    if kind != "_se":
+    if kind in ("_b", "_coef", "_r_b"):
         return float(estimates.matrices["b"].values[0, place])
     if "V" not in estimates.matrices:
         raise StataError(111, f"{node.value} not found", "these estimates have no standard errors")
     variance = float(estimates.matrices["V"].values[place, place])
-    return math.sqrt(variance) if 0 <= variance < MISSING else MISSING
+    error = math.sqrt(variance) if 0 <= variance < MISSING else MISSING
+    return error if kind in ("_se", "_r_se") else _reported(kind, place, error, scope.workspace)
+
+
+def _reported(kind: str, place: int, error: float, workspace: Workspace) -> float:
+    """_r_z[], _r_p[] and the other columns of the table of coefficients."""
+    from stcmd.engines.regression.wald import coefficient_statistics
+
+    e, errors = workspace.e, np.array([error if error < MISSING else 0.0])
+    b, level = e.matrices["b"].values[0, [place]], workspace.settings.level
+    table = coefficient_statistics(b, errors, e.scalars.get("df_r"), level, False)[:, 0]
+    rows = dict(zip(("_r_z", "_r_p", "_r_lb", "_r_ub", "_r_df"), table[2:], strict=False))
+    return number_or_missing(abs(table[2]) if kind == "_r_z_abs" else rows[kind])
 
 
 def _labelled(node: Node, scope: Scope) -> Value:

@@ -20,6 +20,7 @@ from stcmd.language.parsing.numlists import parse_integers
 _GRAMMAR = Grammar("varlist")
 # A piece of a factor operator, or a time-series letter with its counts.
 _OPERATOR_PIECE = re.compile(r"(\([^()]*\)|[^LFDSlfds])|([LFDSlfds])(\d+|\([^()]*\))?")
+_OMITTED = re.compile(r"([^o]*)o(\d+|\([\d\s/(),]+\))?")  # o.x, 2o.g, o(2 3).g
 _FACTOR_OPERATOR = re.compile(
     r"i?(?P<levels>\d+|\([\d\s/(),]+\))?(?:b(?P<base>n|\d+|\((?:first|last|freq|#?\d+)\)))?"
 )
@@ -164,6 +165,9 @@ def _steps(letter: str, counts: str) -> list[str]:
 
 
 def _kind_of(operator: str) -> Factor:
+    if omitted := _OMITTED.fullmatch(operator):
+        left_out = tuple(parse_integers(omitted[2].strip("()"))) if omitted[2] else ()
+        return replace(_kind_of(omitted[1] or ("i" if left_out else "c")), omitted=left_out)
     if operator == "c":
         return Factor("")
     if operator[:-1].isdecimal() and operator[-1] == "b":  # a base level, as e(b) names it

@@ -51,6 +51,7 @@ class CoefficientTable:
     equations: Sequence[str] = ()  # one for each column; several give the table its sections
     untested: Collection[int] = ()  # the places of parameters for which a test of 0 says nothing
     remarks: Mapping[str, str] = field(default_factory=dict)  # in place of an equation's rows
+    resampled: bool = False  # the headings then say that the estimates are the observed ones
     always_titled: bool = False  # name even a single equation
     adjustment: str = ""  # for multiple comparisons; it stands above the tests and the intervals
     groups: Sequence[str] = ()  # letters for each column, in place of tests and intervals
@@ -118,6 +119,9 @@ def _groups_width(model: CoefficientTable) -> int:
 
 def _upper_headings(model: CoefficientTable) -> str:
     text, style = " " * (_CENTRE_OF_ERRORS - len(model.vcetype) // 2) + model.vcetype, model.style
+    if model.resampled:
+        interval = "Normal-based".rjust(style.body_width - 4 - len(text)) * style.intervals
+        return f"{'Observed':>11}{text[11:]}{interval}"
     half = (len(model.adjustment) + 1) // 2
     if model.groups:
         return text + model.adjustment.rjust(style.body_width + _groups_width(model) - len(text))
@@ -132,6 +136,7 @@ def _headings(model: CoefficientTable) -> str:
     text = model.heading.rjust(11).ljust(12) if len(model.heading) < 11 else f" {model.heading}"
     if model.style.legend:
         return f"{text}  Legend"
+    text = text.lower() if model.resampled and model.heading[1:].islower() else text
     text += "  std. err." if model.vcetype else "  Std. err."
     if model.style.tests:
         text += f"{model.statistic:>7}    P>|{model.statistic}|"

@@ -52,7 +52,10 @@ def header(
 
 def statistic_and_p(label: str, statistic: float, p_label: str, p: float) -> Table:
     """The two lines that end a test, aligned at their equals signs."""
-    rows = [(label, fixed_text(statistic, 2)), (p_label, fixed_text(p))]
+    return aligned_statistics([(label, fixed_text(statistic, 2)), (p_label, fixed_text(p))])
+
+
+def aligned_statistics(rows: Sequence[Statistic]) -> Table:
     left, right = (max(map(len, texts)) for texts in zip(*rows, strict=True))
     table = Table()
     for name, text in rows:

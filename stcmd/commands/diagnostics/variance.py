@@ -1,14 +1,15 @@
-"""Checks of the last linear regression: estat vif and estat hettest."""
+"""Inflated and unequal variances in the last regression: estat vif and estat hettest."""
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.commands.diagnostics.samples import FIT
 from stcmd.data.factors import Column, expand
 from stcmd.data.formats import format_value
 from stcmd.engines.regression.wald import upper_tail
 from stcmd.errors import StataError
+from stcmd.estimation.auxiliary import FittedSample
 from stcmd.estimation.fitted import record_of
-from stcmd.estimation.indexes import index_of, outcome_values
 from stcmd.estimation.models.linear import LeastSquaresModel
 from stcmd.language.binding import Call
 from stcmd.language.command import command
@@ -20,7 +21,6 @@ from stcmd.output.layouts.coefficient_stub import NARROWEST_STUB, Stub, StubStyl
 from stcmd.output.layouts.model_header import statistic_and_p
 from stcmd.output.text import BAR, Table, result
 
-_FIT = "sysuse auto\nregress price mpg weight\n"
 _VIF_STORES = {"r(name_#), r(vif_#)": "each regressor and its factor, in the table's order"}
 _HETTEST: Syntax = {
     "usage": "[varlist]",
@@ -51,9 +51,9 @@ def _last_regression(workspace: Workspace, call: Call) -> tuple[LeastSquaresMode
     "estat vif",
     "Variance inflation factors of the last regression",
     stores=_VIF_STORES,
-    examples=[_FIT + "estat vif"],
+    examples=[FIT + "estat vif"],
 )
-@command("vif", "The older name of estat vif", stores=_VIF_STORES, examples=[_FIT + "vif"])
+@command("vif", "The older name of estat vif", stores=_VIF_STORES, examples=[FIT + "vif"])
 def vif(workspace: Workspace, call: Call) -> None:
     model, columns = _last_regression(workspace, call)
     factors = model.inflation
@@ -83,10 +83,10 @@ def _cell(value: float, width: int, decimals: int) -> str:
 @command(
     "estat HETTest",
     "Breusch-Pagan test that the last regression's errors have constant variance",
-    examples=[_FIT + "estat hettest\nestat hettest, rhs iid"],
+    examples=[FIT + "estat hettest\nestat hettest, rhs iid"],
     shared=_HETTEST,
 )
-@command("hettest", "The older name of estat hettest", examples=[_FIT + "hettest"], shared=_HETTEST)
+@command("hettest", "The older name of estat hettest", examples=[FIT + "hettest"], shared=_HETTEST)
 def hettest(workspace: Workspace, call: Call) -> None:
     slopes, e, options = _last_regression(workspace, call)[1], workspace.e, call.options
     if options["iid"] and options["fstat"]:
@@ -102,10 +102,8 @@ def hettest(workspace: Workspace, call: Call) -> None:
         if any(data[name].is_string or data[name].is_missing()[rows].any() for name in names):
             raise StataError(416, "missing values encountered", "use complete numeric variables")
         typed = [column for column in expand(terms, data, rows) if not column.status]
-    index = index_of(e, data, rows)
-    squares = (outcome_values(e, data, rows) - index) ** 2
-    if not (len(rows) == e.scalars["N"] and np.isclose(squares.sum(), e.scalars["rss"])):
-        raise StataError(459, "data have changed since estimation")
+    sample = FittedSample.of(workspace)
+    index, squares = sample.cases.indexes[0], sample.residuals() ** 2
     columns = typed + slopes * options["rhs"]
     drivers = np.array([column.values(data, rows) for column in columns] or [index])
     stored = _breusch_pagan(squares, drivers, options["iid"], options["fstat"])

@@ -1,0 +1,1 @@
+"""Checks and plots after a model."""

@@ -1,0 +1,116 @@
+"""estat endogenous and estat overid, after ivregress."""
+
+import numpy as np
+
+from stcmd.arrays import Array
+from stcmd.data.formats import format_value, general
+from stcmd.engines.regression.wald import upper_tail
+from stcmd.errors import StataError
+from stcmd.estimation.instrument_checks import InstrumentedSample
+from stcmd.language.binding import Call
+from stcmd.language.command import command
+from stcmd.language.results import Results
+from stcmd.language.workspace import Workspace
+from stcmd.output.text import result
+from stcmd.output.transcript import Transcript
+
+_FIT = "sysuse mroz\nivregress 2sls lwage exper (educ = motheduc fatheduc)\n"
+
+
+def _show(out: Transcript, label: str, width: int, statistic: float, p: float) -> None:
+    value, chance = general(statistic, 8).rjust(8), format_value(p, "%6.4f")
+    out.line(f"  {label:<{width}} = ", result(value), "  (p = ", result(chance), ")")
+
+
+@command(
+    "estat ENDOGenous",
+    "After ivregress, test whether the instrumented variables are exogenous",
+    notes="Durbin's and the Wu-Hausman test; with robust errors, Wooldridge's score test and a "
+    "regression F test.",
+    stores={
+        "r(durbin), r(wu), r(df), r(wudf_r)": "the tests, with r(p_durbin) and r(p_wu)",
+        "r(r_score), r(regF)": "the robust ones; r(p_r_score) and r(p_regF) their p-values",
+    },
+    examples=[_FIT + "estat endogenous"],
+)
+def endogenous(workspace: Workspace, call: Call) -> None:
+    own, out = InstrumentedSample.of(workspace, "estat endogenous"), workspace.out
+    sample, count, errors = own.sample, len(own.endogenous), own.first_stage_errors()
+    sample.residuals()
+    y, regressors = sample.cases.outcomes, (own.exogenous, own.endogenous)
+    plain, wider = (
+        sample.regress(y, *regressors),
+        sample.regress(y, *regressors, errors, robust=own.robust),
+    )
+    f, freedom = own.f_of_last(wider, count)
+    p_f = upper_tail(f, count, freedom)
+    for line in ("", "  Tests of endogeneity", "  H0: Variables are exogenous", ""):
+        out.line(line)
+    if not own.robust:
+        durbin = own.nobs * (1 - wider.residual_squares / plain.residual_squares)
+        stored = {"durbin": durbin, "p_durbin": upper_tail(durbin, count, None)}
+        _show(out, f"Durbin (score) chi2({count})", 31, *stored.values())
+        _show(out, f"Wu\N{EN DASH}Hausman F({count},{freedom:.0f})", 31, f, p_f)
+        workspace.r = Results(stored | {"df": count, "wu": f, "p_wu": p_f, "wudf_r": freedom})
+        return
+    stored = {}
+    if sample.sampling.clusters is None:
+        score = own.score_statistic(plain.residuals, sample.partialled(errors, *regressors))
+        stored = {"r_score": score, "p_r_score": upper_tail(score, count, None)}
+        _show(out, f"Robust score chi2({count})", 31, *stored.values())
+    _show(out, f"Robust regression F({count},{freedom:.0f})", 31, f, p_f)
+    workspace.r = Results(
+        stored | {"regF": f, "p_regF": p_f, "regFdf_n": count, "regFdf_d": freedom}
+    )
+
+
+@command(
+    "estat OVERid",
+    "After ivregress, test the overidentifying restrictions",
+    notes="Sargan's and Basmann's test; with robust errors, Wooldridge's score test.",
+    stores={
+        "r(sargan), r(basmann), r(score), r(df)": "the tests; r(p_sargan) and so on their p-values"
+    },
+    examples=[_FIT + "estat overid"],
+)
+def overid(workspace: Workspace, call: Call) -> None:
+    own, out = InstrumentedSample.of(workspace, "estat overid"), workspace.out
+    sample, tested = own.sample, len(own.excluded) - len(own.endogenous)
+    if not tested:
+        raise StataError(498, "no overidentifying restrictions")
+    if sample.sampling.clusters is not None:
+        message = "robust tests of overidentifying restrictions after 2SLS estimation not available"
+        raise StataError(498, f"{message} with cluster-robust standard errors")
+    residuals = sample.residuals()
+    if own.robust:
+        fitted = own.endogenous - own.first_stage_errors()
+        tests = {
+            "score": own.score_statistic(
+                residuals,
+                _spanning(
+                    sample.partialled(own.excluded, own.exogenous, fitted), own.excluded, tested
+                ),
+            )
+        }
+    else:
+        left = sample.regress(residuals, own.exogenous, own.excluded).residual_squares
+        share = 1 - left / sample.squares(residuals)
+        tests = {
+            "sargan": own.nobs * share,
+            "basmann": own.first_stage_freedom * share / (1 - share),
+        }
+    out.line()
+    out.line(f"  Test{'s' * (len(tests) > 1)} of overidentifying restrictions:")
+    out.line()
+    stored: dict[str, float] = {"df": tested}
+    for name, statistic in tests.items():
+        stored |= {name: statistic, f"p_{name}": upper_tail(statistic, tested, None)}
+        label = {"sargan": "Sargan (score)"}.get(name, name.capitalize())
+        _show(out, f"{label} chi2({tested})", 22, statistic, stored[f"p_{name}"])
+    workspace.r = Results(stored)
+
+
+def _spanning(partialled: Array, instruments: Array, count: int) -> Array:
+    """The `count` directions that are left of the instruments; the rest is rounding error."""
+    scaled = partialled / instruments.std(axis=1, keepdims=True)
+    return np.linalg.eigh(scaled @ scaled.T)[1][:, -count:].T @ scaled

@@ -1,0 +1,1 @@
+"""Resampling, simulation and results by group."""

@@ -1,0 +1,1 @@
+"""Running a command many times: what bootstrap, jackknife, permute and simulate share."""
