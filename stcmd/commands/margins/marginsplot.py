@@ -86,9 +86,10 @@ def marginsplot(workspace: Workspace, call: Call) -> None:
             series = Series(label, x[places], values, [(low, high)] * (not options["noci"]), *looks)
             own, estimates = series_layers(workspace, series, pen, kinds, options["horizontal"])
             intervals, points = [*intervals, *own], [*points, estimates]
-        drawn.append(Panel((*intervals, *points), heading))
+        bars_first = points[0].kind in ("bar", "area")  # which would hide the intervals
+        drawn.append(Panel((*points, *intervals) if bars_first else (*intervals, *points), heading))
     graph = _graph(call, record, drawn, Axis(plain_text(dimensions.title(along)), ticks), level)
-    keys = tuple((len(intervals) + i, None) for i in range(1, len(points) + 1))
+    keys = tuple((drawn[-1].layers.index(layer) + 1, None) for layer in points)
     graph = replace(graph, legend=Legend(len(points) > 1 or None, order=keys * (len(points) > 1)))
     if not panels:
         show(workspace, graph, others, options["addplot"])

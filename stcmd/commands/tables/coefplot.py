@@ -109,8 +109,8 @@ def coefplot(workspace: Workspace, call: Call) -> None:
         intervals, points = series_layers(
             workspace, series, pen, ("scatter", "rspike"), not vertical
         )
-        layers += [*intervals, points]
-        keys.append((len(layers), None))
+        layers += [points, *intervals] if points.kind == "bar" else [*intervals, points]
+        keys.append((layers.index(points) + 1, None))
     texts = tuple((float(i), _label(workspace, call, c)) for i, c in enumerate(columns, 1))
     ticks = Ticks(tuple(place for place, _ in texts), texts=texts)
     names = Axis(plain_text(""), ticks, reverse=not vertical, include=(0.5, len(columns) + 0.5))

@@ -65,7 +65,7 @@ def test_stats(stored):
     assert stored.matrix("r(S)")[0, 4:] == pytest.approx([6 - 2 * ll, 3 * np.log(74) - 2 * ll])
 
 
-@pytest.mark.parametrize("subcommand", ["save", "use", "describe"])
+@pytest.mark.parametrize("subcommand", ["notes", "query"])
 def test_subcommands_that_are_not_built_say_so(stored, subcommand):
     error = stored.error(f"estimates {subcommand} small")
     assert (error.code, error.message) == (199, f"estimates {subcommand} is not supported by stcmd")
