@@ -29,17 +29,17 @@ _BY_REASON = {
         tab2xl table1 table1_mc tabout texsave unique univar winsor winsor2""",
     "stcmd has no windows; list shows the data": "BRowse EDit doedit view window db",
     "": """
-        about alpha ameans ANova arch areg arima betareg binreg biprobit bitest
+        about alpha ameans arch areg arima betareg binreg biprobit bitest
         boxcox bsqreg canon cc cci centile cf ci cii clogit cloglog
         cluster cmdlog cnsreg compare constraint corrgram cs csi cumul dfuller
         didregress dotplot dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
         fvexpand fvrevar fvset glm gmm gsem heckman heckprobit hetprobit hetregress icc
         infile infix insobs inspect intreg ipolate ir iri ivprobit ivreg ivtobit kap
-        ksmirnov ktau kwallis labelbook ladder lnskew0 loneway lowess
+        ksmirnov ktau kwallis labelbook ladder lnskew0 lowess
         manova mcc mds median meglm melogit menbreg meologit mepoisson meprobit meta mhodds
         mixed mkspline ml mlogit mprobit mvreg nbreg nestreg newey nl nlogit nnmatch
         npregress nptrend odbc ologit oprobit outfile pca pcorr pnorm power prais
-        proportion prtest prtesti putdocx putexcel putpdf pwmean qnorm qreg
+        proportion prtest prtesti putdocx putexcel putpdf qnorm qreg
         range ranksum ratio reg3 robvar roccomp roctab rolling rotate rreg
         sampsi sdtest sem separate sfrancia signrank signtest sktest snapshot spearman
         sqreg stack stem stepwise suest sureg swilk tabodds tebalance teffects telasso

@@ -21,10 +21,11 @@ def read_groups(
     call: Call, response: Variable, factor: Variable
 ) -> tuple[Sample, Array, GroupSummary]:
     """The sample, the factor's levels in it, and a summary of each."""
-    needed = [response] if call.options["missing"] else [response, factor]
+    with_missing = call.options.get("missing")
+    needed = [response] if with_missing else [response, factor]
     # The compiled sweep skips missing values itself, but weights are checked only on complete rows.
     sample = call.sample([v.name for v in needed] if call.arguments.weight else [])
-    if sample.count >= COMPILED_FROM_ROWS and not (factor.is_string or call.options["missing"]):
+    if sample.count >= COMPILED_FROM_ROWS and not (factor.is_string or with_missing):
         from stcmd.engines.descriptive.group_sweep import sweep_groups
 
         y, keys = response.values[sample.rows], factor.values[sample.rows]

@@ -25,6 +25,7 @@ _METHODS = {
     "scheffe": "Scheffe",
     "sidak": "Sidak",
     "tukey": "Tukey-Kramer",
+    "gameshowell": "Games-Howell",
 }
 _MOST_COMPARED = 1000
 
@@ -42,6 +43,9 @@ _MOST_COMPARED = 1000
         Option("SCheffe", "the same with Scheffé's"),
         Option("SIdak", "the same with Šidák's"),
         Option("TUKey", "the same with Tukey and Kramer's (not in Stata)"),
+        Option(
+            "GAMEShowell", "the same with Games and Howell's, for unequal variances (not in Stata)"
+        ),
         Option("WELch", "add Welch's F test, which allows unequal variances (not in Stata)"),
         Option("Tabulate", "show the mean, standard deviation and size of each group"),
         *group_means.STATISTIC_OPTIONS,
@@ -54,7 +58,8 @@ _MOST_COMPARED = 1000
 of groups with only those columns. With weights, Freq. is the sum of the weights.
 
 Bartlett's test leaves out groups that do not vary. When it rejects, the usual F test may mislead,
-most of all with groups of unequal size; welch does not assume equal variances.""",
+most of all with groups of unequal size; welch and gameshowell do not assume equal variances.
+A Games-Howell pair is missing if one of its groups has a single observation, or neither varies.""",
     stores={
         "r(N)": "number of observations",
         "r(mss)": "sum of squares between groups",
@@ -70,7 +75,8 @@ most of all with groups of unequal size; welch does not assume equal variances."
         "r(p_welch)": "its p-value",
         "r(ANOVA)": "the analysis of variance, as a matrix",
         "r(diff)": "row mean minus column mean, with any comparison",
-        "r(p_bonferroni)": "adjusted p-values; likewise r(p_scheffe), r(p_sidak), r(p_tukey)",
+        "r(p_bonferroni)": "adjusted p-values; likewise r(p_scheffe), r(p_sidak), r(p_tukey) and "
+        "r(p_gameshowell)",
     },
     examples=[
         "sysuse apple\noneway weight treatment, tabulate bonferroni",

@@ -77,7 +77,7 @@ _REPORTING = [
     ],
 )
 def regress(workspace: Workspace, call: Call) -> None:
-    run_estimator(call, _estimate, _show, _REPORTING)
+    run_estimator(call, _estimate, _show, _REPORTING, relatives=["anova"])
 
 
 def _estimate(workspace: Workspace, call: Call) -> None:

@@ -44,7 +44,8 @@ class _LastTest:
         MTEST,
         DF,
     ],
-    notes="Name a coefficient as coeflegend shows it, with or without _b[].",
+    notes="Name a coefficient as coeflegend shows it, with or without _b[]. "
+    "After anova, `test terms [/ terms]` tests whole terms.",
     stores=TEST_STORES,
     examples=[
         "sysuse auto\nregress mpg weight length i.rep78\ntest weight length\ntest 2.rep78 = 3.rep78"
@@ -52,6 +53,11 @@ class _LastTest:
 )
 def wald_test(workspace: Workspace, call: Call) -> None:
     coefficients_and_variance(workspace.e)
+    if workspace.e.macros.get("cmd") == "anova":
+        from stcmd.estimation.anova.model import report_test_of_terms
+
+        if report_test_of_terms(call):
+            return
     last = workspace.state(_LastTest)
     earlier = last.restrictions if last.coefficients is workspace.e.matrices["b"] else []
     if not call.arguments.body and not earlier:

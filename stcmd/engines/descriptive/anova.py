@@ -90,30 +90,34 @@ def adjusted_p_values(groups: GroupSummary, anova: Anova, method: str) -> Array:
     """A symmetric matrix for the pairs of groups; NaN on the diagonal, and if no group varies."""
     k = len(groups.counts)
     table = np.full((k, k), np.nan)
-    if math.isnan(anova.f):
-        return table
     rows, columns = np.tril_indices(k, -1)
-    sizes = 1 / groups.weights[rows] + 1 / groups.weights[columns]
-    squared_t = mean_differences(groups)[rows, columns] ** 2 / sizes
-    squared_t /= anova.within / anova.within_df
-    table[rows, columns] = table[columns, rows] = _adjust(squared_t, k, anova.within_df, method)
+    differences = mean_differences(groups)[rows, columns]
+    if method == "gameshowell":
+        p = _games_howell(groups, differences, rows, columns)
+    elif math.isnan(anova.f):
+        return table
+    else:
+        from stcmd.engines.regression.multiple_comparisons import Family, comparison_p
+
+        sizes = 1 / groups.weights[rows] + 1 / groups.weights[columns]
+        t = differences / np.sqrt(sizes * anova.within / anova.within_df)
+        p = comparison_p(t, method, Family(len(t), k - 1, k), anova.within_df)
+    table[rows, columns] = table[columns, rows] = p
     return table
 
 
-def _adjust(squared_t: Array, groups: int, df: float, method: str) -> Array:
-    from scipy.special import fdtrc
+def _games_howell(groups: GroupSummary, differences: Array, rows: Array, columns: Array) -> Array:
+    """Tukey's range, with each pair's own variances and Satterthwaite's degrees of freedom."""
+    from stcmd.engines.descriptive.studentized_range import studentized_range_tail
 
-    if method == "scheffe":
-        return fdtrc(groups - 1, df, squared_t / (groups - 1))
-    if method == "tukey":
-        from stcmd.engines.descriptive.studentized_range import studentized_range_tail
-
-        return studentized_range_tail(np.sqrt(2 * squared_t), groups, df)
-    p = fdtrc(1, df, squared_t)
-    if method == "bonferroni":
-        return np.minimum(p * len(p), 1)
-    with np.errstate(divide="ignore"):
-        return -np.expm1(len(p) * np.log1p(-p))
+    counts, pairs = groups.counts, np.array([rows, columns])
+    parts = np.where(counts > 1, groups.deviations**2 / counts, np.nan)[pairs]
+    variances = parts.sum(axis=0)
+    freedoms = 1 / np.sum((parts / variances) ** 2 / (counts[pairs] - 1), axis=0)
+    q, p = np.abs(differences) * np.sqrt(2 / variances), np.full(len(rows), np.nan)
+    for i in np.flatnonzero(np.isfinite(freedoms)):
+        p[i] = studentized_range_tail(q[i : i + 1], len(counts), freedoms[i])[0]
+    return p
 
 
 def _varying(groups: GroupSummary) -> Array:

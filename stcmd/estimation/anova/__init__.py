@@ -1,0 +1,1 @@
+"""What anova shares with the commands that follow it."""
