@@ -25,11 +25,11 @@ _BY_REASON = {
         gquantiles grc1leg grstyle gtools heatplot iebaltab ieboilstart ivlasso ivreg2 ivreghdfe
         kountry labmask lasso2 listtex logout maptile mdesc missings mmerge oaxaca parmest
         pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rdbwselect rddensity rdplot
-        rdrobust reclink reghdfe regsave renvars ritest rlasso shp2dta spmap sumstats synth
+        rdrobust reclink regsave renvars ritest rlasso shp2dta spmap sumstats synth
         tab2xl table1 table1_mc tabout texsave unique univar winsor winsor2""",
     "stcmd has no windows; list shows the data": "BRowse EDit doedit view window db",
     "": """
-        about alpha ameans arch areg arima betareg binreg biprobit bitest
+        about alpha ameans arch arima betareg binreg biprobit bitest
         boxcox bsqreg canon cc cci centile cf ci cii clogit cloglog
         cluster cmdlog cnsreg compare constraint corrgram cs csi cumul dfuller
         didregress dotplot dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
@@ -56,7 +56,7 @@ def refusal(name: str, abbreviated: bool = True) -> StataError | None:
             if name == spelling.lower() or (abbreviated and abbreviates(name, spelling)):
                 return _not_supported(spelling.lower(), reason, name)
     if abbreviated and name.startswith("xt"):
-        return _not_supported(name, "panel-data estimators are out of scope", name)
+        return _not_supported(name, "for panels there are xtreg, areg and reghdfe", name)
     return None
 
 

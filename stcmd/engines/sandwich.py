@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -9,6 +10,27 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.regression.equations import Equations
 from stcmd.engines.regression.regressors import Regressors
+
+_NEGLIGIBLE = 1e-12  # of an eigenvalue, as a share of the largest
+
+
+@dataclass(frozen=True)
+class Serial:
+    """Errors may be correlated over time, up to some lag."""
+
+    periods: Array  # (n,) distinct whole numbers; panels lie further apart than the longest lag
+    kernel: Array  # the weights of lags 1, 2 and so on
+
+    def cross_products(self, scores: Array) -> Array:
+        """The weighted autocovariances of scores (k, n), in both directions."""
+        order = np.argsort(self.periods)
+        periods, scores = self.periods[order], scores[:, order]
+        earlier = np.zeros(scores.shape)
+        for step in range(1, min(len(self.kernel) + 1, len(periods))):
+            lags = np.minimum(periods[step:] - periods[:-step], len(self.kernel) + 1)
+            earlier[:, step:] += np.append(self.kernel, 0)[lags - 1] * scores[:, :-step]
+        products = scores @ earlier.T
+        return products + products.T
 
 
 @dataclass(frozen=True)
@@ -18,6 +40,10 @@ class Sampling:
     weights: Array  # (n,)
     replicated: bool = False  # a weight counts identical observations
     clusters: Array | None = None  # each row's cluster, numbered from 0 without gaps
+    # With several cluster variables, `clusters` is the one with the fewest, and the sandwich is a
+    # sum over them and their intersections (Cameron, Gelbach and Miller 2011): factor, clusters.
+    multiway: tuple[tuple[float, Array], ...] = ()
+    serial: Serial | None = None
 
     @property
     def nobs(self) -> float:
@@ -28,7 +54,7 @@ class Sampling:
         """Importance weights need not sum to a whole number; Stata truncates."""
         return int(self.nobs + 1e-7)
 
-    @property
+    @cached_property
     def units(self) -> float:
         """The number of independent units: clusters, or else observations."""
         return self.nobs if self.clusters is None else int(self.clusters.max()) + 1
@@ -62,9 +88,41 @@ def index_sandwich(
 ) -> Array:
     """`residual_sandwich` with a score for each equation's index in place of the residuals."""
     weighted = [sampling.weights * score for score in scores]
+    pairs = list(zip(equations.regressors, weighted, strict=True))
+
+    def clustered(clusters: Array) -> Array:
+        return sandwich(bread, np.vstack([x.cluster_sums(v, clusters) for x, v in pairs]))
+
+    if sampling.multiway:
+        return np.sum([factor * clustered(own) for factor, own in sampling.multiway], axis=0)
     if sampling.clusters is not None:
-        pairs = zip(equations.regressors, weighted, strict=True)
-        return sandwich(bread, np.vstack([x.cluster_sums(v, sampling.clusters) for x, v in pairs]))
+        return clustered(sampling.clusters)
     others = scores if sampling.replicated else weighted
     places = combinations_with_replacement(range(len(scores)), 2)
-    return bread @ equations.gram(((i, j), weighted[i] * others[j]) for i, j in places) @ bread.T
+    meat = equations.gram(((i, j), weighted[i] * others[j]) for i, j in places)
+    if sampling.serial:
+        rows = np.arange(len(sampling.weights))
+        each_row = np.vstack([x.cluster_sums(v, rows) for x, v in pairs])
+        meat = meat + sampling.serial.cross_products(each_row)
+    return bread @ meat @ bread.T
+
+
+def without_negative_part(variance: Array, conventional: Array, constant: bool) -> Array:
+    """A multiway variance with its negative eigenvalues set to 0.
+
+    They are taken relative to the conventional variance, so that no shift or change of units
+    matters. The constant, which comes last, gives way before any slope does.
+    """
+    slopes = slice(0, len(variance) - constant)
+    root = np.linalg.cholesky(conventional[slopes, slopes])
+    whitening = np.linalg.inv(root)
+    values, vectors = np.linalg.eigh(whitening @ variance[slopes, slopes] @ whitening.T)
+    kept, mended = values > _NEGLIGIBLE * np.abs(values).max(initial=0), variance.copy()
+    values, directions = values[kept], root @ vectors[:, kept]
+    if not kept.all():
+        mended[slopes, slopes] = (directions * values) @ directions.T
+    if constant:
+        shared = vectors[:, kept].T @ whitening @ variance[slopes, -1]
+        mended[slopes, -1] = mended[-1, slopes] = directions @ shared
+        mended[-1, -1] = max(variance[-1, -1], shared**2 @ (1 / values))
+    return mended

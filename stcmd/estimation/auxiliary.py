@@ -1,17 +1,17 @@
 """The rows of the last fit, for the further regressions that its diagnostics rest on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.factors import Column
-from stcmd.data.grouping import level_codes
 from stcmd.engines.design import Design
 from stcmd.engines.regression.least_squares import LeastSquares, least_squares
 from stcmd.engines.sandwich import Sampling
 from stcmd.errors import StataError
+from stcmd.estimation.dependence import variance_of, with_dependence
 from stcmd.estimation.fitted import Cases
 from stcmd.estimation.sample import estimation_weights
 from stcmd.language.workspace import Workspace
@@ -30,11 +30,9 @@ class FittedSample:
         replicated = kind == "fweight" or (kind == "iweight" and "vcetype" not in e.macros)
         if not len(rows) or np.isnan(weights).any():
             raise data_changed()
-        cluster = e.macros.get("clustvar", "")
-        clusters = level_codes(data[cluster], rows)[1] if cluster in data else None
-        sampling = Sampling(
-            weights if replicated else weights / weights.mean(), replicated, clusters
-        )
+        sampling = Sampling(weights if replicated else weights / weights.mean(), replicated)
+        if all(name in data for name in variance_of(e).cluster_variables):
+            sampling = with_dependence(sampling, variance_of(e), data, rows)
         if kind != "iweight" and sampling.whole_nobs != e.scalars.get("N", sampling.whole_nobs):
             raise data_changed()
         return FittedSample(Cases(workspace, e, rows), sampling)
@@ -71,7 +69,9 @@ class FittedSample:
     ) -> LeastSquares:
         """On the rows of these blocks, by default with a constant if the model has one."""
         design = Design.of(np.vstack([np.empty((0, len(y))), *blocks]))
-        sampling = self.sampling if robust else replace(self.sampling, clusters=None)
+        sampling = (
+            self.sampling if robust else Sampling(self.sampling.weights, self.sampling.replicated)
+        )
         constant = self.has_constant if constant is None else constant
         return least_squares(design, y, sampling, "robust" if robust else "ols", constant)
 

@@ -86,6 +86,8 @@ def table_of_estimates(
         return replace(model, remark=f"(Replications based on {clusters})")
     if "clustvar" not in e.macros:
         return model
+    if " " in e.macros["clustvar"]:
+        return replace(model, remark="(Std. err. adjusted for multiway clustering)")
     clusters = f"{e.scalars['N_clust']:,.0f} clusters in {e.macros['clustvar']}"
     return replace(model, remark=f"(Std. err. adjusted for {clusters})")
 

@@ -1,14 +1,58 @@
-"""The fit statistics of a linear model, for e() and for its header."""
+"""A linear model's fit statistics, for e() and for its header, and its posting."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.data.factors import Column
 from stcmd.data.formats import general
-from stcmd.engines.regression.least_squares import LeastSquares, weighted_mean
+from stcmd.engines.regression.least_squares import LeastSquares, LinearIndex, weighted_mean
 from stcmd.engines.regression.wald import upper_tail
 from stcmd.engines.sandwich import Sampling
+from stcmd.estimation.post import post_estimates
+from stcmd.estimation.sample import CONSTANT, ModelSample
+from stcmd.language.binding import Call
+from stcmd.language.declaration import Option
+from stcmd.language.parsing.options import TEXT
+from stcmd.language.results import ModelRecord, Stored
 from stcmd.output.layouts.model_header import Statistic, count_text, f_text, fixed_text
+
+EFORM = Option("EForm", "show exp(b) under this heading", TEXT)
+NO_TABLE = Option("noTABle", "leave out the table of coefficients")
+LINEAR_STORES = {
+    "e(df_m), e(df_r)": "the model and residual degrees of freedom",
+    "e(mss), e(rss)": "the model and residual sums of squares",
+    "e(F)": "the test that all slopes are zero",
+    "e(r2), e(r2_a), e(rmse)": "R-squared, adjusted R-squared and the root mean squared error",
+}
+
+
+def post_linear(
+    call: Call,
+    rows: ModelSample,
+    depvar: str,
+    columns: Sequence[Column],
+    fit: LinearIndex,
+    stored: Mapping[str, Stored],
+    model: ModelRecord,
+    with_constant: bool = True,
+) -> None:
+    """Set e(), with the entries that all linear models have. `columns` lack the constant."""
+    about = {"cmdline": call.line, "cmd": call.command.name, "depvar": depvar, "vce": rows.vce.kind}
+    constant = fit.coordinates.constant and with_constant
+    shown = np.arange(len(fit.kept) + constant)
+    post_estimates(
+        call.workspace,
+        {**about, **rows.stored(), **stored},
+        [*columns, *[CONSTANT] * constant],
+        fit.coefficients[shown],
+        fit.variance[np.ix_(shown, shown)],
+        rows.sample.mask,
+        detail=model,
+        precise=fit.precise_variance if constant == fit.coordinates.constant else None,
+    )
 
 
 def fit_summary(
@@ -22,7 +66,7 @@ def fit_summary(
     total, freedom = mss + rss, max(nobs - rank, 0)
     error_variance = rss / freedom if freedom else 0.0
     if robust and slopes:
-        wald, tested = fit.test_of_slopes()
+        wald, tested = fit.test_of_slopes_alone() if sampling.multiway else fit.test_of_slopes()
         f = wald / slopes
     else:
         tested, f = slopes, ratio(mss / slopes, error_variance) if slopes else 0.0
@@ -36,8 +80,8 @@ def fit_summary(
         "mss": mss,
         "rss": rss,
         "r2_a": 1 - ratio(rss * (freedom + slopes), total * freedom),
-        "ll": _log_likelihood(rss, nobs),
-        "ll_0": _log_likelihood(total, nobs) if fit.coordinates.constant else math.nan,
+        "ll": normal_log_likelihood(rss, nobs),
+        "ll_0": normal_log_likelihood(total, nobs) if fit.coordinates.constant else math.nan,
         "rank": fit.rank,
     }
 
@@ -50,7 +94,7 @@ def squares_around_mean(y: Array, weights: Array) -> float:
     return float(weights @ (y - weighted_mean(y, weights)) ** 2)
 
 
-def _log_likelihood(squares: float, nobs: float) -> float:
+def normal_log_likelihood(squares: float, nobs: float) -> float:
     return -nobs / 2 * (math.log(2 * math.pi * squares / nobs) + 1) if squares > 0 else math.nan
 
 

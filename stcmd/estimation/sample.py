@@ -10,11 +10,12 @@ from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Part, Term, variables_in
 from stcmd.data.formats import format_value
-from stcmd.data.grouping import level_codes
 from stcmd.data.missing import missing_to_nan
+from stcmd.engines.design import Design
 from stcmd.engines.regression.regressors import Regressors
 from stcmd.engines.sandwich import Sampling
 from stcmd.errors import StataError, no_observations, type_mismatch
+from stcmd.estimation.dependence import cluster_counts, with_dependence
 from stcmd.estimation.design import build_design
 from stcmd.estimation.post import estimated_places
 from stcmd.estimation.variance import Vce
@@ -64,11 +65,7 @@ class ModelSample:
         weights = np.ones(sample.count) if sample.weights is None else sample.weights
         if self.normalised and not replicated and kind:
             weights = weights * (sample.count / weights.sum())
-        if not self.vce.cluster:
-            return Sampling(weights, replicated)
-        return Sampling(
-            weights, replicated, level_codes(self.data[self.vce.cluster], sample.rows)[1]
-        )
+        return with_dependence(Sampling(weights, replicated), self.vce, self.data, sample.rows)
 
     def values(self, name: str) -> Array:
         return self.column_values(Column((Part(name),)))
@@ -90,34 +87,55 @@ class ModelSample:
         self, columns: Sequence[Column], constant: bool
     ) -> tuple[Regressors, list[Column]]:
         """The engine's regressors, and the columns with the collinear ones marked as omitted."""
+        return self.independent(self.design(columns), columns, constant)
+
+    def design(self, columns: Sequence[Column]) -> Design:
+        """Of the columns without a status."""
         places = estimated_places(columns)
         if len(places) > MOST_REGRESSORS:
             message = f"too many variables specified; the limit is {MOST_REGRESSORS:,}"
             raise StataError(103, message, "is a continuous variable used as a factor?")
-        design = build_design([columns[j] for j in places], self.data, self.sample)
+        return build_design([columns[j] for j in places], self.data, self.sample)
+
+    def independent(
+        self, design: Design, columns: Sequence[Column], constant: bool
+    ) -> tuple[Regressors, list[Column]]:
+        """`regressors`, for a design of these columns that may have been transformed."""
         regressors = Regressors.of(design, self.sampling.weights, constant)
         if not regressors.width:
             raise StataError(102, "too few variables specified", "there is nothing to estimate")
-        dropped = set(np.delete(places, regressors.kept).tolist())
-        marked = [
-            replace(c, status="omitted") if j in dropped else c for j, c in enumerate(columns)
-        ]
-        return regressors, marked
+        return regressors, only_kept(columns, regressors.kept)
 
     def stored(self) -> dict[str, Stored]:
         """The entries of e() that describe the weights and clusters."""
         sample, stored = self.sample, dict[str, Stored]()
         if self.vce.cluster:
             stored |= {"N_clust": self.sampling.units, "clustvar": self.vce.cluster}
+        if self.sampling.multiway:
+            stored |= cluster_counts(self.vce, self.sampling)
         if sample.weight_kind:
             stored |= {"wexp": f"= {sample.weight_expression}", "wtype": sample.weight_kind}
         return stored | {"vcetype": self.vce.title}
 
 
+def only_kept(columns: Sequence[Column], kept: Array) -> list[Column]:
+    """Mark as omitted the columns without a status, but for those at the places `kept`."""
+    dropped = set(np.delete(estimated_places(columns), kept).tolist())
+    return [replace(c, status="omitted") if j in dropped else c for j, c in enumerate(columns)]
+
+
 def model_sample(
-    call: Call, vce: Vce, variables: Sequence[str], terms: Sequence[Term], normalised: bool
+    call: Call,
+    vce: Vce,
+    variables: Sequence[str],
+    terms: Sequence[Term],
+    normalised: bool,
+    groups: Sequence[str] = (),
 ) -> ModelSample:
-    """The selected rows that are complete in these variables, the terms and the clusters."""
+    """The selected rows that are complete in these variables, the terms and the clusters.
+
+    `groups` must be complete too, and may be strings.
+    """
     data = call.workspace.data
     continuous = [factor.name for term in terms for factor in term if not factor.categorical]
     for name in [*variables, *continuous]:
@@ -128,7 +146,7 @@ def model_sample(
             )
             error.hint, error.culprit = data[name].why_not_numeric(), name
             raise error
-    needed = [*variables, *variables_in(terms), *filter(None, [vce.cluster])]
+    needed = [*variables, *variables_in(terms), *groups, *vce.cluster_variables]
     sample = call.sample(needed)
     if not sample.count:
         empty = [name for name in needed if data.nobs and data[name].is_missing().all()]

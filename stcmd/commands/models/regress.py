@@ -11,9 +11,18 @@ from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.engines.regression.least_squares import LeastSquares, fit_regressors
 from stcmd.errors import StataError
+from stcmd.estimation.dependence import multiway_advice
 from stcmd.estimation.display import show_table, table_of_estimates
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
-from stcmd.estimation.linear_summary import fit_statistics, fit_summary, ratio, squares_around_mean
+from stcmd.estimation.linear_summary import (
+    EFORM,
+    LINEAR_STORES,
+    NO_TABLE,
+    fit_statistics,
+    fit_summary,
+    ratio,
+    squares_around_mean,
+)
 from stcmd.estimation.models.linear import LeastSquaresModel
 from stcmd.estimation.post import estimated_places, post_estimates, spread_variance
 from stcmd.estimation.run import run_estimator
@@ -27,10 +36,10 @@ from stcmd.estimation.sample import (
     report_weights,
 )
 from stcmd.estimation.variance import read_vce, variance_options
+from stcmd.language.advice import advise
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Option
-from stcmd.language.parsing.options import TEXT
 from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
@@ -40,8 +49,8 @@ from stcmd.output.text import Table
 _VCE = ("ols", "Robust", "hc2", "hc3")
 _REPORTING = [
     Option("Beta", "show standardised coefficients in place of the intervals"),
-    Option("EForm", "show exp(b) under this heading", TEXT),
-    Option("noTABle", "leave out the table of coefficients"),
+    EFORM,
+    NO_TABLE,
 ]
 
 
@@ -56,7 +65,7 @@ _REPORTING = [
         replace(NO_CONSTANT, spelling="noConstant"),
         Option("Hascons", "the variables add up to a constant, so fit no other"),
         Option("tsscons", "with noconstant, take the total sum of squares around the mean"),
-        *variance_options(_VCE),
+        *variance_options(_VCE, multiway=True),
         *_REPORTING,
         *DISPLAY_OPTIONS,
     ],
@@ -64,10 +73,7 @@ _REPORTING = [
     "Without a model, regress shows its last results again.",
     stores={
         **STORES,
-        "e(df_m), e(df_r)": "the model and residual degrees of freedom",
-        "e(mss), e(rss)": "the model and residual sums of squares",
-        "e(F)": "the test that all slopes are zero",
-        "e(r2), e(r2_a), e(rmse)": "R-squared, adjusted R-squared and the root mean squared error",
+        **LINEAR_STORES,
         "e(ll), e(ll_0)": "the normal log likelihood, with and without slopes",
         "e(beta)": "the standardised coefficients",
     },
@@ -122,6 +128,7 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     model = LeastSquaresModel(bread.diagonal()[: len(fit.kept)] * regressors.squares)
     b, variance, mask = fit.coefficients, fit.variance, rows.sample.mask
     post_estimates(workspace, stored, columns, b, variance, mask, "", model, fit.precise_variance)
+    advise(workspace, multiway_advice(fit, sampling), "e")
 
 
 def _extra_matrices(

@@ -11,7 +11,7 @@ from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.regression.equations import JointCoordinates, WorkingVariance
 from stcmd.engines.regression.regressors import Coordinates, Regressors, inverse
 from stcmd.engines.regression.wald import model_test
-from stcmd.engines.sandwich import Sampling, residual_sandwich
+from stcmd.engines.sandwich import Sampling, residual_sandwich, without_negative_part
 from stcmd.errors import StataError
 
 _ROUNDING = 1e-30  # a sum of squares below this share of y'y is rounding error
@@ -49,6 +49,13 @@ class LinearIndex:
         slopes = np.arange(len(self.kept))
         return model_test(self.working_coefficients, self.working_variance, slopes, self.rank)
 
+    def test_of_slopes_alone(self) -> tuple[float, int]:
+        """The same where the constant may have no variance of its own, as with absorbed effects."""
+        slopes = np.arange(len(self.kept))
+        variance = self.working_variance[np.ix_(slopes, slopes)]
+        rank = OrderedCholesky(variance).rank
+        return model_test(self.working_coefficients[slopes], variance, slopes, rank)
+
 
 @dataclass(frozen=True)
 class LeastSquares(LinearIndex):
@@ -69,7 +76,10 @@ def least_squares(
     return fit_regressors(Regressors.of(design, sampling.weights, constant), y, sampling, vce)
 
 
-def fit_regressors(regressors: Regressors, y: Array, sampling: Sampling, vce: str) -> LeastSquares:
+def fit_regressors(
+    regressors: Regressors, y: Array, sampling: Sampling, vce: str, absorbed: int = 0
+) -> LeastSquares:
+    """`absorbed` counts parameters that were partialled out, and cost degrees of freedom."""
     weights, bread = sampling.weights, inverse(regressors.cross_products)
     centre = weighted_mean(y, weights) if regressors.constant else 0.0
     centred = residuals = y - centre
@@ -82,11 +92,11 @@ def fit_regressors(regressors: Regressors, y: Array, sampling: Sampling, vce: st
         b[-1] += centre
     noise = _ROUNDING * float(weights @ y**2)
     explained, unexplained = float(weights @ fitted**2), float(weights @ residuals**2)
-    if unexplained <= noise or sampling.nobs <= regressors.width:
+    if unexplained <= noise or sampling.nobs <= regressors.width + absorbed:
         unexplained, residuals = 0.0, np.zeros(len(y))
     if explained <= noise or not len(regressors.kept):
         explained = 0.0
-    variance = _variance(regressors, bread, residuals, sampling, vce)
+    variance = _variance(regressors, bread, residuals, sampling, vce, absorbed)
     return LeastSquares(
         regressors.kept,
         regressors.coordinates,
@@ -111,14 +121,22 @@ def small_sample_factor(sampling: Sampling, parameters: int) -> float:
 
 
 def _variance(
-    regressors: Regressors, bread: Array, residuals: Array, sampling: Sampling, vce: str
+    regressors: Regressors,
+    bread: Array,
+    residuals: Array,
+    sampling: Sampling,
+    vce: str,
+    absorbed: int,
 ) -> Array:
     if vce == "ols":
-        freedom = sampling.whole_nobs - regressors.width
+        freedom = sampling.whole_nobs - regressors.width - absorbed
         return bread * (sampling.weights @ residuals**2 / freedom if freedom > 0 else 0.0)
     if vce == "robust":
-        factor = small_sample_factor(sampling, regressors.width)
-        return factor * residual_sandwich(bread, regressors, residuals, sampling)
+        factor = small_sample_factor(sampling, regressors.width + absorbed)
+        variance = factor * residual_sandwich(bread, regressors, residuals, sampling)
+        if sampling.multiway:
+            return without_negative_part(variance, bread, regressors.constant)
+        return variance
     # As in Stata, this leverage leaves out the row's own weight.
     room = 1 - regressors.quadratic_forms(bread)
     if (room < -_FULL_LEVERAGE).any():

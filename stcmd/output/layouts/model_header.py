@@ -55,6 +55,14 @@ def statistic_and_p(label: str, statistic: float, p_label: str, p: float) -> Tab
     return aligned_statistics([(label, fixed_text(statistic, 2)), (p_label, fixed_text(p))])
 
 
+def effects_test(label: str, tested: float, freedom: float, f: float, p: float) -> Line:
+    """The line under a table that tests the absorbed effects."""
+    left = as_line(f"{label}: F({tested:.0f}, {freedom:.0f}) = ", result(fixed_text(f, 2)))
+    return as_line(
+        *left, " Prob > F = ".rjust(_WIDTH - 6 - len(plain(left))), result(fixed_text(p))
+    )
+
+
 def aligned_statistics(rows: Sequence[Statistic]) -> Table:
     left, right = (max(map(len, texts)) for texts in zip(*rows, strict=True))
     table = Table()

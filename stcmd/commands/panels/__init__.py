@@ -1,0 +1,1 @@
+"""Fixed effects, panels and serially correlated errors."""

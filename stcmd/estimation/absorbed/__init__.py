@@ -1,0 +1,1 @@
+"""Models whose group effects are absorbed, and not estimated one by one."""
