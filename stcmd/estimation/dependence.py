@@ -50,13 +50,17 @@ def with_dependence(sampling: Sampling, vce: Vce, data: Dataset, rows: Rows) -> 
     return replace(sampling, multiway=tuple(terms))
 
 
+def cluster_ways(vce: Vce, sampling: Sampling) -> list[Array]:
+    """Each row's cluster, for each cluster variable."""
+    ways = [codes for _, codes in sampling.multiway[: len(vce.cluster.split())]]
+    return ways or ([] if sampling.clusters is None else [sampling.clusters])
+
+
 def cluster_counts(vce: Vce, sampling: Sampling) -> dict[str, Stored]:
     """The entries of e() for each cluster variable."""
     names = vce.cluster.split()
-    ways = [codes for _, codes in sampling.multiway] or [sampling.clusters]
     stored: dict[str, Stored] = {"N_clustervars": len(names)}
-    for number, (name, codes) in enumerate(zip(names, ways, strict=False), 1):
-        assert codes is not None
+    for number, (name, codes) in enumerate(zip(names, cluster_ways(vce, sampling), strict=True), 1):
         stored |= {f"N_clust{number}": int(codes.max()) + 1, f"clustvar{number}": name}
     return stored
 

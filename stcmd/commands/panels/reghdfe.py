@@ -88,9 +88,8 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     nobs, rss, slopes = summary["N"], summary["rss"], len(fit.kept)
     inner = rss + fit.model_squares
     if summary["df_m"] < slopes:
-        out.line(
-            "warning: missing F statistic; dropped variables due to collinearity or too few clusters"
-        )
+        reason = "dropped variables due to collinearity or too few clusters"
+        out.line(f"warning: missing F statistic; {reason}")
     if rows.vce.cluster:
         summary["df_r"] = max(min(summary["df_r"], nobs - slopes - effects.estimated), 0)
     stored: dict[str, Stored] = {

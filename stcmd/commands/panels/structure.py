@@ -5,7 +5,7 @@ from stcmd.data.time_series import Timing
 from stcmd.engines.regression.group_structure import is_nested
 from stcmd.engines.regression.panels import Panels
 from stcmd.errors import StataError
-from stcmd.estimation.dependence import cells_of
+from stcmd.estimation.dependence import cluster_ways
 from stcmd.estimation.sample import ModelSample
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
@@ -26,7 +26,7 @@ def panel_variable(call: Call) -> str:
 
 def require_nested(rows: ModelSample, panels: Panels, panel: str) -> None:
     """Each panel must lie within the clusters of one of the cluster variables."""
-    ways = [cells_of(name, rows.data, rows.sample.rows).codes for name in rows.vce.cluster.split()]
+    ways = cluster_ways(rows.vce, rows.sampling)
     if ways and not any(is_nested(panels.codes, len(panels.sizes), way) for way in ways):
         hint = f"{rows.vce.cluster} varies within {panel}; reghdfe and areg allow that"
         raise StataError(498, "panels are not nested within clusters", hint)

@@ -61,7 +61,7 @@ _ONLY_WITH = {"sa": "re", "theta": "re", "wls": "be", "dfadj": "fe"}
         **STORES,
         "e(N_g), e(g_min), e(g_avg), e(g_max)": "the number of panels, and their sizes",
         "e(r2_w), e(r2_b), e(r2_o)": "R-squared within, between and overall",
-        "e(sigma_u), e(sigma_e), e(rho)": "the spread of effects and errors, and the effects' share",
+        "e(sigma_u), e(sigma_e), e(rho)": "the spread of effects and errors; the effects' share",
         "e(F), e(chi2)": "the test that all slopes are zero",
         "e(F_f), e(corr)": "with fe, the test of equal effects, and their correlation with xb",
         "e(theta)": "with re on a balanced panel, the share of the means that is taken off",

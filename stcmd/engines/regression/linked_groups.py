@@ -77,7 +77,7 @@ class LinkedGroups:
             return matrix.__matmul__, lambda vectors: vectors / diagonal
         from scipy.sparse.linalg import splu
 
-        # The ordering is slow on groups that meet all others, such as years; COLAMD sets them aside.
+        # Unlike the other orderings, COLAMD sets aside groups that meet all, such as years.
         factor = splu(ridged.tocsc(), "COLAMD", diag_pivot_thresh=0.0)
         return matrix.__matmul__, factor.solve
 

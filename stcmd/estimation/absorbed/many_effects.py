@@ -15,6 +15,7 @@ from stcmd.engines.regression.group_structure import connected_sets, is_nested, 
 from stcmd.errors import StataError
 from stcmd.estimation.absorbed.terms import AbsorbedTerm, absorbed_variables, parse_absorbed
 from stcmd.estimation.absorbed.within import Within, engine_weights
+from stcmd.estimation.dependence import cluster_ways
 from stcmd.estimation.sample import ModelSample, model_sample
 from stcmd.estimation.variance import Vce
 from stcmd.language.binding import Call
@@ -145,9 +146,7 @@ def _adjustments(text: str) -> set[str]:
 
 
 def _freedom(rows: ModelSample, absorber: Absorber, adjustments: set[str]) -> list[list[float]]:
-    sampling, effects = rows.sampling, absorber.effects
-    ways = [codes for _, codes in sampling.multiway[: len(rows.vce.cluster.split())]]
-    ways = ways or [codes for codes in [sampling.clusters] if codes is not None]
+    effects, ways = absorber.effects, cluster_ways(rows.vce, rows.sampling)
     nested = [
         "clusters" in adjustments and any(is_nested(own.codes, own.count, way) for way in ways)
         for own in effects

@@ -56,7 +56,7 @@ def within(rows: ModelSample, absorber: Absorber, depvar: str, columns: Sequence
         message = f"convergence not achieved while absorbing the effects from {name}"
         hint = f"it stopped after {removal.iterations:,} iterations; raise iterate() or tolerance()"
         raise StataError(430, message, hint, name)
-    gone = np.flatnonzero(squares() <= COLLINEAR * before)
+    gone = np.flatnonzero(squares() <= COLLINEAR * before).tolist()
     for j in gone:
         everything[j][:] = 0
     return Within(
