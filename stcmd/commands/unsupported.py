@@ -33,17 +33,17 @@ _BY_REASON = {
         boxcox bsqreg canon cc cci centile cf ci cii clogit cloglog
         cluster cmdlog cnsreg compare constraint corrgram cs csi cumul dfuller
         didregress dotplot dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
-        fvexpand fvrevar fvset glm gmm gsem heckman heckprobit hetprobit hetregress icc
+        fvexpand fvrevar fvset gmm gsem heckprobit hetprobit hetregress icc
         infile infix insobs inspect intreg ipolate ir iri ivprobit ivreg ivtobit kap
         ksmirnov ktau kwallis labelbook ladder lnskew0 lowess
         manova mcc mds median meglm melogit menbreg meologit mepoisson meprobit meta mhodds
-        mixed mkspline ml mlogit mprobit mvreg nbreg nestreg newey nl nlogit nnmatch
-        npregress nptrend odbc ologit oprobit outfile pca pcorr pnorm power prais
-        proportion prtest prtesti putdocx putexcel putpdf qnorm qreg
+        mixed mkspline ml mprobit mvreg nestreg newey nl nlogit nnmatch
+        npregress nptrend odbc outfile pca pcorr pnorm power prais
+        proportion prtest prtesti putdocx putexcel putpdf qnorm
         range ranksum ratio reg3 robvar roccomp roctab rolling rotate rreg
         sampsi sdtest sem separate sfrancia signrank signtest sktest snapshot spearman
         sqreg stack stem stepwise suest sureg swilk tabodds tebalance teffects telasso
-        tobit total translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode
+        total translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode
         unzipfile var varsoc vec winexec xpose zinb zip zipfile ztest
         _dots c_local datasignature expandcl query tsunab""",
 }

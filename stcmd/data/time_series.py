@@ -90,6 +90,8 @@ class Operator:
 
 def split_operator(name: str) -> tuple[str, str]:
     """`L2.x` as ("L2", "x"), and `x` as ("", "x")."""
+    if "(" in name:  # a parameter such as var(e.y)
+        return "", name
     operator, _, variable = name.rpartition(".")
     return operator, variable
 

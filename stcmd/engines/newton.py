@@ -35,20 +35,21 @@ class Ascent:
     log_likelihoods: tuple[float, ...]  # one for each iteration
     converged: bool
     next_step: Array  # the one that would have followed
+    index_before: Array  # at the last iteration but one
 
 
 def climb(
     surface: Surface, coefficients: Array, index: Array, most_iterations: int = MOST_ITERATIONS
 ) -> Ascent:
     """Start from these coefficients and their `index`, which includes any offset."""
-    history, settled = [surface.height(index)], False
+    history, settled, index_before = [surface.height(index)], False, index
     # Stata's rule is partly absolute, and would stop at once on a Poisson outcome in tiny units.
     unit = min(abs(history[0]), 1) or 1
     while True:
         step, scaled_gradient = surface.newton_step(index)
         converged = bool(settled and scaled_gradient < 1e-5 * unit)
         if converged or len(history) > most_iterations:
-            return Ascent(coefficients, index, tuple(history), converged, step)
+            return Ascent(coefficients, index, tuple(history), converged, step, index_before)
         direction = surface.index_change(step)
 
         def height(length: float, start: Array = index, along: Array = direction) -> float:
@@ -58,6 +59,7 @@ def climb(
         before, moved = surface.original(coefficients), length * surface.original(step)
         gain = abs(reached - history[-1]) / (abs(history[-1]) + unit)
         settled = np.max(np.abs(moved) / (np.abs(before) + 1)) < 1e-6 or gain < 1e-7
+        index_before = index
         coefficients, index = coefficients + length * step, index + length * direction
         history.append(reached)
 

@@ -1,6 +1,6 @@
 """Showing e(): the coefficient table, and the header of a likelihood model."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,11 +12,11 @@ from stcmd.data.matrix import Matrix
 from stcmd.estimation.coefficients import table_statistics
 from stcmd.estimation.display_options import level_labels, table_style, with_defaults
 from stcmd.language.binding import Call
-from stcmd.language.results import Results
+from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.coefficients import DERIVED, CoefficientTable, coefficient_table
-from stcmd.output.layouts.model_header import count_text, fixed_text, header
-from stcmd.output.text import Line, as_line, result
+from stcmd.output.layouts.model_header import Statistic, count_text, fixed_text, header
+from stcmd.output.text import Line, Table, as_line, result
 
 _TABLE_ROWS = ["b", "se", "z", "pvalue", "ll", "ul", "df", "crit", "eform"]
 
@@ -78,6 +78,7 @@ def table_of_estimates(
         offset=e.macros.get("offset", ""),
         style=style,
         equations=equations,
+        remarks=dict.fromkeys(_base_outcomes(e), "(base outcome)"),
         resampled=e.macros.get("vce") == "bootstrap",
         untested={j for j, equation in enumerate(equations) if equation in (ANCILLARY, DERIVED)},
     )
@@ -90,6 +91,11 @@ def table_of_estimates(
         return replace(model, remark="(Std. err. adjusted for multiway clustering)")
     clusters = f"{e.scalars['N_clust']:,.0f} clusters in {e.macros['clustvar']}"
     return replace(model, remark=f"(Std. err. adjusted for {clusters})")
+
+
+def _base_outcomes(e: Estimates) -> set[str]:
+    estimated = {name for name, c in zip(e.equations, e.columns, strict=True) if not c.status}
+    return set(e.equations) - estimated if estimated else set()
 
 
 def show_table(workspace: Workspace, model: CoefficientTable) -> None:
@@ -116,20 +122,53 @@ def show_likelihood_model(
 
     `baseline` says what the constant stands for when coefficients are exponentiated.
     """
-    out, e, macros = workspace.out, workspace.e.scalars, workspace.e.macros
+    out = workspace.out
     if not call.options["noheader"]:
-        statistics = [
-            ("Number of obs", count_text(e["N"])),
-            (f"{macros['chi2type']} chi2({e['df_m']:.0f})", fixed_text(e["chi2"], 2)),
-            ("Prob > chi2", fixed_text(e["p"])),
-            *([("Pseudo R2", fixed_text(e["r2_p"]))] if "r2_p" in e else []),
-        ]
-        value = result(format_value(e["ll"], "%10.0g").strip())
-        likelihood = as_line(f"{macros['crittype'].capitalize()} = ", value)
-        left = [macros["title"], *[""] * (len(statistics) - 3), remark, likelihood]
         out.line()
-        out.table(header(left, statistics))
+        out.table(likelihood_header(workspace.e, remark=remark))
     out.line()
     show_coefficients(workspace, call, exponentiated, derived)
     if exponentiated and Column() in workspace.e.columns and not call.options["coeflegend"]:
         out.note(f"_cons estimates {baseline}.")
+
+
+def likelihood_header(
+    e: Estimates,
+    left: Sequence[str] = (),
+    counts: Sequence[Statistic] = (),
+    remark: Line | str = "",
+) -> Table:
+    """`counts` divide up the observations, with `left` beside them under the title."""
+    scalars, macros = e.scalars, e.macros
+    if "F" in scalars:
+        test = (f"F({scalars['df_m']:.0f}, {scalars['df_r']:.0f})", fixed_text(scalars["F"], 2))
+    else:
+        test = (f"{macros['chi2type']} chi2({scalars['df_m']:.0f})", fixed_text(scalars["chi2"], 2))
+    rows = [("Number of obs", count_text(scalars["N"])), *counts, test]
+    rows.append(("Prob > F" if "F" in scalars else "Prob > chi2", fixed_text(scalars["p"])))
+    rows += [("Pseudo R2", fixed_text(scalars["r2_p"]))] if "r2_p" in scalars else []
+    lines: list[Line | str] = [macros["title"], *left, *[""] * (len(rows) - len(left) - 1)]
+    lines[-2] = remark or lines[-2]
+    if "ll" in scalars:
+        value = result(format_value(scalars["ll"], "%10.0g").strip())
+        lines[-1] = as_line(f"{macros['crittype'].capitalize()} = ", value)
+    table = header(lines, rows)
+    if counts:
+        table.lines.insert(len(counts) + 1, ())
+    return table
+
+
+def with_rows(table: CoefficientTable, rows: Mapping[str, Sequence[float]]) -> CoefficientTable:
+    """The table with more rows at its foot: each a value, perhaps with its error and limits."""
+    if table.style.legend:
+        return table
+    more, count = np.full((6, len(rows)), np.nan), len(table.columns)
+    for own, values in zip(more.T, rows.values(), strict=True):
+        own[[0, 1, 4, 5][: len(values)]] = values
+    return replace(
+        table,
+        columns=[*table.columns, *(Column((Part(name),)) for name in rows)],
+        statistics=np.hstack([table.statistics, more]),
+        equations=[*table.equations, *[DERIVED] * len(rows)],
+        untested=[*table.untested, *range(count, count + len(rows))],
+    )

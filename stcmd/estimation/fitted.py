@@ -131,6 +131,10 @@ class FittedModel(ModelRecord):
         """What margins averages unless it is told, each as the options of predict."""
         return [""]
 
+    def each_outcome(self) -> Sequence[str]:
+        """The option of predict for each new variable, if it can make several at once."""
+        return []
+
     def default_meaning(self, prediction: Prediction, cases: Cases) -> str:
         """The end of `(option xb assumed; ...)`."""
         label = prediction.label_for(cases)

@@ -34,7 +34,7 @@ def indexes_of(e: Estimates) -> list[Index]:
     """In the order of e(b). Offsets are e(offset), or e(offset1), e(offset2) and so on."""
     members: dict[str, dict[int, Column]] = {}
     for place, (equation, column) in enumerate(zip(e.equations, e.columns, strict=True)):
-        if equation == ANCILLARY:
+        if equation.startswith(ANCILLARY):
             members[ANCILLARY + column.name] = {place: Column()}
         else:
             members.setdefault(equation, {})[place] = column

@@ -25,6 +25,7 @@ from stcmd.estimation.sample import (
     report_dropped,
 )
 from stcmd.estimation.variance import read_vce, variance_options
+from stcmd.language.advice import Advice, advise
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, Syntax
 from stcmd.language.parsing.options import VARNAME, integer
@@ -75,11 +76,23 @@ class Equation:
         return Equation(ANCILLARY, [Column((Part(name),))], alone)
 
 
-def read_model(call: Call, more: Sequence[str] = ()) -> tuple[str, list[Term], ModelSample]:
+@dataclass(frozen=True)
+class Reported:
+    """The entries of e(b), where they are not simply those of the fitted equations."""
+
+    columns: Sequence[Column]
+    equations: Sequence[str]
+    coefficients: Array | None = None  # functions of the fitted ones
+    jacobian: Array | None = None
+
+
+def read_model(
+    call: Call, more: Sequence[str] = (), kinds: Sequence[str] = VCE
+) -> tuple[str, list[Term], ModelSample]:
     """`depvar [indepvars]`, and the rows that are complete in these, the offset and `more`."""
     depvar, terms = split_depvar(parse_terms(call.arguments.body, call.workspace.data))
     variables = [depvar, *more, *filter(None, _offset_options(call))]
-    rows = model_sample(call, read_vce(call, VCE), variables, terms, normalised=False)
+    rows = model_sample(call, read_vce(call, kinds), variables, terms, normalised=False)
     return depvar, terms, rows
 
 
@@ -133,23 +146,37 @@ def post_likelihood(
     model: ModelRecord,
     about: Mapping[str, Stored],
     has_null: bool = True,
+    reported: Reported | None = None,
+    advice: Sequence[Advice] = (),
 ) -> None:
     """Set e(). `about` has e(depvar) and e(title). Without a null model the test is Wald's."""
-    columns = [column for each in equations for column in each.columns]
-    names = [each.name for each in equations for _ in each.columns]
-    has_null = has_null and all(each.regressors.constant for each in equations)
-    stored = likelihood_results(call, fit, rows, has_null) | {
-        "k": len(columns),
-        "k_eq": len(equations),
-        **about,
-    }
-    if rows.vce.robust:
-        conventional = fit.coordinates.original_variance(fit.working_bread)
-        stored["V_modelbased"] = spread_variance(columns, conventional, names)
-    b, variance, mask = fit.coefficients, fit.variance, rows.sample.mask
-    post_estimates(
-        call.workspace, stored, columns, b, variance, mask, names, model, fit.precise_variance
+    shown = reported or Reported(
+        [column for each in equations for column in each.columns],
+        [each.name for each in equations for _ in each.columns],
     )
+
+    def as_reported(working_variance: Array) -> Array:
+        variance = fit.coordinates.original_variance(working_variance)
+        return variance if shown.jacobian is None else shown.jacobian @ variance @ shown.jacobian.T
+
+    has_null = has_null and all(each.regressors.constant for each in equations)
+    stored = likelihood_results(call, fit, rows, has_null)
+    stored |= {"k": len(shown.columns), "k_eq": len(equations), **about}
+    if rows.vce.robust:
+        conventional = as_reported(fit.working_bread)
+        stored["V_modelbased"] = spread_variance(shown.columns, conventional, shown.equations)
+    post_estimates(
+        call.workspace,
+        stored,
+        shown.columns,
+        fit.coefficients if shown.coefficients is None else shown.coefficients,
+        as_reported(fit.working_variance),
+        rows.sample.mask,
+        shown.equations,
+        model,
+        fit.precise_variance if shown.jacobian is None else None,
+    )
+    advise(call.workspace, advice, "e")
 
 
 def likelihood_results(
@@ -205,5 +232,5 @@ def _model_test(fit: LikelihoodFit, has_null: bool, robust: bool) -> dict[str, S
         "chi2type": "LR" if by_ratio else "Wald",
     }
     if has_null:
-        stored |= {"ll_0": null, "r2_p": max(1 - reached / null, 0) if null else np.nan}
+        stored |= {"ll_0": null, "r2_p": 1 - max(reached, null) / null if null else np.nan}
     return stored

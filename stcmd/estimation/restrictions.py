@@ -9,10 +9,12 @@ from itertools import pairwise
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.data.factors import ANCILLARY
 from stcmd.data.formats import general
 from stcmd.data.missing import MISSING
 from stcmd.data.time_series import canonical_name
 from stcmd.errors import StataError
+from stcmd.estimation.indexes import index_number, indexes_of
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.expressions.evaluator import Scope, evaluate
@@ -85,17 +87,39 @@ def parse_restrictions(workspace: Workspace, text: str) -> list[Combination]:
         first, *others = (parse_combination(workspace, side) for side in sides)
         return [first.plus(other, -1) for other in others]
     e = workspace.e
-    whole_equation = re.fullmatch(r"\[([\w#]+)\](?:\s*:(.*))?", text.strip())
-    if whole_equation:
-        equation, names = whole_equation[1], (whole_equation[2] or "").split()
-        names = names or [column.name for column in e.columns if column.parts]
-        return [single(e, e.place_of(f"{equation}:{name}", workspace.data)) for name in names]
+    if equations := re.fullmatch(r"\[([\w#\s=]+)\](?:\s*:(.*))?", text.strip()):
+        named = [name.strip() for name in equations[1].split("=")]
+        names = (equations[2] or "").split() or _slopes_of(workspace, named[0])
+        places = [[e.place_of(f"{own}:{name}", workspace.data) for name in names] for own in named]
+        pairs = [pair for own in places[1:] for pair in zip(places[0], own, strict=True)]
+        equalities = [single(e, a).plus(single(e, b), -1) for a, b in pairs]
+        return equalities or [single(e, place) for place in places[0]]
     if re.search(r"(?<![\w.])i\.", text):
         hint = "testparm tests all the levels of a factor"
         raise StataError(198, "i:  operator invalid", hint, "i.")
-    if set(text) & set("+-*/^("):
+    if set(re.sub(r"\[[^]]*\]", "", text)) & set("+-*/^("):
         return [parse_combination(workspace, text)]
-    return [parse_combination(workspace, word) for word in text.split()]
+    return _in_every_equation(
+        e, [parse_combination(workspace, w) for w in text.split()], text.split()
+    )
+
+
+def _slopes_of(workspace: Workspace, equation: str) -> list[str]:
+    indexes = indexes_of(workspace.e)
+    return [
+        column.name for column in indexes[index_number(indexes, equation)].columns if column.parts
+    ]
+
+
+def _in_every_equation(
+    e: Estimates, found: list[Combination], words: list[str]
+) -> list[Combination]:
+    """A bare name stands for that coefficient in each equation that estimates it."""
+    if len(set(e.equations) - {ANCILLARY}) < 2 or any(set(word) & set("[]:") for word in words):
+        return found
+    wanted = {e.columns[int(each.weights.argmax())].identity for each in found}
+    places = [j for j, column in enumerate(e.columns) if column.identity in wanted]
+    return [single(e, place) for place in places if not e.columns[place].status] or found
 
 
 def _combination(workspace: Workspace, node: Node) -> Combination:

@@ -63,7 +63,7 @@ class ModelSample:
             kind == "iweight" and self.normalised and not self.vce.robust
         )
         weights = np.ones(sample.count) if sample.weights is None else sample.weights
-        if self.normalised and not replicated and kind:
+        if kind == "aweight" or (self.normalised and not replicated and kind):
             weights = weights * (sample.count / weights.sum())
         return with_dependence(Sampling(weights, replicated), self.vce, self.data, sample.rows)
 
@@ -84,10 +84,13 @@ class ModelSample:
         return replace(self, sample=replace(self.sample, mask=mask, weights=weights))
 
     def regressors(
-        self, columns: Sequence[Column], constant: bool
+        self, columns: Sequence[Column], constant: bool, used: Array | None = None
     ) -> tuple[Regressors, list[Column]]:
-        """The engine's regressors, and the columns with the collinear ones marked as omitted."""
-        return self.independent(self.design(columns), columns, constant)
+        """The engine's regressors, and the columns with the collinear ones marked as omitted.
+
+        `used` marks the rows that enter this equation, if not all do.
+        """
+        return self.independent(self.design(columns), columns, constant, used)
 
     def design(self, columns: Sequence[Column]) -> Design:
         """Of the columns without a status."""
@@ -98,10 +101,11 @@ class ModelSample:
         return build_design([columns[j] for j in places], self.data, self.sample)
 
     def independent(
-        self, design: Design, columns: Sequence[Column], constant: bool
+        self, design: Design, columns: Sequence[Column], constant: bool, used: Array | None = None
     ) -> tuple[Regressors, list[Column]]:
         """`regressors`, for a design of these columns that may have been transformed."""
-        regressors = Regressors.of(design, self.sampling.weights, constant)
+        weights = self.sampling.weights if used is None else self.sampling.weights * used
+        regressors = Regressors.of(design, weights, constant)
         if not regressors.width:
             raise StataError(102, "too few variables specified", "there is nothing to estimate")
         return regressors, only_kept(columns, regressors.kept)

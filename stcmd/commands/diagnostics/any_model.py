@@ -109,6 +109,12 @@ def variance_matrix(workspace: Workspace, call: Call) -> None:
     out.line(f"{kind} matrix of coefficients of ", result(e.macros.get("cmd", "the")), " model")
     out.line()
     out.table(
-        ruled_matrix(shown, MatrixLayout(format, out.linesize, half=True), 12, "e(V)", "none")
+        ruled_matrix(
+            shown,
+            MatrixLayout(format, out.linesize, half=True, short_rule=True),
+            12,
+            "e(V)",
+            "none",
+        )
     )
     workspace.r = Results({"V": matrix})

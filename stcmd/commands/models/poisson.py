@@ -3,7 +3,7 @@
 import numpy as np
 
 from stcmd.data.factors import expand
-from stcmd.errors import StataError
+from stcmd.estimation.counts import RATE_RATIOS, read_counts
 from stcmd.estimation.display import show_likelihood_model
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
 from stcmd.estimation.likelihood import (
@@ -20,11 +20,9 @@ from stcmd.estimation.run import run_estimator
 from stcmd.estimation.sample import NO_CONSTANT
 from stcmd.language.binding import Call
 from stcmd.language.command import command
-from stcmd.language.declaration import Option
 from stcmd.language.workspace import Workspace
 from stcmd.wording import counted
 
-_RATIOS = Option("IRr", "show incidence-rate ratios")
 _VANISHING = 1e-6  # of the mean count
 _NONCOUNT = (
     "note: noncount dependent variable encountered; if you are fitting an",
@@ -39,26 +37,22 @@ _NONCOUNT_ROBUST = (
 @command(
     "poisson",
     "Poisson regression",
-    options=[EXPOSURE, *FITTING_OPTIONS, _RATIOS, *DISPLAY_OPTIONS],
+    options=[EXPOSURE, *FITTING_OPTIONS, RATE_RATIOS, *DISPLAY_OPTIONS],
     examples=["sysuse auto\npoisson rep78 mpg i.foreign, irr vce(robust)"],
     shared=SYNTAX,
 )
 def poisson(workspace: Workspace, call: Call) -> None:
-    run_estimator(call, _estimate, _show, [_RATIOS])
+    run_estimator(call, _estimate, _show, [RATE_RATIOS])
 
 
 def _show(workspace: Workspace, call: Call) -> None:
-    show_likelihood_model(workspace, call, "IRR" * call[_RATIOS], "baseline incidence rate")
+    show_likelihood_model(workspace, call, "IRR" * call[RATE_RATIOS], "baseline incidence rate")
 
 
 def _estimate(workspace: Workspace, call: Call) -> None:
     out, model = workspace.out, PoissonModel()
     depvar, terms, rows = read_model(call)
-    y = rows.values(depvar)
-    if y.min() < 0:
-        raise StataError(459, f"{depvar} must be greater than or equal to zero")
-    if not y.any():
-        raise StataError(498, f"{depvar} is zero for all observations")
+    y = read_counts(rows, depvar)
     if (y != np.trunc(y)).any():
         for line in _NONCOUNT_ROBUST if rows.vce.robust else _NONCOUNT:
             out.line(line)

@@ -32,6 +32,7 @@ def lrtest(workspace: Workspace, call: Call) -> None:
         models += find_estimates(workspace, ACTIVE)
     if len(models) != 2:
         raise StataError(198, "lrtest takes the names of one or two stored estimates")
+    models = [(e.macros.get("_estimates_name", name), e) for name, e in models]
     for name, e in models:
         if any(e.scalars.get(key, MISSING) >= MISSING for key in ("ll", "rank", "N")):
             raise StataError(498, f"{name} does not contain scalar e(ll)")
@@ -54,7 +55,7 @@ def lrtest(workspace: Workspace, call: Call) -> None:
 
 def _require_comparable(small: Estimates, large: Estimates) -> None:
     both = (small, large)
-    if any("vcetype" in e.macros for e in both):
+    if any(e.macros.get("vcetype", "OIM") not in ("OIM", "EIM") for e in both):
         raise StataError(498, "LR test likely invalid for models with robust VCE", "use test")
     if len({e.macros.get("cmd", "").replace("logistic", "logit") for e in both}) > 1:
         raise StataError(498, "test involves different estimators")

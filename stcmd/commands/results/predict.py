@@ -1,19 +1,33 @@
 """predict: a new variable from the last estimates."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.estimation.coefficients import coefficient_vector
-from stcmd.estimation.fitted import EQUATION, NO_OFFSET, SCORES, STDP, XB, read_request
+from stcmd.estimation.fitted import (
+    EQUATION,
+    NO_OFFSET,
+    SCORES,
+    STDP,
+    XB,
+    Request,
+    fitted_model,
+    read_request,
+)
 from stcmd.estimation.models.binary import PATTERN_LABELS, RULE_OPTIONS
+from stcmd.estimation.models.categories import OUTCOME
 from stcmd.estimation.models.counts import EVENTS, RATE
 from stcmd.estimation.models.linear import DFBETA, FORECAST_ERROR, INFLUENCE_LABELS
 from stcmd.estimation.models.means import PROBABILITY
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.data_changes import add_variable, read_new_variable
+from stcmd.language.parsing.arguments import parse_options
+from stcmd.language.parsing.new_names import parse_new_variables
 from stcmd.language.workspace import Workspace
 from stcmd.wording import counted
 
@@ -21,14 +35,14 @@ from stcmd.wording import counted
 _COMMON_OPTIONS = [
     *(XB, PROBABILITY, EVENTS, RATE, STDP, FORECAST_ERROR, SCORES, DFBETA),
     *(PATTERN_LABELS | INFLUENCE_LABELS),
-    *(NO_OFFSET, EQUATION, *RULE_OPTIONS),
+    *(NO_OFFSET, EQUATION, OUTCOME, *RULE_OPTIONS),
 ]
 
 
 @command(
     "predict",
     "Make a variable of predictions, residuals or influence statistics",
-    usage="[type] newvar",
+    usage="[type] newvar | stub*",
     qualifiers="if in",
     options=_COMMON_OPTIONS,
     other_options=True,
@@ -43,18 +57,44 @@ def predict(workspace: Workspace, call: Call) -> None:
     coefficient_vector(workspace.e)
     if not call.arguments.body:
         raise StataError(100, "varlist required")
-    storage, name = read_new_variable(call.arguments.body, workspace)
-    request = read_request(workspace, call.arguments.options, np.flatnonzero(call.selected()))
+    rows, model = np.flatnonzero(call.selected()), fitted_model(workspace.e)
+    for number, (storage, name, more) in enumerate(_new_variables(call, model.each_outcome())):
+        request = read_request(workspace, (*call.arguments.options, *parse_options(more)), rows)
+        _add_prediction(workspace, request, storage, name, announced=number > 0)
+
+
+def _new_variables(call: Call, outcomes: Sequence[str]) -> list[tuple[str | None, str, str]]:
+    """Each one's type, its name, and the option that tells it from the others."""
+    text, data = call.arguments.body, call.workspace.data
+    if not outcomes:
+        return [(*read_new_variable(text, call.workspace), "")]
+    if text.endswith("*"):
+        storage, _, stub = text[:-1].rpartition(" ")
+        text = f"{storage} ({stub}1-{stub}{len(outcomes)})"
+    found = parse_new_variables(text, data)
+    if len(found) not in (1, len(outcomes)):
+        message = f"too {'few' if len(found) < len(outcomes) else 'many'} variables specified"
+        raise StataError(102 + (len(found) > len(outcomes)), message, f"give 1 or {len(outcomes)}")
+    options = outcomes if len(found) > 1 else [""]
+    return [
+        (kind or found[0][0], name, more) for (kind, name), more in zip(found, options, strict=True)
+    ]
+
+
+def _add_prediction(
+    workspace: Workspace, request: Request, storage: str | None, name: str, announced: bool
+) -> None:
     model, prediction, cases = request.model, request.prediction, request.cases
     label = prediction.label_for(cases)
-    if request.is_default:
+    if request.is_default and not announced:
         meaning = model.default_meaning(prediction, cases)
         workspace.out.line(f"(option {prediction.option.name} assumed; {meaning})")
         label = model.default_label(prediction, cases)
     values = np.full(workspace.data.nobs, np.nan)
     values[cases.rows] = request.values()
     add_variable(workspace, Variable.of(name, values, storage or workspace.settings.type, label))
-    _hint_at_new_levels(workspace, np.flatnonzero(~np.isnan(values)))
+    if not announced:
+        _hint_at_new_levels(workspace, np.flatnonzero(~np.isnan(values)))
 
 
 def _hint_at_new_levels(workspace: Workspace, rows: Array) -> None:

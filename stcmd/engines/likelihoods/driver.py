@@ -33,6 +33,8 @@ class LikelihoodFit:
     log_likelihoods: tuple[float, ...]  # one for each iteration
     null_log_likelihood: float  # without slopes; NaN after a start that was given
     converged: bool
+    next_step: Array  # where the iterations would have gone on
+    indexes_before: Array  # at the last iteration but one
 
     @property
     def coefficients(self) -> Array:
@@ -85,10 +87,21 @@ def maximum_likelihood(
     if robust:
         scores = likelihood.derivatives(y, indexes)[0]
         variance = sampling.correction * index_sandwich(bread, equations, scores, sampling)
-    history = tuple(scale * value for value in top.log_likelihoods)
+    history = tuple(
+        likelihood.as_reported(scale * np.array(top.log_likelihoods), y, weights).tolist()
+    )
     null = history[0] if start is None else np.nan
     return LikelihoodFit(
-        equations.coordinates, coefficients, variance, bread, indexes, history, null, top.converged
+        equations.coordinates,
+        coefficients,
+        variance,
+        bread,
+        indexes,
+        history,
+        null,
+        top.converged,
+        top.next_step,
+        top.index_before,
     )
 
 
@@ -119,7 +132,8 @@ class _Surface:
         gradient, information = np.zeros_like(self.gradient), np.zeros_like(self.information)
         for rows, block in self.equations.blocks():
             weights = self.weights[rows]
-            scores, curvatures = self.likelihood.derivatives(self.y[..., rows], index[:, rows])
+            with np.errstate(all="ignore"):  # what is not finite ends as no convergence
+                scores, curvatures = self.likelihood.derivatives(self.y[..., rows], index[:, rows])
             gradient += block.cross([weights * score for score in scores])
             information += block.gram((pair, weights * own) for pair, own in curvatures.items())
         self.gradient, self.information = gradient, information

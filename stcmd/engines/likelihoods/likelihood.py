@@ -37,6 +37,10 @@ class Likelihood(ABC):
         """The part of the total that no coefficient changes."""
         return 0.0
 
+    def as_reported(self, totals: Array, y: Array, weights: Array) -> Array:
+        """The log likelihoods, if what is maximised is only a rising function of them."""
+        return totals
+
 
 class MeanLikelihood(Likelihood):
     """One whose outcome has a mean that is a function of the first index."""

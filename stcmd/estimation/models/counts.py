@@ -1,5 +1,6 @@
 """Fitted models of counts."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,10 +19,7 @@ EVENTS = Option("n", "the number of events; the default after poisson")
 RATE = Option("ir", "the incidence rate")
 
 
-class PoissonModel(MeanModel, DevianceModel):
-    likelihood = Poisson()
-    family = Poisson.family
-
+class CountModel(MeanModel):
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
         depvar = e.macros["depvar"]
         return [
@@ -31,14 +29,13 @@ class PoissonModel(MeanModel, DevianceModel):
             *self.index_predictions(),
         ]
 
+    @abstractmethod
     def mass(self, count: Array, indexes: Array) -> Array:
         """Pr(y = count)."""
-        mean = self.likelihood.mean(indexes[0])
-        return np.exp(special.xlogy(count, mean) - mean - special.gammaln(count + 1))
 
+    @abstractmethod
     def tail(self, count: Array, indexes: Array) -> Array:
         """Pr(y > count)."""
-        return special.pdtrc(count, self.likelihood.mean(indexes[0]))
 
     def _probability(self, cases: Cases) -> Response:
         """pr(n) or pr(a, b), where a missing b means no upper limit."""
@@ -58,3 +55,15 @@ class PoissonModel(MeanModel, DevianceModel):
             return np.where(high < low, np.nan, from_low - beyond)
 
         return Response(between if rest else lambda indexes: self.mass(low, indexes))
+
+
+class PoissonModel(CountModel, DevianceModel):
+    likelihood = Poisson()
+    family = Poisson.family
+
+    def mass(self, count: Array, indexes: Array) -> Array:
+        mean = self.likelihood.mean(indexes[0])
+        return np.exp(special.xlogy(count, mean) - mean - special.gammaln(count + 1))
+
+    def tail(self, count: Array, indexes: Array) -> Array:
+        return special.pdtrc(count, self.likelihood.mean(indexes[0]))

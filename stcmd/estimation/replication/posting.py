@@ -83,7 +83,9 @@ def _model_test(
     model: Estimates, b: Array, variance: Array, freedom: Stored | None
 ) -> dict[str, Stored]:
     pairs = zip(model.equations, model.columns, strict=True)
-    slopes = np.flatnonzero([eq != ANCILLARY and c != Column() and not c.status for eq, c in pairs])
+    slopes = np.flatnonzero(
+        [not eq.startswith(ANCILLARY) and c != Column() and not c.status for eq, c in pairs]
+    )
     if not len(slopes) or "df_m" not in model.scalars:
         return {}
     chi2, rank = wald_statistic(b[slopes], variance[np.ix_(slopes, slopes)])

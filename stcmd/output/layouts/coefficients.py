@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
+import numpy as np
+
 from stcmd.arrays import Array
 from stcmd.data.factors import ANCILLARY, Column, Part
 from stcmd.data.formats import format_value, general
@@ -51,6 +53,7 @@ class CoefficientTable:
     equations: Sequence[str] = ()  # one for each column; several give the table its sections
     untested: Collection[int] = ()  # the places of parameters for which a test of 0 says nothing
     remarks: Mapping[str, str] = field(default_factory=dict)  # in place of an equation's rows
+    lone_formats: Mapping[int, str] = field(default_factory=dict)  # of rows with only a value
     resampled: bool = False  # the headings then say that the estimates are the observed ones
     always_titled: bool = False  # name even a single equation
     adjustment: str = ""  # for multiple comparisons; it stands above the tests and the intervals
@@ -154,6 +157,8 @@ def _cells(model: CoefficientTable, place: int) -> str:
         return f"{text}  _b[{_equation_prefix(model, place)}{column.marked_name}]"
     if column.status:
         return f"{text}  ({column.status})"
+    if place in model.untested and np.isnan(error):
+        return format_value(estimate, model.lone_formats.get(place, "%10.0g")).rjust(11)
     text += _number(model, error).rjust(11)
     if style.tests and place in model.untested:
         text += " " * (_TESTS_WIDTH + 1)

@@ -19,6 +19,7 @@ class MatrixLayout:
     half: bool = False  # only the lower triangle
     row_names: bool = True
     column_names: bool = True
+    short_rule: bool = False  # the rule under the heading ends with the last entry
     blank_z: bool = False  # leave .z blank
 
 
@@ -57,7 +58,7 @@ def ruled_matrix(
         table.add(*start, body if heading else result(body))
 
     for block in _blocks(len(matrix.columns), (layout.linesize - stub - 2) // (width + 2)):
-        widths = [stub + 1] * layout.row_names + [len(block) * (width + 2)]
+        widths = [stub + 1] * layout.row_names + [len(block) * (width + 2) - layout.short_rule]
         names = [matrix.columns[j].rpartition(":") for j in block]
         if block.start:
             table.add()

@@ -1,0 +1,100 @@
+"""Quantile regression: an interior-point method (Portnoy and Koenker's), ended at a vertex."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+from scipy.linalg import null_space
+
+from stcmd.arrays import Array
+from stcmd.engines.linear_algebra import OrderedCholesky
+from stcmd.engines.regression.regressors import Regressors
+
+_MOST_STEPS = 100
+_TOWARDS_THE_EDGE = 0.99995
+
+
+@dataclass(frozen=True)
+class QuantileFit:
+    coefficients: Array  # in working coordinates
+    residuals: Array
+    is_unique: bool
+
+
+def check_loss(residuals: Array, weights: Array, quantile: float) -> float:
+    return float(weights @ (residuals * (quantile - (residuals < 0))))
+
+
+def quantile_fit(x: Regressors, y: Array, weights: Array, quantile: float) -> QuantileFit:
+    b = _interior_point(x, y, weights / weights.mean(), quantile)
+    vertex = _nearest_vertex(x, y, b)
+    losses = [check_loss(y - x.times(each), weights, quantile) for each in (vertex, b)]
+    best = vertex if losses[0] <= losses[1] * (1 + 1e-9) else b
+    residuals = y - x.times(best)
+    residuals[np.abs(residuals) < 1e-12 * np.abs(y).max()] = 0
+    moved = np.abs(x.times(vertex - b)).max()
+    return QuantileFit(
+        best, residuals, bool(moved <= 1e-5 * np.abs(residuals).mean() or not residuals.any())
+    )
+
+
+def bandwidth(method: str, nobs: float, quantile: float, level: float) -> float:
+    """How far either side of the quantile its density is judged."""
+    z, critical = special.ndtri(quantile), special.ndtri(0.5 + level / 200)
+    density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+    if method == "hsheather":
+        return (critical**2 * 1.5 * density**2 / (2 * z**2 + 1) / nobs) ** (1 / 3)
+    if method == "bofinger":
+        return (4.5 * density**4 / (2 * z**2 + 1) ** 2 / nobs) ** (1 / 5)
+    return critical * np.sqrt(quantile * (1 - quantile) / nobs)
+
+
+def _interior_point(x: Regressors, y: Array, weights: Array, quantile: float) -> Array:
+    """Mehrotra's steps on the dual, whose `above` lie between 0 and the weights."""
+    b = OrderedCholesky(x.gram(weights)).solve(x.cross((weights * y)[None])[0])
+    residuals = y - x.times(b)
+    size = np.abs(residuals).mean()
+    above, below = (1 - quantile) * weights, quantile * weights
+    positive, negative = np.maximum(residuals, 0) + size / 10, np.maximum(-residuals, 0) + size / 10
+    for _ in range(_MOST_STEPS):
+        gap = above @ negative + below @ positive
+        if gap <= 1e-13 * size * len(y):
+            break
+        ease = 1 / (negative / above + positive / below)
+        factor = OrderedCholesky(x.gram(ease), 1e-15)
+        low_target = high_target = np.zeros(len(y))
+        for corrects in (False, True):
+            wish = positive - negative + low_target / above - high_target / below
+            step = factor.solve(x.cross((ease * wish)[None])[0])
+            shift = ease * (wish - x.times(step))
+            to_negative = (low_target - negative * shift) / above - negative
+            to_positive = (high_target + positive * shift) / below - positive
+            primal = min(_room(above, shift), _room(below, -shift))
+            dual = min(_room(negative, to_negative), _room(positive, to_positive))
+            if not corrects:
+                reached = (above + primal * shift) @ (negative + dual * to_negative)
+                reached += (below - primal * shift) @ (positive + dual * to_positive)
+                centre = (reached / gap) ** 3 * gap / (2 * len(y))
+                low_target, high_target = centre - shift * to_negative, centre + shift * to_positive
+        above, below, b = above + primal * shift, below - primal * shift, b + dual * step
+        negative, positive = negative + dual * to_negative, positive + dual * to_positive
+    return b
+
+
+def _room(values: Array, step: Array) -> float:
+    return min(1.0, _TOWARDS_THE_EDGE / max(float((-step / values).max()), 1e-300))
+
+
+def _nearest_vertex(x: Regressors, y: Array, b: Array) -> Array:
+    """Move, keeping the residuals that are 0, until as many are 0 as there are coefficients."""
+    units, exact = np.sqrt(x.cross_products.diagonal()), np.empty((0, len(b)))
+    residuals = y - x.times(b)
+    for _ in b:
+        direction = (null_space(exact / units)[:, 0] if len(exact) else np.eye(len(b))[-1]) / units
+        change = x.times(direction)
+        usable = np.abs(change) > 1e-9 * np.abs(change).max()
+        lengths = np.divide(residuals, change, out=np.full(len(y), np.inf), where=usable)
+        row = int(np.abs(lengths).argmin())
+        b, residuals = b + lengths[row] * direction, residuals - lengths[row] * change
+        exact = np.vstack([exact, x.cross((np.arange(len(y)) == row)[None] * 1.0)])
+    return b
