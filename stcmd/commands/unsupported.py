@@ -30,20 +30,20 @@ _BY_REASON = {
     "stcmd has no windows; list shows the data": "BRowse EDit doedit view window db",
     "": """
         about alpha ameans arch arima betareg binreg biprobit bitest
-        boxcox bsqreg canon cc cci centile cf ci cii clogit cloglog
-        cluster cmdlog cnsreg compare constraint corrgram cs csi cumul dfuller
+        boxcox bsqreg canon cc cci cf clogit cloglog
+        cluster cmdlog cnsreg compare constraint corrgram cs csi dfuller
         didregress dotplot dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
         fvexpand fvrevar fvset gmm gsem heckprobit hetprobit hetregress icc
         infile infix insobs inspect intreg ipolate ir iri ivprobit ivreg ivtobit kap
-        ksmirnov ktau kwallis labelbook ladder lnskew0 lowess
-        manova mcc mds median meglm melogit menbreg meologit mepoisson meprobit meta mhodds
+        labelbook ladder lnskew0 lowess
+        manova mcc mds meglm melogit menbreg meologit mepoisson meprobit meta mhodds
         mixed mkspline ml mprobit mvreg nestreg newey nl nlogit nnmatch
-        npregress nptrend odbc outfile pca pcorr pnorm power prais
-        proportion prtest prtesti putdocx putexcel putpdf qnorm
-        range ranksum ratio reg3 robvar roccomp roctab rolling rotate rreg
-        sampsi sdtest sem separate sfrancia signrank signtest sktest snapshot spearman
-        sqreg stack stem stepwise suest sureg swilk tabodds tebalance teffects telasso
-        total translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode
+        npregress nptrend odbc outfile pca pcorr prais
+        putdocx putexcel putpdf
+        range reg3 roccomp roctab rolling rotate rreg
+        sampsi sem separate sfrancia snapshot
+        sqreg stack stem stepwise suest sureg tabodds tebalance teffects telasso
+        translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode
         unzipfile var varsoc vec winexec xpose zinb zip zipfile ztest
         _dots c_local datasignature expandcl query tsunab""",
 }

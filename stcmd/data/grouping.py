@@ -32,6 +32,15 @@ def level_codes(variable: Variable, rows: Rows = ALL_ROWS) -> tuple[Array, Array
     return levels if variable.is_string else to_doubles(levels, variable.storage), codes
 
 
+def combination_codes(variables: Sequence[Variable], mask: Array) -> Array:
+    """Each marked row's place among the sorted combinations of values that occur."""
+    rows, codes = ALL_ROWS if mask.all() else mask, np.zeros(np.count_nonzero(mask), dtype=np.intp)
+    for variable in variables if len(codes) else ():
+        levels, own = level_codes(variable, rows)
+        codes = distinct(codes * len(levels) + own)[1]
+    return codes
+
+
 def distinct(values: Column) -> tuple[Array, Array]:
     """`np.unique` with the inverse, in linear time for texts and most whole numbers."""
     if isinstance(values, CodedTexts) or values.dtype.kind == "O":

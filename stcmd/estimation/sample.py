@@ -10,6 +10,7 @@ from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Part, Term, variables_in
 from stcmd.data.formats import format_value
+from stcmd.data.grouping import combination_codes
 from stcmd.data.missing import missing_to_nan
 from stcmd.engines.design import Design
 from stcmd.engines.regression.regressors import Regressors
@@ -158,6 +159,11 @@ def model_sample(
         error.hint = f"{empty[0]} is missing in every observation" if empty else None
         raise error
     return ModelSample(data, sample, vce, normalised)
+
+
+def cell_codes(rows: ModelSample, names: Sequence[str]) -> Array:
+    """Each row's place among the combinations of these variables that occur."""
+    return combination_codes([rows.data[name] for name in names], rows.sample.mask)
 
 
 def estimation_weights(workspace: Workspace, rows: Array) -> Array:

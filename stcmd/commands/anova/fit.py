@@ -8,7 +8,6 @@ from scipy import linalg
 
 from stcmd.arrays import Array
 from stcmd.data.factors import Column, expand
-from stcmd.data.grouping import distinct, level_codes
 from stcmd.engines.descriptive.group_moments import summarise_groups
 from stcmd.engines.regression.least_squares import LeastSquares, fit_regressors, weighted_mean
 from stcmd.engines.regression.regressors import Regressors
@@ -17,7 +16,7 @@ from stcmd.engines.sandwich import Sampling
 from stcmd.estimation.anova.model import AnovaModel
 from stcmd.estimation.anova.table import Squares
 from stcmd.estimation.anova.terms import Source, shape_of
-from stcmd.estimation.sample import CONSTANT, ModelSample
+from stcmd.estimation.sample import CONSTANT, ModelSample, cell_codes
 from stcmd.language.sample import Sample
 
 _COLUMNS_AT_ONCE = 16
@@ -30,15 +29,6 @@ class AnovaFit:
     spreads: Array  # each estimated column's sum of squares around its mean
     model: AnovaModel
     squares: list[Squares]  # one for each source
-
-
-def cell_codes(rows: ModelSample, names: Sequence[str]) -> Array:
-    """Each row's place among the combinations of these variables that occur."""
-    codes = np.zeros(rows.sample.count, dtype=np.intp)
-    for name in names:
-        levels, own = level_codes(rows.data[name], rows.sample.rows)
-        codes = distinct(codes * len(levels) + own)[1]
-    return codes
 
 
 def fit_anova(

@@ -7,7 +7,6 @@ from itertools import combinations, groupby
 
 import numpy as np
 
-from stcmd.commands.anova.fit import cell_codes
 from stcmd.commands.anova.sources import stored_sources
 from stcmd.data.formats import format_value
 from stcmd.data.missing import MISSING
@@ -16,7 +15,7 @@ from stcmd.engines.regression.sums_of_squares import sphericity
 from stcmd.errors import StataError
 from stcmd.estimation.anova.table import BODY, STUB, SourceTable, Squares
 from stcmd.estimation.anova.terms import Source, read_sources
-from stcmd.estimation.sample import ModelSample
+from stcmd.estimation.sample import ModelSample, cell_codes
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import VARLIST, VARNAME, raw

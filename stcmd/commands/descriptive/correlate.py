@@ -19,8 +19,10 @@ from stcmd.language.parsing.options import real
 from stcmd.language.results import Results, Stored
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
+from stcmd.output.layouts.triangle import lower_triangle
 from stcmd.output.text import BAR, Table, result
 from stcmd.summaries.columns import in_own_format, moments_of, weighted_moments
+from stcmd.summaries.pairs import adjusted_for_pairs, correlation_p
 
 _SHARED: Syntax = {
     "usage": "[varlist]",
@@ -73,7 +75,7 @@ def correlate(workspace: Workspace, call: Call) -> None:
         out.table(_means_table(variables, columns, options["noformat"]))
     style = "%8.0g" if options["covariance"] else "%8.4f"
     lines = [lambda i, j: format_value(float(matrix[i, j]), style) + " "]
-    out.table(_triangle(names, lines, None if options["wrap"] else out.linesize))
+    out.table(lower_triangle(names, lines, None if options["wrap"] else out.linesize))
     out.line()
     workspace.r = Results(stored | {"C": Matrix.of(matrix, names, names)})
 
@@ -111,7 +113,7 @@ def pwcorr(workspace: Workspace, call: Call) -> None:
     if not sample.count:
         raise no_observations()
     rho, counts = _pairwise([workspace.data[name].doubles(sample.rows) for name in names], sample)
-    p = _p_values(rho, counts, options["bonferroni"], options["sidak"])
+    p = adjusted_for_pairs(correlation_p(rho, counts), options)
     star, cutoff = (v / 100 if v and v >= 1 else v for v in (options["star"], options["print"]))
 
     def line(text: Callable[[int, int], str]) -> Callable[[int, int], str]:
@@ -127,7 +129,7 @@ def pwcorr(workspace: Workspace, call: Call) -> None:
         lines.append(line(lambda i, j: f"{counts[i, j]:8.0f}"))
     if len(lines) > 1:
         lines.append(lambda i, j: "")
-    out.table(_triangle(names, lines, out.linesize))
+    out.table(lower_triangle(names, lines, out.linesize))
     second = min(1, len(names) - 1)
     matrices = {"C": rho, "sig": p, "Nobs": counts}
     workspace.r = Results(
@@ -160,18 +162,6 @@ def _pairwise(columns: list[Array], sample: Sample) -> tuple[Array, Array]:
     return rho, counts
 
 
-def _p_values(rho: Array, counts: Array, bonferroni: bool, sidak: bool) -> Array:
-    from scipy.special import betainc
-
-    p = betainc(np.where(counts > 2, counts / 2 - 1, np.nan), 0.5, 1 - rho**2)
-    np.fill_diagonal(p, np.nan)
-    pairs = len(rho) * (len(rho) - 1) / 2
-    if sidak:
-        with np.errstate(divide="ignore"):
-            return -np.expm1(pairs * np.log1p(-p))
-    return np.minimum(p * pairs, 1) if bonferroni else p
-
-
 def _means_table(variables: list[Variable], columns: list[Moments], plain: bool) -> Table:
     table = Table()
     table.add()
@@ -187,22 +177,4 @@ def _means_table(variables: list[Variable], columns: list[Moments], plain: bool)
         cells = result("".join(f" {text:>12}" for text in texts))
         table.add(f"{abbreviate(variable.name, 12):>12} ", BAR, cells)
     table.add()
-    return table
-
-
-def _triangle(
-    names: list[str], lines: list[Callable[[int, int], str]], linesize: int | None
-) -> Table:
-    """The lower triangle in panels. Each of `lines` gives one line of a row's cells."""
-    step = len(names) if linesize is None else max((linesize - 14) // 9, 1)
-    table = Table()
-    for start in range(0, len(names), step):
-        stop = min(start + step, len(names))
-        table.add()
-        table.add(" " * 13, BAR, "".join(f"{abbreviate(n, 8):>9}" for n in names[start:stop]))
-        table.rule(13, 9 * (stop - start))
-        for i in range(start, len(names)):
-            for depth, line in enumerate(lines):
-                cells = " " + "".join(line(i, j).ljust(9) for j in range(start, min(i + 1, stop)))
-                table.add(f"{'' if depth else abbreviate(names[i], 12):>12} ", BAR, result(cells))
     return table

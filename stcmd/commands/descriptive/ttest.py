@@ -4,23 +4,31 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from stcmd.data.formats import format_value, general
-from stcmd.data.grouping import level_codes
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import abbreviate
 from stcmd.engines.descriptive import t_test
 from stcmd.engines.descriptive.moments import Moments
 from stcmd.engines.descriptive.t_test import Estimate, Summary
-from stcmd.errors import StataError, no_observations, type_mismatch
+from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Option
 from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import LEVEL, VARNAME
-from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
-from stcmd.output.text import BAR, Table, result
-from stcmd.summaries.columns import moments_of, short_label
+from stcmd.summaries.columns import moments_of
+from stcmd.summaries.samples import (
+    Named,
+    add_alternatives,
+    add_statistic,
+    group_summaries,
+    numeric_variable,
+    read_comparison,
+    summaries_table,
+    summary_of,
+    variable_summary,
+)
 
 _VARIANCES = (
     Option("UNEqual", "do not assume equal variances; Satterthwaite's degrees of freedom"),
@@ -37,14 +45,13 @@ _STORES = {
     "r(sd)": "standard deviation of two independent samples together",
     "r(level)": "confidence level",
 }
-_Named = tuple[str, Summary]
 
 
 @dataclass(frozen=True)
 class _Test:
     title: str
     corner: str
-    blocks: Sequence[Sequence[_Named]]
+    blocks: Sequence[Sequence[Named]]
     estimate: Estimate
     subject: str  # "mean", "diff" or "mean(diff)"
     definition: str
@@ -69,25 +76,22 @@ class _Test:
     examples=["sysuse auto\nttest mpg == 20", "sysuse auto\nttest mpg, by(foreign) unequal"],
 )
 def ttest(workspace: Workspace, call: Call) -> None:
-    left, equals, right = call.arguments.body.partition("=")
-    name, right = _variable(workspace, left), right.removeprefix("=").strip()
+    name, right = read_comparison(call)
     if call.options["by"]:
-        if equals:
-            raise StataError(198, "may not combine = and option by()")
-        test = _two_samples(call, "Group", *_groups(workspace, call, name))
-    elif not equals:
-        raise StataError(100, "by() option required")
+        test = _two_samples(
+            call, "Group", *group_summaries(call, name)[:: -1 if call.options["reverse"] else 1]
+        )
     elif (null := parse_number(right)) is not None:
         _refuse(call, "reverse unpaired unequal welch")
-        test = _one_sample("Variable", name, _summary_of(call, name), null)
+        test = _one_sample("Variable", name, variable_summary(call, name), null)
     elif any(call.options[option] for option in ("unpaired", "unequal", "welch")):
         _refuse(call, "reverse")
-        other, sample = _variable(workspace, right), call.sample()
-        samples = [(n, _summary(moments_of(workspace.data[n], sample))) for n in (name, other)]
+        other, sample = numeric_variable(workspace, right), call.sample()
+        samples = [(n, summary_of(moments_of(workspace.data[n], sample))) for n in (name, other)]
         test = _two_samples(call, "Variable", *samples)
     else:
         _refuse(call, "reverse")
-        test = _paired(call, name, _variable(workspace, right))
+        test = _paired(call, name, numeric_variable(workspace, right))
     _report(workspace, test, call.level)
 
 
@@ -116,50 +120,9 @@ def ttesti(workspace: Workspace, call: Call) -> None:
     _report(workspace, test, call.level)
 
 
-def _variable(workspace: Workspace, text: str) -> str:
-    names = parse_varlist(text, workspace.data, time_series=True) if text.strip() else []
-    if len(names) != 1:
-        raise (
-            StataError(103, "too many variables specified")
-            if names
-            else StataError(100, "varlist required")
-        )
-    if workspace.data[names[0]].is_string:
-        raise type_mismatch(workspace.data[names[0]].why_not_numeric())
-    return names[0]
-
-
 def _refuse(call: Call, options: str) -> None:
     for option in filter(call.options.get, options.split()):
         raise StataError(198, f"option {option} not allowed", "it is for another kind of t test")
-
-
-def _summary(moments: Moments) -> Summary:
-    if not moments.count:
-        raise no_observations()
-    return Summary(moments.count, moments.mean, moments.deviation)
-
-
-def _summary_of(call: Call, name: str) -> Summary:
-    return _summary(moments_of(call.workspace.data[name], call.sample()))
-
-
-def _groups(workspace: Workspace, call: Call, name: str) -> list[_Named]:
-    data = workspace.data
-    factor = data[call.options["by"]]
-    sample = call.sample([name, factor.name])
-    if not sample.count:
-        raise no_observations()
-    levels, codes = level_codes(factor, sample.rows)
-    if len(levels) == 1:
-        raise StataError(420, "1 group found, 2 required")
-    if len(levels) > 2:
-        raise StataError(420, "more than 2 groups found, only 2 allowed", "oneway compares more")
-    values = data[name].doubles(sample.rows)
-    return [
-        (short_label(data, factor, levels[i], True, 8), _summary(Moments(values[codes == i])))
-        for i in ((1, 0) if call.options["reverse"] else (0, 1))
-    ]
 
 
 def _one_sample(corner: str, name: str, sample: Summary, null: float) -> _Test:
@@ -174,16 +137,16 @@ def _one_sample(corner: str, name: str, sample: Summary, null: float) -> _Test:
 def _paired(call: Call, first: str, second: str) -> _Test:
     sample = call.sample([first, second])
     x, y = (call.workspace.data[name].doubles(sample.rows) for name in (first, second))
-    difference = _summary(Moments(x - y))
+    difference = summary_of(Moments(x - y))
     blocks = [
-        [(first, _summary(Moments(x))), (second, _summary(Moments(y)))],
+        [(first, summary_of(Moments(x))), (second, summary_of(Moments(y)))],
         [("diff", difference)],
     ]
     definition = f"mean({abbreviate(first, 16)} - {abbreviate(second, 16)})"
     return _Test("Paired t test", "Variable", blocks, difference.estimate, "mean(diff)", definition)
 
 
-def _two_samples(call: Call, corner: str, *samples: _Named) -> _Test:
+def _two_samples(call: Call, corner: str, *samples: Named) -> _Test:
     (first_name, first), (second_name, second) = samples
     welch = call.options["welch"]
     if welch or call.options["unequal"]:
@@ -201,17 +164,17 @@ def _two_samples(call: Call, corner: str, *samples: _Named) -> _Test:
 def _report(workspace: Workspace, test: _Test, level: float) -> None:
     t, below, above = test.estimate.test(test.null)
     both = 2 * min(below, above)
-    table = _estimates_table(test, level)
+    difference = test.estimate if test.subject == "diff" else None
+    table = summaries_table(test.title, test.corner, test.blocks, level, difference)
     margin, null = " " * (test.subject == "mean(diff)"), general(test.null)
     for left, name, value in (
         (f"{margin}    {test.subject} = {test.definition}", "t", format_value(t, "%8.4f")),
         (f"{margin}H0: {test.subject} = {null}", test.df_name, general(test.estimate.df, 8)),
     ):
-        table.add(left + f" {name} = ".rjust(70 - len(left)), result(value.rjust(8)))
-    table.add()
-    table.add(_spread([f"Ha: {test.subject} {sign} {null}" for sign in ("<", "!=", ">")]))
-    events = {"T < t": below, "|T| > |t|": both, "T > t": above}
-    table.add(_spread([f"Pr({event}) = {format_value(p, '%6.4f')}" for event, p in events.items()]))
+        add_statistic(table, left, name, value)
+    add_alternatives(
+        table, test.subject, null, {"Pr(T < t)": below, "Pr(|T| > |t|)": both, "Pr(T > t)": above}
+    )
     workspace.out.line()
     workspace.out.table(table)
 
@@ -225,35 +188,3 @@ def _report(workspace: Workspace, test: _Test, level: float) -> None:
     for i, sample in samples:
         stored |= {f"mu_{i}": sample.mean, f"N_{i}": sample.count}
     workspace.r = Results(stored)
-
-
-def _estimates_table(test: _Test, level: float) -> Table:
-    def add_row(name: str, count: str, estimate: Estimate, deviation: str) -> None:
-        numbers = estimate.value, estimate.error, *estimate.interval(level)
-        mean, error, low, high = map(general, numbers)
-        cells = f"{count:>8}{mean:>12}{error:>12}{deviation:>12}{low:>12}{high:>12}"
-        table.add(f"{abbreviate(name, 8):>8} ", BAR, result(cells))
-
-    table = Table()
-    table.add(test.title)
-    table.rule(78)
-    interval = f"[{general(level)}% conf. interval]".rjust(23)
-    table.add(f"{test.corner:>8} ", BAR, "     Obs        Mean    Std. err.   Std. dev." + interval)
-    for block in test.blocks:
-        table.rule(9, 68)
-        for name, sample in block:
-            count = format_value(sample.count, "%8.0fc" if sample.count < 1e6 else "%8.0f")
-            add_row(name, count, sample.estimate, general(sample.deviation))
-    if test.subject == "diff":
-        table.rule(9, 68)
-        add_row("diff", "", test.estimate, "")
-    table.rule(78)
-    return table
-
-
-def _spread(texts: list[str]) -> str:
-    """Three texts, centred under the left, middle and right of the table."""
-    line = ""
-    for text, centre in zip(texts, (10, 39, 69), strict=True):
-        line = (line + " " * bool(line)).ljust(centre - len(text) // 2) + text
-    return line

@@ -49,3 +49,20 @@ def group_means(values: Array, groups: Array, sampling: Sampling, linearised: bo
             blocks[i, own, j, own] = blocks[j, own, i, own] = products
         variance = blocks.reshape(size * count, size * count)
     return Means(means.ravel(), variance, deviations.ravel(), np.tile(counts, size))
+
+
+def group_totals(
+    values: Array, groups: Array, sampling: Sampling, linearised: bool
+) -> tuple[Array, Array, Array]:
+    """As `group_means`: the totals, their variance, and the counts behind them."""
+    found = group_means(values, groups, sampling, linearised=False)
+    sizes = np.tile(np.bincount(groups, sampling.weights), len(values))
+    totals = found.means * sizes
+    if not linearised and sampling.clusters is None:
+        return totals, found.variance * np.outer(sizes, sizes), found.counts
+    units = np.arange(len(groups)) if sampling.clusters is None else sampling.clusters
+    count, width = units.max() + 1, groups.max() + 1
+    cells = groups * count + units
+    sums = np.array([np.bincount(cells, sampling.weights * x, width * count) for x in values])
+    sums = sums.reshape(len(totals), count) - totals[:, None] / count
+    return totals, sampling.correction * sums @ sums.T, found.counts

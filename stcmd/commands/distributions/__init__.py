@@ -1,0 +1,1 @@
+"""Intervals, centiles and tests of normality"""
