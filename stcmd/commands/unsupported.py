@@ -42,7 +42,7 @@ _BY_REASON = {
         putdocx putexcel putpdf
         range reg3 roccomp roctab rolling rotate rreg
         sampsi sem separate sfrancia snapshot
-        sqreg stack stem stepwise suest sureg tabodds tebalance teffects telasso
+        sqreg stack stem stepwise suest sureg tabodds
         translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode
         unzipfile var varsoc vec winexec xpose zinb zip zipfile ztest
         _dots c_local datasignature expandcl query tsunab""",

@@ -43,6 +43,7 @@ class ComparisonColumn(Column):
 
     term: str = ""
     label: str = ""
+    wraps: bool = False  # a long label breaks at its "vs", and the table keeps its width
 
     @property
     def marked_name(self) -> str:

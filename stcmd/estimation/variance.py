@@ -83,7 +83,7 @@ def variance_options(
 
 def replication_method(call: Call) -> str:
     """The method, if vce() asks for the bootstrap or the jackknife."""
-    word = (call.options.get("vce") or "").replace(",", " ").partition(" ")[0]
+    word = str(call.options.get("vce") or "").replace(",", " ").partition(" ")[0]
     return next((name for spelling, name in _REPLICATED.items() if abbreviates(word, spelling)), "")
 
 

@@ -11,7 +11,6 @@ from stcmd.commands.inference.record import FullInference, fitted_lasso
 from stcmd.commands.inference.specification import Specification, read_specification
 from stcmd.commands.inference.stored import store_results
 from stcmd.commands.inference.warnings import data_warnings
-from stcmd.commands.inference.workers import runner_for
 from stcmd.data.dataset import Dataset
 from stcmd.engines.inference.crossfit import infer
 from stcmd.engines.inference.identification import SpannedError, first_spanned
@@ -21,6 +20,7 @@ from stcmd.engines.scheduling.parallel import ignore
 from stcmd.errors import StataError
 from stcmd.estimation.fitted import record_of
 from stcmd.estimation.lassos.options import apply_seed
+from stcmd.estimation.lassos.runner import runner_for
 from stcmd.language.binding import Call
 from stcmd.language.workspace import Workspace
 

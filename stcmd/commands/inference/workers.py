@@ -1,22 +1,12 @@
-"""Where the lassos run: set processors and set cluster."""
+"""set processors and set cluster."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-
-from stcmd.engines.scheduling.parallel import Runner, Threads
+from stcmd.estimation.lassos.runner import Scheduler
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.options import integer
 from stcmd.language.setting_values import setting
 from stcmd.language.workspace import Workspace
-
-
-@dataclass
-class Scheduler:
-    address: str = ""
-    survives_clear = True
 
 
 @command(
@@ -44,14 +34,3 @@ def set_cluster(workspace: Workspace, call: Call) -> None:
 
         connect(address).close()
     workspace.state(Scheduler).address = "" if address == "off" else address
-
-
-@contextmanager
-def runner_for(workspace: Workspace, advance: Callable[[], None]) -> Iterator[Runner]:
-    if not workspace.state(Scheduler).address:
-        yield Threads(workspace.settings.processors, advance)
-        return
-    from stcmd.engines.scheduling.cluster import Cluster, connected
-
-    with connected(workspace.state(Scheduler).address) as client:
-        yield Cluster(client, advance)

@@ -1,11 +1,13 @@
 """The one cross-fit loop. Without cross-fitting it has one fold, which trains on all rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.engines.design import Design
 from stcmd.engines.inference.double_selection import select_twice
 from stcmd.engines.inference.identification import (
     require_finite_effects,
@@ -25,6 +27,7 @@ from stcmd.engines.inference.model import (
 from stcmd.engines.inference.nuisance import Task, fit_nuisances
 from stcmd.engines.inference.partialing import partial_out, predicted
 from stcmd.engines.inference.shared_gram import resamples_that_share, training_products
+from stcmd.engines.lasso.model import Settings
 from stcmd.engines.randomness.folds import crossfit_folds, cv_folds
 from stcmd.engines.randomness.random_stream import RandomStream
 from stcmd.engines.scheduling.parallel import Runner, ignore
@@ -36,12 +39,25 @@ _SPARE_CELLS = 40_000_000  # scratch space that is always affordable, in doubles
 Listener = Callable[[tuple[int, int], dict[str, Nuisance]], None]
 
 
+class Foldable(Protocol):
+    """A set of lassos that can be cross-fitted, as are those of a Model."""
+
+    @property
+    def design(self) -> Design: ...
+    @property
+    def complete(self) -> Array: ...
+    @property
+    def clusters(self) -> Array | None: ...
+    @property
+    def settings(self) -> Mapping[str, Settings]: ...
+
+
 def infer(
     model: Model, plan: Plan, stream: RandomStream, runner: Runner, listener: Listener = ignore
 ) -> Inference:
     _require_enough(model, plan)
     # All random numbers are drawn first, so the work can run in any order.
-    drawn = [_draw(model, plan, stream, resample) for resample in range(plan.resamples)]
+    drawn = [draw_tasks(model, plan, stream, resample) for resample in range(plan.resamples)]
     divisions, tasks = [folds for folds, _ in drawn], [each for _, each in drawn]
     fits = _fit_resamples(model, plan, divisions, tasks, runner, listener)
     require_inexact_fits(model, fits)
@@ -78,7 +94,7 @@ def _require_enough(model: Model, plan: Plan) -> None:
             raise StataError(2001, f"insufficient {unit}")
 
 
-def _deal(model: Model, plan: Plan, stream: RandomStream, folds: Array, rows: Array) -> None:
+def _deal(model: Foldable, plan: Plan, stream: RandomStream, folds: Array, rows: Array) -> None:
     """Give these rows a fold. In folds of clusters, a row joins those of its cluster."""
     if plan.method != "xpo":
         folds[rows] = 0
@@ -92,8 +108,8 @@ def _deal(model: Model, plan: Plan, stream: RandomStream, folds: Array, rows: Ar
         folds[rows] = crossfit_folds(stream, int(rows.sum()), plan.folds)
 
 
-def _draw(
-    model: Model, plan: Plan, stream: RandomStream, resample: int
+def draw_tasks(
+    model: Foldable, plan: Plan, stream: RandomStream, resample: int
 ) -> tuple[Array, list[Task]]:
     """One resample's folds, with -1 for a row outside the sample, and a task for each fold."""
     folds, tasks = np.full(len(model.complete), -1, dtype=np.int32), []
@@ -148,7 +164,7 @@ def _fit_all(
 
     def run(nested: list[list[Task]]) -> list[ByFold]:
         flat = [task for each in nested for task in each]
-        found = iter(runner.map(fit_nuisances, model, flat, _folds_at_once(model), report))
+        found = iter(runner.map(fit_nuisances, model, flat, folds_at_once(model), report))
         return [[next(found) for _ in each] for each in nested]
 
     fits = run(tasks)
@@ -167,7 +183,7 @@ def _fit_all(
     return [[first | more for first, more in zip(*pair, strict=True)] for pair in pairs]
 
 
-def _folds_at_once(model: Model) -> int:
+def folds_at_once(model: Foldable) -> int:
     """Cross-validation shares work within a lasso, and holds far more memory than the plugin."""
     if any(settings.cross_validates for settings in model.settings.values()):
         return 1

@@ -81,15 +81,20 @@ def _select(
         by_role |= {Role.EXOGENOUS: 0.0, Role.INSTRUMENT: 1.0}
     penalties = np.array([by_role.get(role, np.inf) for role in Role])[model.roles]
     settings, folds = model.settings[name], task.cv_folds.get(name)
+    lasso = Lasso(sample, family, y, model.offset, penalties, settings, folds)
+    return (yield from selecting(lasso, name, task.place))
+
+
+def selecting(lasso: Lasso, name: str, place: str) -> Work[LassoFit]:
+    """The fit, with its lambda chosen. Errors say which lasso it was."""
+    settings = lasso.settings
     try:
-        fit = yield from fit_lasso(
-            Lasso(sample, family, y, model.offset, penalties, settings, folds)
-        )
+        fit = yield from fit_lasso(lasso)
     except StataError as error:
-        message = f"{error.message} in the lasso for {name}{task.place}"
+        message = f"{error.message} in the lasso for {name}{place}"
         raise StataError(error.code, message, error.hint) from None
     if fit.chosen is None:
-        message = f"minimum not found; lambda not selected in the lasso for {name}{task.place}"
+        message = f"minimum not found; lambda not selected in the lasso for {name}{place}"
         hint = f"try lasso({name}, selection({settings.selection}, gridminok)), or a longer grid()"
         raise StataError(430, message, hint)
     return fit

@@ -51,6 +51,8 @@ class Stub:
         least = max([NARROWEST_STUB, *(length - 1 for length in whole)])
         if not self.style.stretch:
             return least
+        if any(getattr(members[0][1], "wraps", False) for members in firsts):
+            return least
         texts = [row.text[:-1].lstrip() for row in self.rows(max(room, NARROWEST_STUB) + 200)]
         return max(least, min(max(map(len, [*titles, *texts]), default=0), room))
 
@@ -120,7 +122,12 @@ class Stub:
 def _comparison_rows(members: _Members, width: int) -> list[StubRow]:
     own = [(place, column) for place, column in members if isinstance(column, ComparisonColumn)]
     heading = StubRow(f"{own[0][1].term} ".rjust(width + 1))
-    return [heading, *(StubRow(f"{c.label}  ".rjust(width + 1), place) for place, c in own)]
+    rows = [heading]
+    for place, column in own:
+        lines = column.label.partition(" vs ") if column.wraps else [column.label]
+        lines = [column.label] if len(column.label) < width else [line.strip() for line in lines]
+        rows += _ending_in([f"{line}  ".rjust(width + 1) for line in lines], place)
+    return rows
 
 
 def term_key(column: Column) -> tuple[object, ...]:

@@ -1,0 +1,1 @@
+"""Average treatment effects. Treatments are numbered from 0, which is the control."""
