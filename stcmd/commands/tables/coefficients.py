@@ -32,6 +32,22 @@ class Coefficient:
     beta: float  # standardised, where e(beta) has it
 
 
+@dataclass(frozen=True)
+class LaterColumn(Column):
+    """A column outside its model's first equation. First equations share their rows."""
+
+    equation: str = ""
+
+    @property
+    def identity(self) -> tuple[tuple[str, int], ...]:
+        return (f"{self.equation}:", -1), *super().identity
+
+
+def equation_of(column: Column) -> str:
+    """Empty for a first equation."""
+    return column.equation if isinstance(column, LaterColumn) else ""
+
+
 Coefficients = dict[object, Coefficient]  # by the identity of the column
 
 
@@ -55,10 +71,16 @@ def coefficients_of(e: Results, level: float, exponentiate: bool) -> Coefficient
     statistics = table_statistics(e, level, exponentiate)
     equations = [name.rpartition(":")[0] for name in names]
     columns: Sequence[Column] = e.columns
-    if len({column.identity for column in columns}) != len(names):
+    if len({*zip(equations, (c.identity for c in columns), strict=False)}) != len(names):
         # Results that no varlist describes go by their names in e(b).
         columns = [Column(() if name == "_cons" else (Part(name),)) for name in names]
         equations = [""] * len(names)
+    estimated = [name for name, column in zip(equations, columns, strict=True) if not column.status]
+    first = next(iter(estimated + equations))
+    columns = [
+        column if name == first else LaterColumn(column.parts, column.status, name)
+        for column, name in zip(columns, equations, strict=True)
+    ]
     beta = e.matrices.get("beta")
     betas = (
         dict(zip(beta.columns, beta.values[0].tolist(), strict=True)) if beta is not None else {}
@@ -67,12 +89,13 @@ def coefficients_of(e: Results, level: float, exponentiate: bool) -> Coefficient
     return {
         column.identity: Coefficient(column, equation, *statistics[:, j].tolist())
         for j, (column, equation) in enumerate(zip(columns, equations, strict=True))
+        if equation in (first, *estimated)  # a base outcome's has no coefficients
     }
 
 
 def all_columns(models: Iterable[Coefficients]) -> list[Column]:
-    """Each column once, as first met but with the constant last. It has a status only if no
-    model estimates it."""
+    """Each column once, by equation, as first met but with the constant last. It has a status
+    only if no model estimates it."""
     columns: dict[object, Column] = {}
     for model in models:
         for identity, coefficient in model.items():
@@ -80,7 +103,8 @@ def all_columns(models: Iterable[Coefficients]) -> list[Column]:
                 columns[identity].status and not coefficient.column.status
             ):
                 columns[identity] = coefficient.column
-    return sorted(columns.values(), key=lambda column: not column.parts)
+    equations = ["", *map(equation_of, columns.values())]
+    return sorted(columns.values(), key=lambda c: (equations.index(equation_of(c)), not c.parts))
 
 
 def matching(
@@ -89,8 +113,11 @@ def matching(
     """The columns that these names or wildcards mean, in the order of the names."""
     found: dict[Column, None] = {}
     for pattern in patterns:
-        wanted = pattern.rpartition(":")[2] or "*"
-        meant = [c for c in columns if any(_fits(n, (pattern, wanted)) for n in _spellings(c))]
+        equation, _, wanted = pattern.rpartition(":")
+        # A name that no later equation has is taken for that of the first.
+        among = [c for c in columns if fnmatchcase(equation_of(c), equation or "*")]
+        among = among or [c for c in columns if not equation_of(c)]
+        meant = [c for c in among if any(_fits(n, (pattern, wanted or "*")) for n in _spellings(c))]
         if not meant and not relax:
             hint = did_you_mean(wanted, [column.name for column in columns])
             raise StataError(111, f"coefficient {pattern} not found", hint, pattern)
@@ -133,3 +160,7 @@ def statistic_of(results: Results, name: str) -> float | str | None:
     if name == "p" and scalars.keys() >= {"chi2", "df_m"}:
         return float(special.chdtrc(scalars["df_m"], scalars["chi2"]))
     return None
+
+
+def first_equations(models: Iterable[Coefficients]) -> set[str]:
+    return {c.equation for model in models for c in model.values() if not equation_of(c.column)}

@@ -8,14 +8,17 @@ from stcmd.commands.tables.arguments import StarLevels
 from stcmd.commands.tables.cells import Entry
 from stcmd.commands.tables.coefficients import (
     Coefficients,
+    LaterColumn,
     all_columns,
+    equation_of,
+    first_equations,
     level_label,
     matching,
     variable_title,
 )
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Part
-from stcmd.data.subgroups import SubgroupColumn
+from stcmd.data.subgroups import ComparisonColumn, SubgroupColumn
 from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
 from stcmd.output.tables.model import Cell, Row
@@ -37,8 +40,15 @@ def body_rows(
     width = columns_per_model(lines)
     gaps = len(lines) > 1 and not options["plain"] if options["gaps"] is None else options["gaps"]
     rows: list[Row] = []
+    first = first_equations(models)
+    main, last = "main" if len(first) > 1 else "".join(first), None
     for column in shown if lines[0] else []:
-        own = []
+        own, equation = [], equation_of(column) or main
+        is_headed = equation != last and equation != "" and not options["eqlabels"]
+        if is_headed:
+            title = variable_title(equation, data) if options["label"] else equation
+            rows.append(Row(Cell(title), gap_above=gaps and bool(rows)))
+        last = equation
         for number, line in enumerate(lines):
             cells = []
             for model in models:
@@ -49,18 +59,15 @@ def body_rows(
             own.append(Row(label, cells))
         blocks = [_reference_row(column, models, width, options), own]
         below = options["refcat"] and options["refcat"]["below"]
-        for first, *rest in filter(None, reversed(blocks) if below else blocks):
-            rows += [replace(first, gap_above=gaps and bool(rows)), *rest]
+        for top, *rest in filter(None, reversed(blocks) if below else blocks):
+            rows += [replace(top, gap_above=gaps and bool(rows) and not is_headed), *rest]
+            is_headed = False
     given = (options["indicate"] or {}).get("labels", [])
     yes, no = [*given, *["Yes", "No"][len(given) :]][:2]
     for name, group in indicated:
         answers = (any(column.identity in model for column in group) for model in models)
         cells = spread([Cell(yes if answer else no) for answer in answers], width)
         rows.append(Row(Cell(name), cells, gap_above=gaps and bool(rows)))
-    equations = {coefficient.equation for model in models for coefficient in model.values()}
-    if rows and any(equations) and not options["eqlabels"]:
-        name = "main" if len(equations) > 1 else equations.pop()
-        rows.insert(0, Row(Cell(variable_title(name, data) if options["label"] else name)))
     return rows
 
 
@@ -95,7 +102,9 @@ def _renamed(model: Coefficients, new_names: dict[str, str]) -> Coefficients:
     for coefficient in model.values():
         column = coefficient.column
         if new := new_names.get(column.name):
-            column = Column(() if new == "_cons" else (Part(new),), column.status)
+            parts = () if new == "_cons" else (Part(new),)
+            is_later = isinstance(column, LaterColumn)
+            column = replace(column, parts=parts) if is_later else Column(parts, column.status)
         if column.identity in renamed:
             raise StataError(
                 198, f"rename() gives two coefficients of one model the name {column.name}"
@@ -120,7 +129,7 @@ def _chosen(columns: list[Column], hidden: list[Column], options: Options) -> li
     hidden = hidden + named("drop")
     transformed = options["eform"] or options["beta"] is not None
     if options["constant"] is False or (transformed and not options["constant"]):
-        hidden.append(Column())
+        hidden += [column for column in columns if not column.parts]
     statuses = {"": True, "base": options["baselevels"]}
     kept = named("keep") if options["keep"] else columns
     return [
@@ -139,7 +148,9 @@ def _label(column: Column, data: Dataset, options: Options) -> str:
 
     given = dict(options["varlabels"] + options["coeflabels"])
     label = column.name
-    if options["label"]:
+    if options["label"] and isinstance(column, ComparisonColumn):
+        label = f"{variable_title(column.term, data)} {column.label}"
+    elif options["label"]:
         joint = " @ " if isinstance(column, SubgroupColumn) else options["interaction"]
         label = joint.join(map(part_label, column.parts)) or "Constant"
     label = given.get(column.name, given.get(column.marked_name, label))

@@ -10,13 +10,15 @@ from stcmd.commands.tables.coefficients import (
     Coefficients,
     all_columns,
     coefficients_of,
+    equation_of,
+    first_equations,
     level_label,
     matching,
     statistic_of,
     variable_title,
 )
 from stcmd.data.dataset import Dataset
-from stcmd.data.factors import Column
+from stcmd.data.factors import ANCILLARY, Column
 from stcmd.data.formats import general
 from stcmd.data.subgroups import SubgroupColumn
 from stcmd.errors import StataError, did_you_mean
@@ -174,13 +176,23 @@ def _ratio_name(results: Results) -> str:
 
 
 def _body(models: Sequence[Coefficients], report: Report, data: Dataset) -> Iterator[Row]:
-    def term_of(column: Column) -> tuple[tuple[str, bool], ...]:
-        return tuple((part.name, part.level is not None) for part in column.parts)
-
     columns = all_columns(models)
     if report.keep:
         factors = {p.name for column in columns for p in column.parts if p.level is not None}
         columns = matching(columns, [f"i.{k}" if k in factors else k for k in report.keep])
+    first = first_equations(models)
+    for equation, group in groupby(columns, equation_of):
+        if any(map(equation_of, columns)) and equation != ANCILLARY:
+            yield Row(Cell(variable_title(equation or ", ".join(sorted(first - {""})), data)))
+        yield from _equation(models, list(group), report, data)
+
+
+def _equation(
+    models: Sequence[Coefficients], columns: Sequence[Column], report: Report, data: Dataset
+) -> Iterator[Row]:
+    def term_of(column: Column) -> tuple[tuple[str, bool], ...]:
+        return tuple((part.name, part.level is not None) for part in column.parts)
+
     terms = list(dict.fromkeys(map(term_of, columns)))
     shown = [column for column in columns if column.status not in ("base", "empty")]
     for term, group in groupby(sorted(shown, key=lambda c: terms.index(term_of(c))), term_of):
