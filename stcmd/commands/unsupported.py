@@ -22,7 +22,7 @@ _BY_REASON = {
         avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar cmogram
         csdid cvlasso ddml did_imputation did_multiplegt distinct egenmore erepost
         estpost eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist glevelsof
-        gquantiles grc1leg grstyle gtools heatplot iebaltab ieboilstart ivlasso ivreg2 ivreghdfe
+        gquantiles grc1leg grstyle gtools heatplot iebaltab ieboilstart ivlasso
         kountry labmask lasso2 listtex logout maptile mdesc missings mmerge oaxaca parmest
         pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rdbwselect rddensity rdplot
         rdrobust reclink regsave renvars ritest rlasso shp2dta spmap sumstats synth
@@ -32,13 +32,13 @@ _BY_REASON = {
         about alpha ameans arch arima betareg binreg biprobit bitest
         boxcox bsqreg canon cc cci cf clogit cloglog
         cluster cmdlog cnsreg compare constraint corrgram cs csi dfuller
-        didregress dotplot dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
+        dotplot dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
         fvexpand fvrevar fvset gmm gsem heckprobit hetprobit hetregress icc
-        infile infix insobs inspect intreg ipolate ir iri ivprobit ivreg ivtobit kap
+        infile infix insobs inspect intreg ipolate ir iri ivprobit ivtobit kap
         labelbook ladder lnskew0 lowess
         manova mcc mds meglm melogit menbreg meologit mepoisson meprobit meta mhodds
-        mixed mkspline ml mprobit mvreg nestreg newey nl nlogit nnmatch
-        npregress nptrend odbc outfile pca pcorr prais
+        mixed mkspline ml mprobit mvreg nestreg nl nlogit nnmatch
+        npregress nptrend odbc outfile pca pcorr
         putdocx putexcel putpdf
         range reg3 roccomp roctab rolling rotate rreg
         sampsi sem separate sfrancia snapshot

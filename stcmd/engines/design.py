@@ -56,6 +56,12 @@ class Design:
         """A dense design from a (p, n) array."""
         return Design.build(columns.shape[1], [False] * len(columns), columns)
 
+    @staticmethod
+    def unshifted(columns: Array, shift: Array | None = None) -> Design:
+        """A dense design on this very (p, n) array, from which any `shift` is already taken."""
+        flags = np.zeros(len(columns), dtype=bool)
+        return Design(columns, None, flags, np.zeros(len(columns)) if shift is None else shift)
+
     @property
     def rows(self) -> int:
         return self.dense.shape[1]

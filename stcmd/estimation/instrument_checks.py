@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh
 
 from stcmd.arrays import Array
 from stcmd.data.formats import format_value, general
 from stcmd.data.matrix import Matrix
+from stcmd.engines.regression.identification import Partialled
 from stcmd.engines.regression.least_squares import LeastSquares
+from stcmd.engines.regression.stock_yogo import critical_values
 from stcmd.engines.regression.wald import upper_tail, wald_statistic
+from stcmd.engines.sandwich import Sampling
+from stcmd.errors import StataError
 from stcmd.estimation.auxiliary import FittedSample
 from stcmd.estimation.fitted import record_of
 from stcmd.estimation.models.instrumented import InstrumentedFit
@@ -31,6 +34,8 @@ class InstrumentedSample:
     @staticmethod
     def of(workspace: Workspace, needed_by: str) -> "InstrumentedSample":
         model = record_of(workspace.e, InstrumentedFit, needed_by, "ivregress")
+        if workspace.e.macros["cmd"] != "ivregress":
+            raise StataError(321, f"{needed_by} not valid", "it follows ivregress")
         sample = FittedSample.of(workspace)
         exogenous = [column for column in sample.slopes if column not in model.endogenous]
         d, x, z = map(sample.values, (model.endogenous, exogenous, model.excluded))
@@ -48,6 +53,11 @@ class InstrumentedSample:
     def first_stage_errors(self) -> Array:
         return self.sample.partialled(self.endogenous, self.exogenous, self.excluded)
 
+    def partialled(self, sampling: Sampling, robust: bool) -> Partialled:
+        blocks = (self.sample.cases.outcomes[None], self.endogenous, self.excluded)
+        y, endogenous, excluded = (self.sample.partialled(own, self.exogenous) for own in blocks)
+        return Partialled(y[0], endogenous, excluded, sampling, robust)
+
     def f_of_last(self, fit: LeastSquares, count: int) -> tuple[float, float]:
         """F for the last slopes of an auxiliary fit, and its residual degrees of freedom."""
         last, sampling = np.arange(len(fit.kept))[-count:], self.sample.sampling
@@ -57,18 +67,15 @@ class InstrumentedSample:
 
     def score_statistic(self, residuals: Array, directions: Array) -> float:
         """Wooldridge's robust score test that the residuals are orthogonal to the directions."""
-        sampling, scores = self.sample.sampling, directions * residuals
-        weighted = scores * sampling.weights
-        meat = weighted @ (scores if sampling.replicated else weighted).T
-        return wald_statistic(weighted.sum(axis=1), meat)[0]
+        partialled = Partialled(residuals, directions[:0], directions, self.sample.sampling, True)
+        return partialled.all_excluded(residuals, wald=False)
 
 
 def show_first_stage(workspace: Workspace) -> None:
     own = InstrumentedSample.of(workspace, "estat firststage")
     sample, count, out = own.sample, len(own.excluded), workspace.out
-    partial, errors = sample.partialled(own.endogenous, own.exogenous), own.first_stage_errors()
-    total, left = ((x * sample.sampling.weights) @ x.T for x in (partial, errors))
-    shea = np.linalg.inv(total).diagonal() / np.linalg.inv(total - left).diagonal()
+    partialled = own.partialled(sample.sampling, own.robust)
+    partial, shea = partialled.partial_r2()
     rows = []
     for j, x in enumerate(own.endogenous):
         fit = sample.regress(x, own.exogenous, own.excluded, robust=own.robust)
@@ -76,7 +83,7 @@ def show_first_stage(workspace: Workspace) -> None:
         adjusted = 1 - (1 - r2) * (own.nobs - sample.has_constant) / own.first_stage_freedom
         f, freedom = own.f_of_last(fit, count)
         p = upper_tail(f, count, freedom)
-        rows.append([r2, adjusted, 1 - left[j, j] / total[j, j], f, count, freedom, p])
+        rows.append([r2, adjusted, partial[j], f, count, freedom, p])
     table, several = Table(), len(rows) > 1
     table.add("  First-stage regression summary statistics")
     table.rule(74 + 10 * several, indent=2)
@@ -105,10 +112,32 @@ def show_first_stage(workspace: Workspace) -> None:
     if own.robust:
         workspace.r = Results(stored)
         return
-    # The eigenvalues of (total - left) against left, which may be singular where total is not.
-    shares = eigh(total - left, total, eigvals_only=True)
-    with np.errstate(divide="ignore"):
-        smallest = shares[0] / (1 - shares[0]) * own.first_stage_freedom / count
+    smallest = partialled.cragg_donald() * own.first_stage_freedom / count
     out.line()
     out.line("  Minimum eigenvalue statistic = ", result(general(smallest, 8)))
+    out.line()
+    out.table(_critical_values(len(rows), count))
     workspace.r = Results({"mineig": smallest, **stored})
+
+
+def _critical_values(endogenous: int, excluded: int) -> Table:
+    table = Table()
+
+    def add(label: str, kind: str) -> None:
+        values = critical_values(kind, endogenous, excluded)
+        cells = "".join(f"{value:8.2f}" for value in values)[1:] or "(not available)".rjust(24)
+        table.add(f"  {label:<35}", BAR, result(cells))
+
+    table.add(f"  {'Critical Values':<37}# of endogenous regressors:", result(f"{endogenous:5}"))
+    table.add(
+        f"  {'H0: Instruments are weak':<37}# of excluded instruments:", result(f"{excluded:6}")
+    )
+    table.rule(69, indent=2)
+    table.add(" " * 37, BAR, "    5%     10%     20%     30%")
+    add("2SLS relative bias", "bias")
+    table.rule(35, 33, indent=2)
+    table.add(" " * 37, BAR, "   10%     15%     20%     25%")
+    add("2SLS size of nominal 5% Wald test", "size")
+    add("LIML size of nominal 5% Wald test", "liml")
+    table.rule(69, indent=2)
+    return table

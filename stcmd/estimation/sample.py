@@ -118,6 +118,9 @@ class ModelSample:
             stored |= {"N_clust": self.sampling.units, "clustvar": self.vce.cluster}
         if self.sampling.multiway:
             stored |= cluster_counts(self.vce, self.sampling)
+        if self.vce.kind == "hac":
+            lags = sample.count - 2 if self.vce.lags is None else self.vce.lags
+            stored |= {"hac_kernel": self.vce.kernel, "hac_lag": lags}
         if sample.weight_kind:
             stored |= {"wexp": f"= {sample.weight_expression}", "wtype": sample.weight_kind}
         return stored | {"vcetype": self.vce.title}

@@ -5,8 +5,12 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.data.formats import format_value, general
 from stcmd.engines.regression.wald import upper_tail
+from stcmd.engines.sandwich import Sampling
 from stcmd.errors import StataError
+from stcmd.estimation.dependence import with_dependence
+from stcmd.estimation.fitted import record_of
 from stcmd.estimation.instrument_checks import InstrumentedSample
+from stcmd.estimation.models.instrumented import GmmFit
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.results import Results
@@ -26,10 +30,11 @@ def _show(out: Transcript, label: str, width: int, statistic: float, p: float) -
     "estat ENDOGenous",
     "After ivregress, test whether the instrumented variables are exogenous",
     notes="Durbin's and the Wu-Hausman test; with robust errors, Wooldridge's score test and a "
-    "regression F test.",
+    "regression F test; after gmm, the C statistic. There is none after liml.",
     stores={
         "r(durbin), r(wu), r(df), r(wudf_r)": "the tests, with r(p_durbin) and r(p_wu)",
         "r(r_score), r(regF)": "the robust ones; r(p_r_score) and r(p_regF) their p-values",
+        "r(C), r(p_C)": "the test after gmm",
     },
     examples=[_FIT + "estat endogenous"],
 )
@@ -37,6 +42,11 @@ def endogenous(workspace: Workspace, call: Call) -> None:
     own, out = InstrumentedSample.of(workspace, "estat endogenous"), workspace.out
     sample, count, errors = own.sample, len(own.endogenous), own.first_stage_errors()
     sample.residuals()
+    if workspace.e.macros["estimator"] == "liml":
+        raise StataError(498, "estat endogenous is not available after LIML estimation")
+    if workspace.e.macros["estimator"] == "gmm":
+        _difference_test(workspace, own)
+        return
     y, regressors = sample.cases.outcomes, (own.exogenous, own.endogenous)
     plain, wider = (
         sample.regress(y, *regressors),
@@ -64,12 +74,56 @@ def endogenous(workspace: Workspace, call: Call) -> None:
     )
 
 
+def _difference_test(workspace: Workspace, own: InstrumentedSample) -> None:
+    e, out, cases, count = workspace.e, workspace.out, own.sample.cases, len(own.endogenous)
+    if "center" in e.macros or "iterations" in e.scalars:
+        raise StataError(498, "estat endogenous is not supported by stcmd after center or igmm")
+    weighting = record_of(e, GmmFit, "estat endogenous", "ivregress").weighting
+    plain = Sampling(own.sample.sampling.weights, own.sample.sampling.replicated)
+    sampling = with_dependence(plain, weighting, cases.data, cases.rows)
+    c = own.partialled(sampling, weighting.robust).exogeneity(range(count))
+    p = upper_tail(c, count, None)
+    title = "  Test of endogeneity (orthogonality conditions)"
+    for line in ("", title, "  H0: Variables are exogenous", ""):
+        out.line(line)
+    _show(out, f"GMM C statistic chi2({count})", 0, c, p)
+    workspace.r = Results({"C": c, "p_C": p, "df": count})
+
+
+def _overid_of_the_fit(workspace: Workspace, own: InstrumentedSample, tested: int) -> None:
+    """After liml and gmm the tests follow from the minimised criterion."""
+    e, out = workspace.e.scalars, workspace.out
+    if "J" in e:
+        p = upper_tail(e["J"], tested, None)
+        for line in ("", "  Test of overidentifying restriction:", ""):
+            out.line(line)
+        _show(out, f"Hansen's J chi2({tested})", 0, e["J"], p)
+        workspace.r = Results({"HansenJ": e["J"], "J_df": tested, "p_HansenJ": p})
+        return
+    if own.robust:
+        message = "robust tests of overidentifying restrictions after LIML estimation not available"
+        raise StataError(498, message, "ivreg2 with liml and robust gives Hansen's J")
+    freedom = own.first_stage_freedom
+    ar, basmann = own.nobs * (e["kappa"] - 1), (e["kappa"] - 1) * freedom / tested
+    p_ar, p_basmann = upper_tail(ar, tested, None), upper_tail(basmann, tested, freedom)
+    for line in ("", "  Tests of overidentifying restrictions:", ""):
+        out.line(line)
+    _show(out, f"Anderson\N{EN DASH}Rubin chi2({tested})", 22, ar, p_ar)
+    _show(out, f"Basmann F({tested}, {freedom:.0f})", 22, basmann, p_basmann)
+    workspace.r = Results(
+        {"ar": ar, "p_ar": p_ar, "ar_df": tested, "basmann": basmann, "p_basmann": p_basmann}
+        | {"basmann_df_n": tested, "basmann_df_d": freedom}
+    )
+
+
 @command(
     "estat OVERid",
     "After ivregress, test the overidentifying restrictions",
-    notes="Sargan's and Basmann's test; with robust errors, Wooldridge's score test.",
+    notes="Sargan's and Basmann's test; with robust errors, Wooldridge's score test. After liml, "
+    "Anderson and Rubin's and Basmann's; after gmm, Hansen's J.",
     stores={
-        "r(sargan), r(basmann), r(score), r(df)": "the tests; r(p_sargan) and so on their p-values"
+        "r(sargan), r(basmann), r(score), r(df)": "the tests; r(p_sargan) and so on their p-values",
+        "r(ar), r(HansenJ)": "those after liml and gmm",
     },
     examples=[_FIT + "estat overid"],
 )
@@ -78,6 +132,9 @@ def overid(workspace: Workspace, call: Call) -> None:
     sample, tested = own.sample, len(own.excluded) - len(own.endogenous)
     if not tested:
         raise StataError(498, "no overidentifying restrictions")
+    if workspace.e.macros["estimator"] != "2sls":
+        _overid_of_the_fit(workspace, own, tested)
+        return
     if sample.sampling.clusters is not None:
         message = "robust tests of overidentifying restrictions after 2SLS estimation not available"
         raise StataError(498, f"{message} with cluster-robust standard errors")

@@ -20,6 +20,12 @@ def declared_panel(data: Dataset) -> str:
     return Timing.of(data).panel
 
 
+def declared_time(data: Dataset) -> str:
+    if Timing.of(data).time not in data:
+        raise StataError(459, "must specify timevar; use xtset")
+    return Timing.of(data).time
+
+
 def panel_variable(call: Call) -> str:
     return call[PANEL] or declared_panel(call.workspace.data)
 

@@ -109,6 +109,13 @@ def fit_regressors(
     )
 
 
+def residuals_of(columns: Array, regressors: Regressors, sampling: Sampling) -> Array:
+    """Each of the columns (m, n) less its fit."""
+    if not regressors.width or not len(columns):
+        return columns
+    return np.array([fit_regressors(regressors, x, sampling, "ols").residuals for x in columns])
+
+
 def weighted_mean(values: Array, weights: Array) -> float:
     """Exact for a constant, however large."""
     return float(values[0] + weights @ (values - values[0]) / weights.sum())

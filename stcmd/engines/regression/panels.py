@@ -35,7 +35,7 @@ class Panels:
         centres = means.mean(axis=1)
         means -= centres[:, None]
         means[means.var(axis=1) <= COLLINEAR**2 * columns.var(axis=1)] = 0
-        return Design(means, None, np.zeros(len(means), dtype=bool), design.shift + centres)
+        return Design.unshifted(means, design.shift + centres)
 
 
 def between(panels: Panels, design: Design, y: Array, by_size: bool) -> tuple[LeastSquares, Array]:
@@ -75,7 +75,7 @@ def quasi_demeaned_fit(
 
 def transformed_fit(columns: Array, y: Array, sampling: Sampling, vce: str) -> LeastSquares:
     """For columns that hold what became of the constant, if there was one."""
-    design = Design(columns, None, np.zeros(len(columns), dtype=bool), np.zeros(len(columns)))
+    design = Design.unshifted(columns)
     return fit_regressors(Regressors.of(design, sampling.weights, False), y, sampling, vce)
 
 

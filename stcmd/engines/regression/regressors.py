@@ -86,6 +86,13 @@ class Regressors:
         return found if accurate else found._orthogonalised(weights)
 
     @staticmethod
+    def as_they_are(columns: Array, weights: Array) -> Regressors:
+        """Columns (k, n) that are neither shifted nor checked, and have no constant."""
+        design = Design.unshifted(columns)
+        gram, coordinates = design.gram(weights), Coordinates(design.shift, None, False)
+        return Regressors(design, coordinates, np.arange(len(columns)), gram, gram.diagonal())
+
+    @staticmethod
     def constant_alone(weights: Array) -> Regressors:
         """For a parameter that is the same in every row, such as a cut point."""
         return Regressors.of(Design.of(np.empty((0, len(weights)))), weights)

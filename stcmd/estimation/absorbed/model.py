@@ -47,16 +47,20 @@ class AbsorbedModel(LinearModel):
             Prediction(
                 Option("DResiduals", "the effects plus the residual"),
                 f"{name} + residual",
-                compute=residuals,
+                compute=self.residuals,
             ),
         ]
+
+    def residuals(self, cases: Cases) -> Array:
+        """With the effects still in them."""
+        return residuals(cases)
 
     def errors(self, cases: Cases) -> Array:
         sample = FittedSample.of(cases.workspace)
         return on_rows(cases, sample, self._split(sample)[0])
 
     def effects(self, cases: Cases) -> Array:
-        return residuals(cases) - self.errors(cases)
+        return self.residuals(cases) - self.errors(cases)
 
     def fitted(self, cases: Cases) -> Array:
         return cases.outcomes - self.errors(cases)
@@ -86,7 +90,7 @@ class AbsorbedModel(LinearModel):
     def _split(self, sample: FittedSample) -> tuple[Array, list[Array]]:
         """The residuals and each term's coefficients, after a check that they are the fit's."""
         cases = sample.cases
-        errors = residuals(cases)
+        errors = self.residuals(cases)
         if np.isnan(errors).any():
             raise data_changed()
         noise = 1e-10 * sample.squares(errors) + 1e-24 * sample.squares(cases.outcomes)

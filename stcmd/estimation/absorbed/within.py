@@ -60,7 +60,7 @@ def within(rows: ModelSample, absorber: Absorber, depvar: str, columns: Sequence
     for j in gone:
         everything[j][:] = 0
     return Within(
-        Design(dense, None, np.zeros(len(dense), dtype=bool), means[1:]),
+        Design.unshifted(dense, means[1:]),
         everything[0],
         float(means[0]),
         float(before[0]),

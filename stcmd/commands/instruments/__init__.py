@@ -1,0 +1,1 @@
+"""ivreg2 and ivreghdfe, with their identification statistics."""
