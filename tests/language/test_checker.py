@@ -16,7 +16,7 @@ def check(text, capsys):
     ("line", "message"),
     [
         ("margins, dydx(*)", "command margins is not supported by stcmd"),
-        ("quietly bysort g: reghdfe `y' x", "command reghdfe is not supported by stcmd"),
+        ("quietly bysort g: ppmlhdfe `y' x", "command ppmlhdfe is not supported by stcmd"),
         ("if 1 svy: mean x", "command svy is not supported by stcmd"),
         ("oneway `y' g, tabulte", "option tabulte not allowed"),
         ("generate y = (x + 1", "too few ')' or ']'"),
@@ -27,7 +27,7 @@ def check(text, capsys):
         ("if nosuch(1) display 1", "unknown function nosuch()"),
         ("while nosuch(1) {\n}", "unknown function nosuch()"),
         ("collapse (average) x", "(average) invalid statistic"),
-        ("xi: areg y i.g", "command areg is not supported by stcmd"),
+        ("xi: clogit y i.g", "command clogit is not supported by stcmd"),
         ("by g: clear", "clear may not be combined with by"),
         ("forvalues i = 1/n {\n}", "invalid syntax"),
         ("foreach v in a {", "unexpected end of file"),

@@ -24,7 +24,7 @@ from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.parsing.options import TEXT
 from stcmd.language.results import Estimates, Stored
-from stcmd.output.text import BAR, Table, result
+from stcmd.output.text import BAR, Table, as_line, result
 
 _FIRST = Option("first", "show the first-stage regressions, and their summary")
 _SUMMARY = Option("ffirst", "show only that summary")
@@ -180,7 +180,7 @@ def _summary(
     def critical(title: str, endogenous: int, remark: str) -> None:
         lines = critical_lines(method, endogenous, count)
         table.add(f"Stock-Yogo weak ID {title}:")
-        for line in lines or [("<not available>",)]:
+        for line in lines or [as_line("<not available>")]:
             table.add(" " * 35, *line)
         add(*([CRITICAL_SOURCE, *[remark] * vce.robust] if lines else []), "")
 

@@ -19,6 +19,7 @@ from stcmd.estimation.absorbed.within import engine_weights, fit_within, within
 from stcmd.estimation.auxiliary import FittedSample
 from stcmd.estimation.dependence import cells_of
 from stcmd.estimation.fitted import Cases, Prediction, record_of
+from stcmd.estimation.response import Response
 from stcmd.estimation.sample import ModelSample
 from stcmd.language.binding import Call
 from stcmd.language.command import command

@@ -69,7 +69,8 @@ _DATA = (
     examples=[_DATA + "xtset id t\nxtdidregress (mpg) (treated), group(id) time(t)"],
 )
 def didregress(workspace: Workspace, call: Call) -> None:
-    run_estimator(call, _estimate, _show, [_ALL], resampled=" ".join(call[_GROUP] or []))
+    groups = call[_GROUP]
+    run_estimator(call, _estimate, _show, [_ALL], resampled=groups[0] if groups else "")
 
 
 def _read_model(call: Call) -> tuple[str, list[Term], str, bool]:

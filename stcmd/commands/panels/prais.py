@@ -6,6 +6,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.factors import expand
+from stcmd.data.formats import general
 from stcmd.data.time_series import Timing
 from stcmd.engines.regression.autoregressive import RHO_TYPES, Spells
 from stcmd.engines.regression.least_squares import LeastSquares, LinearIndex, fit_regressors
@@ -213,6 +214,7 @@ def _show(workspace: Workspace, call: Call) -> None:
             anova = anova_lines((e["mss"], e["df_m"]), (e["rss"], e["df_r"]))
             out.table(header(anova, statistics, 15, 9))
         out.line()
-    show_table(workspace, with_rows(table_of_estimates(workspace, call), {"rho": [e["rho"]]}))
+    rho = float(general(e["rho"]))  # a digit fewer than other rows at the foot of a table
+    show_table(workspace, with_rows(table_of_estimates(workspace, call), {"rho": [rho]}))
     for label, key in [] if call[_NO_DW] else [("(original)", "dw_0"), ("(transformed)", "dw")]:
         out.line(f"Durbin\N{EN DASH}Watson statistic {label:<13} = ", result(fixed_text(e[key], 6)))

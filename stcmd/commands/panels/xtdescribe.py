@@ -89,7 +89,7 @@ def _add_patterns(table: Table, panels: Array, periods: Array, most: int, widest
         cells = f"{count:9}{100 * count / total:10.2f}{100 * running / total:8.2f} "
         table.add(result(cells), BAR, result(" " * (1 if pattern[0] == "(" else 2) + pattern))
     table.rule(27, width, indent=1)
-    anywhere = "".join("X" if seen else "." for seen in counts.any(axis=0))
+    anywhere = "".join("X" if seen else "." for seen in counts.sum(axis=0))
     table.add(result(f"{total:9}{100:10.2f}{'':9}"), BAR, result(f"  {anywhere}"))
     if per_column > 1:
         table.add(f" *Each column represents {per_column} periods.")

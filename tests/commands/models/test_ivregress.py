@@ -60,7 +60,7 @@ def test_first_shows_the_first_stage_and_keeps_the_second(stata, frame):
         ("2sls y z1 (d = z1)", 481),
         ("2sls y d (d = z1)", 498),
         ("2sls y (d = d z1)", 498),
-        ("liml y (d = z1)", 199),
+        ("liml y (d = z1), igmm", 198),
         ("y (d = z1)", 198),
     ],
 )

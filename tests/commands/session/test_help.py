@@ -37,7 +37,7 @@ def test_pages_follow_the_linesize(stata):
 
 
 @pytest.mark.parametrize(
-    ("topic", "code", "said"), [("xpolgit", 111, "xpologit"), ("xtreg", 199, "not supported")]
+    ("topic", "code", "said"), [("xpolgit", 111, "xpologit"), ("xtlogit", 199, "not supported")]
 )
 def test_unknown_topics(stata, topic, code, said):
     error = stata.error(f"help {topic}")
