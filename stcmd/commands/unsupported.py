@@ -24,8 +24,8 @@ _BY_REASON = {
         estpost eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist glevelsof
         gquantiles grc1leg grstyle gtools heatplot iebaltab ieboilstart ivlasso
         kountry labmask lasso2 listtex logout maptile mdesc missings mmerge oaxaca parmest
-        pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rdbwselect rddensity rdplot
-        rdrobust reclink regsave renvars ritest rlasso shp2dta spmap sumstats synth
+        pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rddensity
+        reclink regsave renvars ritest rlasso shp2dta spmap sumstats synth
         tab2xl table1 table1_mc tabout texsave unique univar winsor winsor2""",
     "stcmd has no windows; list shows the data": "BRowse EDit doedit view window db",
     "": """
@@ -35,10 +35,10 @@ _BY_REASON = {
         dotplot dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
         fvexpand fvrevar fvset gmm gsem heckprobit hetprobit hetregress icc
         infile infix insobs inspect intreg ipolate ir iri ivprobit ivtobit kap
-        labelbook ladder lnskew0 lowess
+        labelbook ladder lnskew0
         manova mcc mds meglm melogit menbreg meologit mepoisson meprobit meta mhodds
-        mixed mkspline ml mprobit mvreg nestreg nl nlogit nnmatch
-        npregress nptrend odbc outfile pca pcorr
+        mixed ml mprobit mvreg nestreg nl nlogit nnmatch
+        nptrend odbc outfile pca pcorr
         putdocx putexcel putpdf
         range reg3 roccomp roctab rolling rotate rreg
         sampsi sem separate sfrancia snapshot

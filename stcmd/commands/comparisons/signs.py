@@ -80,7 +80,7 @@ def signtest(workspace: Workspace, call: Call) -> None:
     zeros = len(values) - trials
     stored = _counts(positive, negative, zeros)
     stored |= shared.tails(bdtr(positive, trials, 0.5), bdtr(negative, trials, 0.5))
-    rows = [positive, trials / 2], [negative, trials / 2], [zeros, zeros]
+    rows: list[list[float]] = [[positive, trials / 2], [negative, trials / 2], [zeros, zeros]]
     named = list(zip(_SIGNS, rows, strict=True))
     table = shared.totalled_table("Sign test", "Sign", ["Observed", "Expected"], named, "All")
     subject, larger = f"median of {name} - {text}", max(positive, negative)

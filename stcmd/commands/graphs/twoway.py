@@ -25,6 +25,7 @@ scatter, line, connected, area, bar, spike, dropline: yvars xvar
 rarea, rcap, rbar, rspike, rline: y1 y2 xvar
 lfit, qfit, lfitci, qfitci: yvar xvar
 lpoly, lpolyci: yvar xvar, with the smoothing options of lpoly
+lowess: yvar xvar, with the smoothing options of lowess
 histogram, kdensity: varname, with the options of those commands that shape the estimate
 function: y = f(x)
 scatteri: y x ["text"] ...

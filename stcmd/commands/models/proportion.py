@@ -85,6 +85,6 @@ def _with_limits(call: Call, model: CoefficientTable) -> CoefficientTable:
     if call[_PERCENT]:
         table[[0, 1, 4, 5]] *= 100
         model = replace(model, heading="Percent")
-    stored = {"table": Matrix.of(table, matrix.rows, matrix.columns), "citype": kind}
-    call.workspace.r = Results({**r.values, **stored})
+    amended = Matrix.of(table, matrix.rows, matrix.columns)
+    call.workspace.r = Results({**r.values, "table": amended, "citype": kind})
     return replace(model, statistics=table[:6], adjustment=kind.capitalize())

@@ -86,7 +86,7 @@ class Subgroups:
         more: Mapping[str, Stored] | None = None,
     ) -> None:
         """`vectors` become matrices of e() with a column for each estimate."""
-        call, rows = self.call, self.rows
+        call, rows, over = self.call, self.rows, self.call[_OVER] or []
         columns: list[Column] = [
             SubgroupColumn(quantity.parts + cell.parts, own_parts=len(quantity.parts))
             for quantity in quantities
@@ -105,7 +105,7 @@ class Subgroups:
             "vce": rows.vce.kind,
             "title": f"{call.command.name.capitalize()} estimation",
             "varlist": " ".join(column.name for column in quantities),
-            "over": " ".join(call[_OVER] or []),
+            "over": " ".join(over),
             **rows.stored(),
             **(more or {}),
             **{key: Matrix.of(values, ["r1"], names) for key, values in vectors.items()},

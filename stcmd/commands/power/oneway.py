@@ -21,12 +21,16 @@ from stcmd.engines.descriptive.power import f_power, solve_rising
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
-from stcmd.language.declaration import Option
-from stcmd.language.parsing.options import integer, not_allowed, raw
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.parsing.options import integer, not_allowed
 from stcmd.language.workspace import Workspace
 
 _GROUPS = Option("NGroups", "the number of groups, if no means are given", integer(2, 10_000))
-_WEIGHTS = Option("GRWeights", "the groups' relative sizes", raw("# # ..."))
+_WEIGHTS = Option(
+    "GRWeights",
+    "the groups' relative sizes",
+    Argument("# # ...", lambda text, workspace: tuple(POSITIVE.read(text, workspace))),
+)
 
 
 @command(
@@ -68,7 +72,7 @@ def _numbered(study: Study, letter: str) -> list[float]:
 def _layout(study: Study, means: list[float]) -> tuple[Array, Array | None]:
     """The groups' relative sizes, and their sizes if those are given."""
     call, given, own = study.call, study.given, _numbered(study, "n")
-    weights = POSITIVE.read(call[_WEIGHTS], call.workspace) if call[_WEIGHTS] else []
+    weights = call[_WEIGHTS] or ()
     counts = {len(means), len(own), len(weights), call[_GROUPS] or 0} - {0}
     if len(counts) != 1 or min(counts) < 2:
         hint = "the means, sizes, weights and ngroups() must agree on two or more"

@@ -130,7 +130,8 @@ def typed_lists(call: Call, names: Iterator[str], bounds: str = "") -> dict[str,
 def studies(call: Call, arguments: Mapping[str, list[float]]) -> list[Study]:
     one_of(call.options, "power", "beta")
     options = {name: value for name, value in call.options.items() if isinstance(value, list)}
-    lists = {name: options[name] for name in ("alpha", "power", "beta") if name in options}
+    slowest: list[str] = ["alpha", "power", "beta"]
+    lists = {name: options[name] for name in slowest if name in options}
     lists |= {**arguments, **options}
     if call.options["parallel"]:  # a shorter list repeats its last value
         count = max(map(len, lists.values()), default=1)

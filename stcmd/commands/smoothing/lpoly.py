@@ -59,7 +59,7 @@ def _check_options(rest: str) -> None:
     check=_check_options,
     other_options=True,
     notes="""Marker and marker-label options change the scatter, and twoway's options, except by(),
-the whole graph. Without se(), any of pwidth(), var(), level() and ciopts() implies ci.
+the whole graph. Without se(), any of pwidth(), var(), vce(), level() and ciopts() implies ci.
 
 The default bandwidth comes from one polynomial in the raw powers of x, fitted to all the data.
 When x lies far from zero, as years and dates do, those powers are nearly collinear and Stata drops
@@ -87,7 +87,9 @@ def lpoly(workspace: Workspace, call: Call) -> None:
     data, options = workspace.data, call.options
     _check_options(call.rest)
     _check_new_names(options)
-    implied = any(options[name] not in (None, []) for name in ("pwidth", "var", "level", "ciopts"))
+    implied = any(
+        options[name] not in (None, []) for name in ("pwidth", "var", "level", "ciopts", "vce")
+    )
     band = options["ci"] or bool(options["ciopts"]) or (implied and not options["se"])
     yvar, xvar = call.varlist
     sample = call.sample(call.varlist)

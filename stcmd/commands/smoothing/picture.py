@@ -52,7 +52,11 @@ def check_graph_option(typed: TypedOption, own: Sequence[Option]) -> None:
 
 def _note(call: Call, smooth: Smooth) -> str:
     given = call.options["bwidth"]
-    bandwidth = given if isinstance(given, str) else _rounded(smooth.bandwidth)
+    bandwidth = (
+        given
+        if isinstance(given, str) and given in call.workspace.data
+        else _rounded(smooth.bandwidth)
+    )
     note = f"kernel = {smooth.kernel}, degree = {smooth.degree}, bandwidth = {bandwidth}"
     return note if smooth.pilot is None else f"{note}, pwidth = {_rounded(smooth.pilot)}"
 

@@ -58,12 +58,12 @@ def shapiro_wilk(values: Array, coefficients: Array) -> ShapiroWilk:
     y = math.log(1 - w) if w < 1 else -math.inf
     if n < 12:
         ceiling = 0.459 * n - 2.273
-        mean = polyval(n, (0.544, -0.39978, 0.025054, -0.0006714))
+        mean = float(polyval(n, (0.544, -0.39978, 0.025054, -0.0006714)))
         deviation = math.exp(polyval(n, (1.3822, -0.77857, 0.062767, -0.0020322)))
         y = -math.log(ceiling - y) if y < ceiling else math.inf
         median = ceiling - math.exp(-mean)
     else:
-        median = mean = polyval(math.log(n), (-1.5861, -0.31082, -0.083751, 0.0038915))
+        median = mean = float(polyval(math.log(n), (-1.5861, -0.31082, -0.083751, 0.0038915)))
         deviation = math.exp(polyval(math.log(n), (-0.4803, -0.082676, 0.0030302)))
     z = (y - mean) / deviation
     return ShapiroWilk(w, (1 - w) / math.exp(median), z, special.ndtr(-z))

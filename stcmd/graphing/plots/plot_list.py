@@ -10,16 +10,17 @@ from stcmd.graphing.plots.data import DATA_PLOTS
 from stcmd.graphing.plots.density import DENSITY_PLOT
 from stcmd.graphing.plots.fitted import FITTED_PLOTS
 from stcmd.graphing.plots.histogram import HISTOGRAM_PLOT
+from stcmd.graphing.plots.lowess import LOWESS_PLOT
 from stcmd.graphing.plots.plot import Plot, PlotList, PlotType, plot_type
 from stcmd.language.binding import bind
 from stcmd.language.parsing.arguments import split_pieces
 from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 
-PLOT_TYPES = [*DATA_PLOTS, *FITTED_PLOTS, HISTOGRAM_PLOT, DENSITY_PLOT]
+PLOT_TYPES = [*DATA_PLOTS, *FITTED_PLOTS, HISTOGRAM_PLOT, DENSITY_PLOT, LOWESS_PLOT]
 WHOLE_GRAPH = plot_type("twoway", lambda plot: ([], list(plot.call.other_options)))
 _NOT_BUILT = (
-    "lowess fpfit fpfitci mband mspline tsline tsrline dot rcapsym rscatter rconnected pcspike "
+    "fpfit fpfitci mband mspline tsline tsrline dot rcapsym rscatter rconnected pcspike "
     "pccapsym pcarrow pcbarrow pcscatter pci pcarrowi contour contourline heatmap rpcap rpspike"
 )
 _FIRST_WORD = re.compile(r"(?!(?:if|in)\b)\w+")

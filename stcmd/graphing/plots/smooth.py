@@ -10,6 +10,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.cores import LONG_COLUMN, blas_threads, side_by_side
+from stcmd.data.grouping import level_codes
 from stcmd.data.missing import MISSING, missing_to_nan
 from stcmd.engines.smoothing.bandwidth import centred_rule_of_thumb, rule_of_thumb
 from stcmd.engines.smoothing.kernels import KERNELS
@@ -23,6 +24,7 @@ from stcmd.language.parsing.options import VARNAME, choice, real
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 
+_CROSS_VALIDATED = "cv"
 _GRID_POINTS = 50
 _SLOW_PAIRS = 1e10  # of a row and a point
 _NOTABLE_SHARE = 0.25  # of the centred bandwidth
@@ -48,6 +50,21 @@ def _number_or_variable(number: Argument) -> Argument:
     return Argument("#|varname", read)
 
 
+def _read_bandwidth(text: str, workspace: Workspace) -> float | str:
+    if text.strip() == _CROSS_VALIDATED and _CROSS_VALIDATED not in workspace.data:
+        return _CROSS_VALIDATED
+    return _number_or_variable(_POSITIVE).read(text, workspace)
+
+
+def _read_vce(text: str, workspace: Workspace) -> tuple[str, ...]:
+    """The kind, and the variable of the clusters if there is one."""
+    word, _, rest = text.strip().partition(" ")
+    kind = choice("Robust", "CLuster").read(word, workspace)
+    if (kind == "cluster") != bool(rest):
+        raise ValueError("it takes robust, or cluster and a variable")
+    return (kind, VARNAME.read(rest, workspace)) if rest else (kind,)
+
+
 KERNEL = choice(
     "EPanechnikov", "epan2", "BIweight", "COSine", "GAUssian", "PARzen", "RECtangle", "TRIangle"
 )
@@ -55,8 +72,9 @@ SMOOTH_OPTIONS = (
     Option("Kernel", "the kernel", KERNEL, default="epanechnikov"),
     Option(
         "BWidth",
-        "the bandwidth, or with at() a variable of them; the default is a rule of thumb",
-        _number_or_variable(_POSITIVE),
+        "the bandwidth, or with at() a variable of them; the default is a rule of thumb. "
+        "cv (not in Stata) cross-validates",
+        Argument("#|varname|cv", _read_bandwidth),
     ),
     Option("CENTer", "free the rule of thumb from the zero of x; not in Stata"),
     Option("unitfree", "the same, and free the results from the units of x; not in Stata"),
@@ -73,6 +91,11 @@ ERROR_OPTIONS = (
         "Var",
         "the residual variance, or with at() a variable of them; the default is estimated",
         _number_or_variable(real(0)),
+    ),
+    Option(
+        "vce",
+        "standard errors from each local regression's sandwich; not in Stata",
+        Argument("robust|cluster clustvar", _read_vce),
     ),
 )
 
@@ -115,6 +138,11 @@ def smooth_sample(
 ) -> Smooth:
     """`options` are the values of SMOOTH_OPTIONS and, if declared, of ERROR_OPTIONS and at()."""
     data, out = workspace.data, workspace.out
+    if options["bwidth"] == _CROSS_VALIDATED and _CROSS_VALIDATED not in data:
+        options = {**options, "bwidth": _cross_validated(workspace, yvar, xvar, sample, options)}
+    if with_errors and options.get("vce"):
+        smooth = smooth_sample(workspace, yvar, xvar, sample, options)
+        return replace(smooth, errors=_sandwich(workspace, yvar, xvar, sample, options, smooth))
     bandwidth, variance = (_per_point(workspace, options, name) for name in ("bwidth", "var"))
     if not sample.count:
         raise no_observations()
@@ -160,6 +188,50 @@ def smooth_sample(
     elif pilot is not None and math.isnan(pilot) and options.get("var") is None:
         out.hint("warning: the rule of thumb gives no pilot bandwidth here; give pwidth()")
     return Smooth(grid, values, errors, options["kernel"], degree, constant, pilot, advice)
+
+
+def _cross_validated(
+    workspace: Workspace, yvar: str, xvar: str, sample: Sample, options: Mapping[str, Any]
+) -> float:
+    from stcmd.engines.smoothing.cross_validation import cross_validated_bandwidth
+
+    if not sample.count:
+        raise no_observations()
+    y, x = (workspace.data[name].doubles(sample.rows) for name in (yvar, xvar))
+    scatter, kernel = Scatter.of(y, x, sample.normalised_weights()), KERNELS[options["kernel"]]
+    width = cross_validated_bandwidth(
+        scatter, kernel, options["degree"], sample.weight_kind == "fweight"
+    )
+    if math.isnan(width):
+        raise StataError(2001, "insufficient observations", f"{xvar} has too few distinct values")
+    return width
+
+
+def _sandwich(
+    workspace: Workspace,
+    yvar: str,
+    xvar: str,
+    sample: Sample,
+    options: Mapping[str, Any],
+    smooth: Smooth,
+) -> Array:
+    from stcmd.engines.sandwich import Sampling
+    from stcmd.engines.smoothing.robust_errors import robust_errors
+
+    data, clusters = workspace.data, None
+    for other in ("pwidth", "var"):
+        if options[other] is not None:
+            raise StataError(198, f"options vce() and {other}() may not be combined")
+    for name in options["vce"][1:]:
+        if data[name].is_missing(sample.rows).any():
+            raise StataError(459, f"{name} is missing in the sample", f"add `if !missing({name})`")
+        clusters = level_codes(data[name], sample.rows)[1]
+    weights = np.ones(sample.count) if sample.weights is None else sample.weights
+    sampling = Sampling(weights, sample.weight_kind == "fweight", clusters)
+    y, x = (data[name].doubles(sample.rows) for name in (yvar, xvar))
+    given = _per_point(workspace, options, "bwidth")
+    width = smooth.bandwidth if given is None else given
+    return robust_errors(y, x, sampling, smooth.grid, width, KERNELS[smooth.kernel], smooth.degree)
 
 
 def _sorted_with_default(
