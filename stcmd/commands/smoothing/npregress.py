@@ -56,6 +56,12 @@ _UNIDENTIFIED = "observations have too few neighbours for a fit, and are left ou
 
 
 @command(
+    "npregress",
+    "Show the last results of npregress kernel again",
+    options=DISPLAY_OPTIONS,
+    examples=["sysuse auto\nnpregress kernel mpg weight\nnpregress"],
+)
+@command(
     "npregress kernel",
     "Nonparametric regression, with average derivatives and contrasts",
     usage="depvar indepvars",
@@ -83,15 +89,12 @@ the square of the number of observations. predict and margins do not follow this
     examples=["sysuse motorcycle\nnpregress kernel accel time\nnpgraph"],
 )
 def npregress(workspace: Workspace, call: Call) -> None:
-    options, vce = call.options, call.options["vce"]
     if not call.arguments.body:
-        if (
-            not isinstance(workspace.e.detail, KernelFit)
-            and workspace.e.macros.get("cmd") != "npregress"
-        ):
+        if workspace.e.macros.get("cmd") != "npregress":
             raise StataError(301, "last estimates not found")
         show_npregress(workspace, call)
         return
+    options, vce = call.options, call.options["vce"]
     short = " ".join(
         f"{name}({options[name]})" for name in ("reps", "seed") if options[name] is not None
     )

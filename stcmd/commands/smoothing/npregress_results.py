@@ -46,11 +46,11 @@ def show_npregress(workspace: Workspace, call: Call) -> None:
         (name, [own.values[0, j] for own in kinds.values()])
         for j, name in enumerate(kinds["Mean"].columns)
     ]
-    out.line()
-    out.line("Bandwidth")
-    out.table(_ruled("", list(kinds), {"": rows}))
-    out.line()
     if not call.options["noheader"]:
+        out.line()
+        out.line("Bandwidth")
+        out.table(_ruled("", list(kinds), {"": rows}))
+        out.line()
         left = [
             e.macros["title"],
             f"Kernel   : {e.macros['kname']}",

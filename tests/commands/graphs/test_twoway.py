@@ -228,7 +228,12 @@ def test_too_few_observations_still_draw(auto, draw, drawn_texts, sample):
 
 def test_check_reads_graph_commands_without_data(capsys):
     good = ["tw (sc a b, ms(O)) (lfit a b), by(c) name(d)", "hist a, by(b) lcolor(red)"]
-    bad = ["scatter a b, wrong", "tw mspline a b", "graph box a, wrong", "graph export a.png, wrong"]
+    bad = [
+        "scatter a b, wrong",
+        "tw mspline a b",
+        "graph box a, wrong",
+        "graph export a.png, wrong",
+    ]
     Path("graphs.do").write_text("\n".join(good + bad))
     assert main(["--check", "graphs.do"]) == 1
     assert re.findall(r"graphs.do:(\d+)", capsys.readouterr().out) == ["3", "4", "5", "6"]
