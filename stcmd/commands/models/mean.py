@@ -1,6 +1,7 @@
 """mean, total and ratio."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -78,8 +79,9 @@ def _estimate_means(workspace: Workspace, call: Call) -> None:
 
 def _estimate_totals(workspace: Workspace, call: Call) -> None:
     terms = parse_terms(call.arguments.body, workspace.data)
-    weight = call.arguments.weight
-    groups = Subgroups.of(call, terms, normalised=bool(weight and weight[0].startswith("i")))
+    groups = Subgroups.of(call, terms)
+    if not groups.rows.sampling.replicated:  # a total needs the weights as they were given
+        groups = replace(groups, rows=replace(groups.rows, normalised=False))
     columns, values = groups.quantities(terms)
     totals, variance, counts = group_totals(
         values, groups.codes, groups.rows.sampling, groups.linearised

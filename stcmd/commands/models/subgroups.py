@@ -54,12 +54,10 @@ class Subgroups:
     codes: Array  # each row's place among them
 
     @staticmethod
-    def of(
-        call: Call, terms: list[Term], vce: str = "analytic", normalised: bool = True
-    ) -> "Subgroups":
+    def of(call: Call, terms: list[Term], vce: str = "analytic") -> "Subgroups":
         over = call[_OVER] or []
         crossed = [tuple(Factor(name, categorical=True) for name in over)] if over else []
-        rows = model_sample(call, read_vce(call, [vce]), [], terms + crossed, normalised)
+        rows = model_sample(call, read_vce(call, [vce]), [], terms + crossed, normalised=True)
         cells = expand(crossed, rows.data, rows.sample.rows, bases=False)
         return Subgroups(call, rows, cells, cell_codes(rows, over))
 
