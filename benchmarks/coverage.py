@@ -36,13 +36,16 @@ class Cell:
 
     @property
     def model(self) -> str:
-        return next(m for m in ("ivregress", "regress", "logit", "poisson") if m in self.command)
+        models = ("ivregress", "regress", "logit", "poisson", "telasso")
+        return next(model for model in models if model in self.command)
 
     @property
     def line(self) -> str:
         interest = "(d = z*)" if self.model == "ivregress" else "d"
         always = "(i.g) " * self.design.fixed_effects
         options = self.options
+        if self.command == "telasso":
+            return f"telasso (y {always}x*) (d {always}x*), rseed(1) nolog {options}"
         if self.command.startswith("xpo") and "xfolds" not in options:
             options += " xfolds(5)"  # half the time of the default
         return f"{self.command} y {interest}, controls({always}x*) rseed(1) nolog {options}"
@@ -77,6 +80,10 @@ GRID = [
     *_cells("30 fixed effects", Design(fixed_effects=True, clusters=30), _BOTH),
     *_cells("plain", Design(), _BOTH, "technique(dml1)"),
     *_cells("plain", Design(), "xpoivregress xpologit", "selection(cv, folds(3)) xfolds(3)"),
+    *_cells(_CLEAN, Design(), "telasso"),
+    *_cells(_CLEAN, Design(), "telasso", "xfolds(5)"),
+    *_cells("correlated clusters", Design(correlated=True), "telasso", f"xfolds(5) {_BY_CLUSTER}"),
+    *_cells("300 rows, 500 controls", Design(rows=300, controls=500), "telasso", "xfolds(5)"),
 ]
 
 
@@ -98,7 +105,7 @@ def simulate(design: Design, model: str, line: str, count: int) -> list[Draw]:
         try:
             workspace.interpreter.execute(f"quietly {line}")
         except StataError as error:
-            if error.code not in (430, 481, 2000):
+            if error.code not in (430, 481, 498, 2000):
                 raise
             continue
         e = workspace.e

@@ -29,7 +29,7 @@ class Design:
     overdispersed: bool = False  # counts have a gamma factor with variance 1
 
     def draw(self, model: str, seed: int) -> dict[str, Array]:
-        """`model` is regress, ivregress, logit or poisson."""
+        """`model` is regress, ivregress, logit, poisson or telasso, whose d is 0 or 1."""
         rng, g = np.random.default_rng(seed), self._cluster_of_rows()
 
         def independent(*shape: int) -> Array:
@@ -53,6 +53,8 @@ class Design:
         if self.heteroskedastic:
             error = error * np.exp(0.5 * (z[0] if model == "ivregress" else own))
         d = 0.5 * (x[0] + x[1]) + effects + own
+        if model == "telasso":
+            d = 1.0 * (d - own + logit(ndtr(own)) > 0)
         others = 0.5 * x[0] + x[5] - x[6] + effects
         if model == "poisson":
             factor = rng.exponential(size=self.rows) if self.overdispersed else 1

@@ -101,6 +101,9 @@ class TreatmentRecord(FittedModel):
     def modifiers(self) -> Sequence[Option]:
         return [_LEVEL]
 
+    def default_margins(self, e: Estimates) -> Sequence[str]:
+        raise StataError(321, f"margins not valid after {e.macros['cmd']}", "use predict or nlcom")
+
     def each_outcome(self) -> Sequence[str]:
         return [f"tlevel({value:.17g})" for value in sorted(self.levels.values)]
 

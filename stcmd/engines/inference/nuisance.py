@@ -82,11 +82,11 @@ def _select(
     penalties = np.array([by_role.get(role, np.inf) for role in Role])[model.roles]
     settings, folds = model.settings[name], task.cv_folds.get(name)
     lasso = Lasso(sample, family, y, model.offset, penalties, settings, folds)
-    return (yield from selecting(lasso, name, task.place))
+    return (yield from selecting(lasso, name, task.place, f"lasso({name}, %s)"))
 
 
-def selecting(lasso: Lasso, name: str, place: str) -> Work[LassoFit]:
-    """The fit, with its lambda chosen. Errors say which lasso it was."""
+def selecting(lasso: Lasso, name: str, place: str, tuning: str = "%s") -> Work[LassoFit]:
+    """The fit, with its lambda chosen. Errors say which lasso it was, and where its `tuning` goes."""
     settings = lasso.settings
     try:
         fit = yield from fit_lasso(lasso)
@@ -95,8 +95,8 @@ def selecting(lasso: Lasso, name: str, place: str) -> Work[LassoFit]:
         raise StataError(error.code, message, error.hint) from None
     if fit.chosen is None:
         message = f"minimum not found; lambda not selected in the lasso for {name}{place}"
-        hint = f"try lasso({name}, selection({settings.selection}, gridminok)), or a longer grid()"
-        raise StataError(430, message, hint)
+        remedy = tuning % f"selection({settings.selection}, gridminok)"
+        raise StataError(430, message, f"try {remedy}, or a longer grid()")
     return fit
 
 
