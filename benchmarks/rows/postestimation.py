@@ -1,10 +1,11 @@
+import os
+import subprocess
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
-import marginaleffects
 import numpy as np
-import pandas as pd
 import statsmodels.api as sm
-import statsmodels.formula.api as smf
 
 from benchmarks.harness import Comparison, require_agreement, session, timed, timed_peer
 
@@ -30,9 +31,11 @@ def _margins(rows: int, width: int) -> Iterator[Comparison]:
     workspace = session(columns)
     workspace.interpreter.execute("logit y x*")
     seconds, _ = timed(lambda: workspace.interpreter.execute("margins, dydx(*)"))
-    fit = smf.logit("y ~ " + " + ".join(list(columns)[:-1]), pd.DataFrame(columns)).fit(disp=False)
-    peer_seconds, slopes = timed(lambda: marginaleffects.avg_slopes(fit), 1, warm_up=False)
-    theirs = dict(zip(slopes["term"], slopes["estimate"], strict=True))["x0"]
+    with tempfile.NamedTemporaryFile(suffix=".npz") as file:
+        np.savez(file.name, **columns)
+        script = Path(__file__).parents[1] / "marginaleffects_peer.py"
+        call = [os.environ["MARGINALEFFECTS_PYTHON"], script, file.name]
+        peer_seconds, theirs = map(float, subprocess.check_output(call).split())
     require_agreement(workspace.r.matrices["b"].values[0, 0], theirs, 1e-6)
     yield Comparison(work.format(PEER_ROWS, width), seconds, "marginaleffects", peer_seconds)
 

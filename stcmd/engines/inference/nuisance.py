@@ -86,7 +86,7 @@ def _select(
 
 
 def selecting(lasso: Lasso, name: str, place: str, tuning: str = "%s") -> Work[LassoFit]:
-    """The fit, with its lambda chosen. Errors say which lasso it was, and where its `tuning` goes."""
+    """The fit, with its lambda chosen. Errors name the lasso, and where its `tuning` goes."""
     settings = lasso.settings
     try:
         fit = yield from fit_lasso(lasso)

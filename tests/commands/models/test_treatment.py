@@ -55,9 +55,8 @@ def test_the_variance_is_that_of_the_influence_of_each_row(stata, frame, model):
 
 
 def test_matching_with_ties_agrees_with_a_plain_search(stata, frame):
-    stata(
-        "replace x = round(x)\nteffects nnmatch (y x f) (hit), nneighbor(2) ematch(level) generate(m)"
-    )
+    stata("replace x = round(x)")
+    stata("teffects nnmatch (y x f) (hit), nneighbor(2) ematch(level) generate(m)")
     x, y, t = np.c_[stata.column("x"), frame.f], frame.y.values, frame.hit.values
     distances = cdist(x, x, "mahalanobis", VI=np.linalg.inv(np.cov(x.T))).round(9)
     distances[frame.level.values[:, None] != frame.level.values] = np.inf
