@@ -170,13 +170,14 @@ def instrumented_design(
     # The exogenous columns come first in both lists, so both drop the same ones.
     places = np.arange(own + count), np.r_[:own, own + count : design.width]
     x, structural = rows.independent(design.take(places[0]), exogenous + endogenous, constant)
-    if not (constant or len(places[1])):
-        raise _too_few_instruments()
-    z, reduced = rows.independent(design.take(places[1]), exogenous + excluded, constant)
+    instruments = design.take(places[1])
+    if not (constant or instruments.shift.any() or instruments.to_array().any()):
+        raise _too_few_instruments(excluded)
+    z, reduced = rows.independent(instruments, exogenous + excluded, constant)
     marked = structural + reduced[len(exogenous) :]
     report_dropped(workspace.out, marked)
     if z.width < x.width:
-        raise _too_few_instruments()
+        raise _too_few_instruments([c for c in reduced[len(exogenous) :] if c.status == "omitted"])
     equation = InstrumentedEquation(x, z, y, rows.sampling)
     equation.require_identified()
     kept = np.flatnonzero([not marked[j].status for j in estimated_places(everything)])
@@ -192,11 +193,13 @@ def instrumented_design(
     )
 
 
-def _too_few_instruments() -> StataError:
+def _too_few_instruments(useless: Sequence[Column]) -> StataError:
+    names = ", ".join(column.name for column in useless)
     return StataError(
         481,
         "equation not identified; must have at least as many instruments not in\n"
         "the regression as there are instrumented variables",
+        f"absorbed or collinear: {names}" if names else None,
     )
 
 

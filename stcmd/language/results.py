@@ -104,6 +104,8 @@ class Estimates(Results):
             equation, _, name = full_name.rpartition(":")
             for key in ("", equation):
                 places.setdefault(key, {}).setdefault(_identity(name), place)
+                if name.startswith("r1vs0.") and self.columns:  # also by its column's name, 1.d
+                    places[key].setdefault(_identity(self.columns[place].name), place)
         return places
 
 

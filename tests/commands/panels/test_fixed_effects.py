@@ -97,6 +97,7 @@ def test_trouble_names_the_variable(stata, panel):
     error = stata.error("reghdfe y x, absorb(id firm) iterate(1)")
     assert (error.code, error.message[-6:]) == (430, "from y")
     assert "t = 2" in stata.error("newey y x if id == 1 & t != 3, lag(1)").hint
+    assert stata.error("ivreghdfe y (d = fixed), absorb(id t)").hint.endswith("collinear: fixed")
     assert "t has gaps" in stata("prais y x if t != 3")
     assert stata.error("xtreg y x, fe vce(cluster firm)").code == 498
     assert stata.error("xtreg y x [aw=w], fe").message == "weight must be constant within id"
@@ -128,6 +129,8 @@ def test_didregress_is_areg_and_its_tests_are_those_of_wider_models(stata, panel
     f = stata.value("r(F)")
     stata("areg y on x i.t c.trend#i.on, absorb(id) vce(cluster id)\ntest 0.on#c.trend")
     assert f == pytest.approx(stata.value("r(F)"))
+    stata("didregress (y) (on), group(id) time(t) vce(bootstrap, reps(5) seed(1))")
+    assert stata.matrix("e(V)")[0, 0] > 0
     stata("replace on = 0 if id < 9 & t == 4\nxtdidregress (y) (on), group(id) time(t)")
     assert stata.value("e(warnings)") == "staggered_treatment"
 
