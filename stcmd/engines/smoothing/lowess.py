@@ -7,6 +7,7 @@ lose digits that way are made directly.
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -80,7 +81,7 @@ def _by_powers(
     size = sides[:, 0, 2].sum(axis=0) / sides[:, 0, 0].sum(axis=0) + offsets**2
     for i in range(1, _POWERS):  # Horner's shift, to powers of u = (x - point) / radius
         sides[:, :, i:] -= offsets * sides[:, :, i - 1 : -1]
-    sums = sum(
+    sums: Any = sum(
         factor * (sides[1, :, k : k + 3] + (-1) ** k * sides[0, :, k : k + 3])
         for k, factor in (_TRICUBE if weighted else {0: 1}).items()
     )
