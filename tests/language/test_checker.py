@@ -56,7 +56,7 @@ def test_a_sound_file_names_the_lines_with_macros(capsys):
 
 
 def test_called_files_are_followed(capsys):
-    Path("b.do").write_text("program mine\n  xtreg y x\nend\ndo a\n")
+    Path("b.do").write_text("program mine\n  xtlogit y x\nend\ndo a\n")
     status, out = check("do b\nmine\n", capsys)
     assert (status, out.count("\n")) == (1, 2)
-    assert out.startswith("b.do:2: command xtreg is not supported")
+    assert out.startswith("b.do:2: command xtlogit is not supported")
