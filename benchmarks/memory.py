@@ -26,6 +26,7 @@ CASES = [
     ("1 million rows, 150 controls, 50 instruments", lambda: iv_data(10**6, 150, 50), IV_MODEL),
     ("80,000 rows, a factor of 11,500 levels", firm_panel, "xporegress y d, controls(x* i.firm)"),
     ("the same, clustered on the factor", firm_panel, _FACTOR_MODEL),
+    ("the same factor", firm_panel, "xporegress y d, controls(x* i.firm) selection(cv)"),
     ("500 rows, 20,000 controls", lambda: logit_data(500, 20_000), LOGIT_MODEL),
     (
         "500 rows, 20,000 controls",

@@ -1,12 +1,12 @@
-"""selection(cv) beside DoubleML and cv.glmnet. Their CV folds differ, so agreement is loose."""
+"""selection(cv) beside DoubleML, adelie and glmnet. Their CV folds differ: agreement is loose."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.glmnet_peer import run_glmnet
 from benchmarks.harness import Comparison, require_agreement, timed, timed_peer
 from benchmarks.lasso_data import IV_MODEL, LOGIT_MODEL, iv_data, logit_data, time_command
+from benchmarks.lasso_peers import run_adelie, run_glmnet
 from stcmd.arrays import Array
 
 
@@ -29,10 +29,11 @@ def compare() -> Iterator[Comparison]:
 
     columns = logit_data(5_000, 200)
     seconds, estimate = time_command(columns, f"{LOGIT_MODEL} selection(cv)", repeats=3)
-    peer_seconds, theirs = run_glmnet(columns, "cv")
-    require_agreement(estimate, theirs, 0.02)
     work = "xpologit, `selection(cv)`; 5,000 rows, 200 controls"
-    yield Comparison(work, seconds, "the same steps on `cv.glmnet`", peer_seconds)
+    for peer, run in {"adelie": run_adelie, "`cv.glmnet`": run_glmnet}.items():
+        peer_seconds, theirs = run(columns, "cv")
+        require_agreement(estimate, theirs, 0.02)
+        yield Comparison(work, seconds, f"the same steps on {peer}", peer_seconds)
 
 
 def _double_ml(columns: dict[str, Array], jobs: int | None) -> float:

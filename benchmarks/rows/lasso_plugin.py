@@ -1,37 +1,34 @@
-"""The plugin lassos beside the same steps on glmnet and hdmpy, and beside one X'X."""
+"""The plugin lassos beside the same steps on adelie, glmnet and hdmpy, and beside one X'X."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from benchmarks.glmnet_peer import run_glmnet
 from benchmarks.harness import Comparison, require_agreement, timed, timed_peer
 from benchmarks.lasso_data import IV_MODEL, LOGIT_MODEL, iv_data, logit_data, time_command
+from benchmarks.lasso_peers import run_adelie, run_glmnet
 from stcmd.arrays import Array
 from stcmd.engines.randomness.folds import crossfit_folds
 from stcmd.engines.randomness.random_stream import RandomStream
 
 
 def compare() -> Iterator[Comparison]:
-    columns = iv_data(20_000, 500, 200)
-    seconds, estimate = time_command(columns, IV_MODEL)
-    peers = {
-        "glmnet": run_glmnet(columns, "plugin"),
-        "hdmpy": timed_peer(lambda: _hdmpy_steps(columns), repeats=1, warm_up=False),
-    }
-    for _, theirs in peers.values():
-        require_agreement(estimate, theirs, 1e-3)
-    faster, slower = sorted(peers, key=peers.__getitem__)
-    remark = f"{_against_floor(columns, seconds)}; {slower} takes {peers[slower][0]:.0f} s"
-    work = "xpoivregress, plugin; 20,000 rows, 500 controls, 200 instruments"
-    yield Comparison(work, seconds, f"the same steps on {faster}", peers[faster][0], remark)
-
-    columns = logit_data(20_000, 500)
-    seconds, estimate = time_command(columns, LOGIT_MODEL)
-    peer_seconds, theirs = run_glmnet(columns, "plugin")
-    require_agreement(estimate, theirs, 1e-3)
-    work, remark = "xpologit, plugin; 20,000 rows, 500 controls", _against_floor(columns, seconds)
-    yield Comparison(work, seconds, "the same steps on glmnet", peer_seconds, remark)
+    for work, model, columns in (
+        ("xpoivregress, plugin; 20,000 x (500 + 200)", IV_MODEL, iv_data(20_000, 500, 200)),
+        ("xpologit, plugin; 20,000 x 500", LOGIT_MODEL, logit_data(20_000, 500)),
+    ):
+        seconds, estimate = time_command(columns, model)
+        peer_seconds, theirs = run_adelie(columns, "plugin", repeats=3)
+        require_agreement(estimate, theirs, 1e-8)
+        remark = _against_floor(columns, seconds)
+        yield Comparison(work, seconds, "the same steps on adelie", peer_seconds, remark)
+        peers = {"glmnet": run_glmnet(columns, "plugin")}
+        if model == IV_MODEL:
+            peers["hdmpy"] = timed_peer(partial(_hdmpy_steps, columns), repeats=1, warm_up=False)
+        for peer, (peer_seconds, theirs) in peers.items():
+            require_agreement(estimate, theirs, 1e-3)
+            yield Comparison(work, seconds, f"the same steps on {peer}", peer_seconds)
 
 
 def _against_floor(columns: dict[str, Array], seconds: float) -> str:

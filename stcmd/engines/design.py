@@ -12,6 +12,7 @@ import numpy as np
 from stcmd.arrays import Array
 
 _ROWS_PER_BLOCK = 4096  # keeps the scratch space of weighted products small
+_FEW = 16  # vectors
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,11 @@ class Design:
     def products(self, wanted: Sequence[Product]) -> list[Array]:
         """All of them from one pass, without a weighted copy of whole columns."""
         ends = np.cumsum([len(w.vectors if w.columns is None else w.columns) for w in wanted])
+        if self.sparse is None and ends[-1] <= _FEW and all(w.columns is None for w in wanted):
+            from stcmd.engines.design_kernels import few_products
+
+            vectors = np.concatenate([w.vectors for w in wanted])
+            return np.split(few_products(self.dense, vectors), ends[:-1])
         # Slicing a sparse matrix by rows is slow, so such a design is one block.
         step = _ROWS_PER_BLOCK if self.sparse is None else self.rows
         scratch, total = (

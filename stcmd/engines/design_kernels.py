@@ -32,6 +32,31 @@ def centred_squares(columns: Array, weights: Array, centres: Array) -> Array:
     return out
 
 
+@compiled_sums
+def few_products(columns: Array, vectors: Array) -> Array:
+    """vectors @ columns.T. BLAS would first copy the columns, which a few vectors do not repay."""
+    out, last = np.zeros((len(vectors), len(columns))), len(columns) - 1
+    for start in range(0, columns.shape[1], 2 * _TILE):
+        end = start + 2 * _TILE
+        for a in range(0, len(columns), 4):
+            b, c, d = min(a + 1, last), min(a + 2, last), min(a + 3, last)
+            xa, xb = columns[a, start:end], columns[b, start:end]
+            xc, xd = columns[c, start:end], columns[d, start:end]
+            for k in range(0, len(vectors), 2):
+                m = min(k + 1, len(vectors) - 1)
+                u, v = vectors[k, start:end], vectors[m, start:end]
+                ua, ub, uc, ud = out[k, a], out[k, b], out[k, c], out[k, d]
+                va, vb, vc, vd = out[m, a], out[m, b], out[m, c], out[m, d]
+                for i in range(len(u)):
+                    ua, va = ua + u[i] * xa[i], va + v[i] * xa[i]
+                    ub, vb = ub + u[i] * xb[i], vb + v[i] * xb[i]
+                    uc, vc = uc + u[i] * xc[i], vc + v[i] * xc[i]
+                    ud, vd = ud + u[i] * xd[i], vd + v[i] * xd[i]
+                out[k, a], out[k, b], out[k, c], out[k, d] = ua, ub, uc, ud
+                out[m, a], out[m, b], out[m, c], out[m, d] = va, vb, vc, vd
+    return out
+
+
 @compiled
 def squared_cluster_sums(
     columns: Array, vector: Array, centres: Array, clusters: Array, totals: Array

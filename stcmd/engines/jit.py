@@ -44,7 +44,7 @@ class _DispensableCache:
         try:
             checksum, code = self._files.load(key) or (None, b"")
             # Damaged machine code would crash the process, or compute something else.
-            return pickle.loads(code) if zlib.crc32(code) == checksum else None
+            return pickle.loads(code) if _checksum(key, code) == checksum else None
         except Exception:  # a damaged pickle can raise anything
             self.flush()
             return None
@@ -52,11 +52,16 @@ class _DispensableCache:
     def save(self, key: Any, compiled_code: Any) -> None:
         code = serialize.dumps(compiled_code)
         with suppress(Exception):  # it reads the index first, which may still be damaged
-            self._files.save(key, (zlib.crc32(code), code))
+            self._files.save(key, (_checksum(key, code), code))
 
     def flush(self) -> None:
         with suppress(OSError):
             self._files.flush()
+
+
+def _checksum(key: Any, code: bytes) -> int:
+    """Of the key too, since two processes that compile at once may take the same file name."""
+    return zlib.crc32(code, zlib.crc32(repr(key).encode()))
 
 
 def allow_in_compiled(*functions: Callable[..., Any]) -> None:
@@ -66,16 +71,23 @@ def allow_in_compiled(*functions: Callable[..., Any]) -> None:
 
 
 class _CompileNotice(event.Listener):
-    given = False
+    """Says once why there is a wait. The logger stcmd.compiling hears when each starts and ends."""
+
+    given, depth = False, 0  # numba compiles on one thread at a time, and callees within callers
 
     def on_start(self, started: Any) -> None:
         if not self.given and started.data["dispatcher"].py_func.__module__.startswith("stcmd"):
             self.given = True
             notice = "(compiling inner loops for this kind of work; later runs reuse them)"
             logging.getLogger("stcmd").warning(notice)
+        self.depth += 1
+        if self.depth == 1:
+            logging.getLogger("stcmd.compiling").debug("started")
 
     def on_end(self, ended: Any) -> None:
-        pass
+        self.depth -= 1
+        if self.depth == 0:
+            logging.getLogger("stcmd.compiling").debug("ended")
 
 
 event.register("numba:compile", _CompileNotice())

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.cores import blas_threads
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Part
 from stcmd.data.grouping import distinct
@@ -42,7 +43,7 @@ def build_design(columns: Sequence[Column], data: Dataset, sample: Sample) -> De
 
     def values(column: Column, rows: Array | None) -> Array:
         found = column.values(data, sample.rows if rows is None else row_numbers[rows])
-        if not np.abs(found).max(initial=0) < 1e100:
+        if not found @ found < 1e200:  # one quick pass, which NaN fails too
             found = np.where(np.isnan(found), 0, found)
             if np.abs(found).max() >= 1e100:
                 raise StataError(459, f"{column.name} is too large to compute with; rescale it")
@@ -51,7 +52,8 @@ def build_design(columns: Sequence[Column], data: Dataset, sample: Sample) -> De
     places = [nonzero_rows(column) for column in columns]
     is_sparse = [rows is not None for rows in places]
     require_memory(8 * sample.count * is_sparse.count(False), "the design")
-    return Design.build(sample.count, is_sparse, map(values, columns, places))
+    with np.errstate(over="ignore"), blas_threads(1):
+        return Design.build(sample.count, is_sparse, map(values, columns, places))
 
 
 def read_outcome(data: Dataset, depvar: str, sample: Sample, family: Family) -> Array:

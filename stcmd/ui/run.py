@@ -24,6 +24,10 @@ def run(flags: Namespace) -> int:
     interpreter = Interpreter.of(workspace)
     with without_numeric_warnings(), ExitStack() as at_end:
         at_end.callback(workspace.close)
+        if workspace.out.screen.shows_progress and not flags.batch:
+            from stcmd.ui.compiling import spinner_while_compiling
+
+            at_end.enter_context(spinner_while_compiling(sys.stderr))
         try:
             if flags.check:
                 from stcmd.language.checker import check_file
@@ -97,9 +101,11 @@ def _run_commands(workspace: Workspace, flags: Namespace) -> None:
         elif flags.command:
             interpreter.run_lines("\n".join(flags.command).splitlines(), nostop=flags.nostop)
         elif sys.stdin.isatty():
+            from stcmd.ui.compiling import compiling_ahead
             from stcmd.ui.repl import repl
 
-            repl(workspace, linesize)
+            with compiling_ahead():
+                repl(workspace, linesize)
             interpreter.last_failure = None  # a mistake at the prompt does not fail the run
         else:
             lines = do_file_lines(sys.stdin.buffer.read(), "<stdin>")

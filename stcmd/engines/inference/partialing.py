@@ -85,7 +85,7 @@ def _out_of_fold(model: Model, folds: Array, predictors: list[Predictor]) -> Arr
     values = np.zeros(len(folds))
     for k, predictor in enumerate(predictors):
         rows = np.flatnonzero(folds == k)
-        values[rows] = predictor(model.design)[rows]
+        values[rows] = predictor.on_rows(model.design, rows)
     return values
 
 

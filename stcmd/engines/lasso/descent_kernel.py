@@ -1,6 +1,9 @@
 """Stata's cyclic coordinate descent, on Gram columns with an updated gradient."""
 
 import math
+from typing import Any
+
+import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.jit import compiled
@@ -16,7 +19,9 @@ CRAWLING = 3000  # sweeps at one lambda, after which the caller should help
 def descend(
     gram: Array,
     slot: Array,
+    sparse: Any,
     penalties: Array,
+    ridges: Array,
     lambdas: Array,
     coefficients: Array,
     gradient: Array,
@@ -29,45 +34,59 @@ def descend(
     unit: float,
     budget: float,
 ) -> int:
-    """Minimise b'Gb/2 - c'b + lambda * sum(penalties * |b|) at each lambda in turn.
+    """Minimise b'Gb/2 - c'b + lambda * sum(penalties * |b| + ridges * b^2/2) at each lambda.
 
     `gradient` is c - Gb, and row `slot[j]` of `gram` is column j of G. Row l of `solutions` gets
     the coefficients and then the mean squared error. Returns DONE, PAUSED after about `budget`
     operations, or a column whose slot must be filled first. The square-root lasso has sqrt(MSE) as
     its loss. A step of a coefficient far below `unit` is judged by its size, not by its share.
+    Unless it is `NOT_SPARSE`, G is `sparse`, the compiled form of a `SparseGram`.
     """
     width, operations = len(coefficients), 0.0
+    starts, others, products, means = sparse
+    is_sparse = len(means) > 0
     while state[LAMBDA] < len(lambdas):
+        lift = 0.0  # a sparse G's term of rank one, which reaches `gradient` after the sweep
         strength = lambdas[int(state[LAMBDA])]
         if state[COLUMN] == 0:
             state[CHANGE], state[MSE_BEFORE], state[LEFT_OVER] = 0.0, state[MSE], state[MSE]
         for j in range(int(state[COLUMN]), width):
             old, threshold = coefficients[j], strength * penalties[j]
+            slope = gradient[j] + lift * means[j] if is_sparse else gradient[j]
             if square_root and old != 0:
                 # Stata refreshes this only at nonzero columns, which shows in its results.
-                state[LEFT_OVER] = state[MSE] + 2 * old * gradient[j] + old * old
+                state[LEFT_OVER] = state[MSE] + 2 * old * slope + old * old
             bar = threshold * math.sqrt(max(state[LEFT_OVER], 0.0)) if square_root else threshold
-            if old == 0 and not abs(gradient[j]) > bar:
+            if old == 0 and not abs(slope) > bar:
                 continue
-            if slot[j] < 0:
+            if not is_sparse and slot[j] < 0:
                 state[COLUMN] = j
                 return j
-            column = gram[slot[j]]
-            pull, new = gradient[j] + column[j] * old, 0.0
-            if abs(pull) > bar and column[j] > 0 and not (square_root and threshold >= 1):
+            own = 1.0 * (starts[j + 1] > starts[j]) if is_sparse else gram[slot[j], j]
+            pull, new = slope + own * old, 0.0
+            if abs(pull) > bar and own > 0 and not (square_root and threshold >= 1):
                 if square_root:
                     spare = max(state[LEFT_OVER] - pull * pull, 0.0)
                     bar = threshold * math.sqrt(spare / (1 - threshold * threshold))
-                new = (pull - math.copysign(bar, pull)) / column[j]
+                new = (pull - math.copysign(bar, pull)) / (own + strength * ridges[j])
             step = new - old
             if step != 0:
                 coefficients[j] = new
-                state[MSE] -= step * (2 * gradient[j] - step * column[j])
-                for k in range(width):
-                    gradient[k] -= step * column[k]
-                operations += width
+                state[MSE] -= step * (2 * slope - step * own)
+                if is_sparse:
+                    for entry in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+                        gradient[others[entry]] -= step * products[entry]
+                    lift += step * means[j]
+                    operations += starts[j + 1] - starts[j]
+                else:
+                    row = slot[j]
+                    for k in range(width):
+                        gradient[k] -= step * gram[row, k]
+                    operations += width
                 if abs(step) > noise:
                     state[CHANGE] = max(state[CHANGE], abs(step) / (abs(old) + unit))
+        for j in range(len(means)):
+            gradient[j] += lift * means[j]
         state[COLUMN], state[SWEEPS], operations = 0, state[SWEEPS] + 1, operations + 8 * width
         if by_deviance and state[CHANGE] > 0:
             state[CHANGE] = abs(state[MSE_BEFORE] - state[MSE]) / abs(state[MSE_BEFORE])

@@ -12,6 +12,7 @@ from stcmd.engines.lasso import descent_kernel as kernel
 from stcmd.engines.lasso.model import Predictor, Settings, Step
 from stcmd.engines.lasso.quadratic_kernel import solve_active
 from stcmd.engines.lasso.sample import Moments, Sample
+from stcmd.engines.lasso.sparse_gram import LEAST_LEVELS, NOT_SPARSE
 from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.scheduling.lockstep import Work
 from stcmd.errors import StataError
@@ -45,6 +46,10 @@ class Response:
 
     def least_squares(self, columns: Array) -> Work[Array]:
         """Standardised coefficients; 0 for a column that earlier ones span."""
+        if len(columns) >= LEAST_LEVELS and (sparse := self.moments.sparse):
+            solution = sparse.solve(columns, self.covariances[columns])
+            if solution is not None:
+                return solution
         correlations = yield from self.moments.correlations(columns)
         return OrderedCholesky(correlations).solve(self.covariances[columns])
 
@@ -64,10 +69,13 @@ class LinearDescent:
 
     def restart(self, columns: Array, coefficients: Array) -> Work[None]:
         moments, covariances = self.response.moments, self.response.covariances
-        yield from moments.fetch(columns)
         self.coefficients = np.zeros(len(covariances))
         self.coefficients[columns] = coefficients
-        self.gradient = covariances - coefficients @ moments.gram[moments.slot[columns]]
+        if moments.sparse:
+            self.gradient = covariances - moments.sparse.times(self.coefficients)
+        else:
+            yield from moments.fetch(columns)
+            self.gradient = covariances - coefficients @ moments.gram[moments.slot[columns]]
         self.mse = self.response.variance - self.coefficients @ (covariances + self.gradient)
 
     def solve(self, lambdas: Array, penalties: Array) -> Work[Array]:
@@ -81,11 +89,13 @@ class LinearDescent:
         state = np.zeros(kernel.STATE_SIZE)
         solutions = np.empty((len(lambdas), len(penalties) + 1))
         state[kernel.MSE] = self.mse
+        sparse = moments.sparse.compiled_form if moments.sparse else NOT_SPARSE
+        ridges = np.zeros(len(penalties))
         while True:
             outcome = kernel.descend(
-                moments.gram, moments.slot, penalties, lambdas, self.coefficients, self.gradient,
-                state, solutions, settings.tolerance, settings.by_deviance, settings.square_root,
-                1e-14 * deviation, unit, _OPERATIONS_BETWEEN_PAUSES,
+                moments.gram, moments.slot, sparse, penalties, ridges, lambdas, self.coefficients,
+                self.gradient, state, solutions, settings.tolerance, settings.by_deviance,
+                settings.square_root, 1e-14 * deviation, unit, _OPERATIONS_BETWEEN_PAUSES,
             )  # fmt: skip
             if outcome == kernel.DONE:
                 break

@@ -82,6 +82,9 @@ class Predictor:
     def __call__(self, design: Design) -> Array:
         return design.take(self.columns).times(self.slopes) + self.intercept
 
+    def on_rows(self, design: Design, rows: Array) -> Array:
+        return design.part(self.columns, rows).times(self.slopes) + self.intercept
+
 
 @dataclass(frozen=True)
 class Step:

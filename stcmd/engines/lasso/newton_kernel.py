@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.jit import compiled_sums
+from stcmd.engines.jit import compiled, compiled_sums
 from stcmd.engines.lasso.quadratic_kernel import minimise
 
 # When the index moves by t, the curvature changes by a factor of at most exp(t). So a short step
@@ -18,7 +18,9 @@ from stcmd.engines.lasso.quadratic_kernel import minimise
 _SAFE_MOVE = 0.3
 _SHORTEST_STEP = 1e-9
 _STEPS_BETWEEN_PAUSES = 4
-_ROWS_PER_BLOCK = 2048
+_ROWS_PER_BLOCK = 512
+_LOG_2_HEAD, _LOG_2_TAIL = 0.6931471803691238, 1.9082149292705877e-10
+_SERIES = tuple(1 / math.factorial(k) for k in range(14))
 
 
 @compiled_sums
@@ -42,9 +44,9 @@ def newton_steps(
     target = np.empty(size)
     for turn in range(_STEPS_BETWEEN_PAUSES + 1):
         excess, total = 0.0, 1e-300
+        exponentials(index, variances)
         for i in range(len(y)):
-            mean = math.exp(min(index[i], 300.0))
-            mean = mean / (1 + mean) if logit else mean
+            mean = variances[i] / (1 + variances[i]) if logit else variances[i]
             residuals[i] = weights[i] * (y[i] - mean)
             variances[i] = weights[i] * (mean * (1 - mean) if logit else mean)
             excess, total = excess + residuals[i], total + variances[i]
@@ -88,6 +90,26 @@ def newton_steps(
         # What is left is about this move times the change in the curvature.
         done = move * min(drift_rms, 1.0) < accuracy or length < _SHORTEST_STEP
     return moved, done
+
+
+@compiled
+def exponentials(index: Array, out: Array) -> None:
+    """exp of the index, held within -700 and 300. Unlike `math.exp`, this runs on vectors."""
+    powers = np.empty(len(index), np.int64)
+    for i in range(len(index)):
+        x = min(max(index[i], -700.0), 300.0)
+        twos = np.floor(x * (1 / math.log(2)) + 0.5)
+        r = x - twos * _LOG_2_HEAD - twos * _LOG_2_TAIL
+        r2, c = r * r, _SERIES
+        r4 = r2 * r2
+        low = c[2] + c[3] * r + (c[4] + c[5] * r) * r2
+        middle = c[6] + c[7] * r + (c[8] + c[9] * r) * r2
+        high = c[10] + c[11] * r + (c[12] + c[13] * r) * r2
+        out[i] = 1 + (r + r2 * (low + r4 * (middle + r4 * high)))
+        powers[i] = np.int64(np.int32(twos) + 1023) << 52  # the bits of 2^twos
+    factors = powers.view(np.float64)
+    for i in range(len(index)):
+        out[i] *= factors[i]
 
 
 @compiled_sums

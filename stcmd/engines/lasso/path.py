@@ -37,7 +37,8 @@ def follow_path(lasso: Lasso, scale: Scale, folds: Sequence[Fold]) -> Work[Path]
     limits = largest, float(grid[-1])
     grid[0] += min(1e-10, 1e-7 * largest or 1)  # so that rounding lets no column in
     measure = "cv" if folds else "bic" if settings.selection == "bic" else ""
-    stride = _LINEAR_LAMBDAS_AT_ONCE if lasso.family.name == "linear" and not wide else 1
+    quick = lasso.family.name == "linear" and not wide and not lasso.sample.sparse
+    stride = _LINEAR_LAMBDAS_AT_ONCE if quick else 1
     shares, steps = np.array([fold.share for fold in folds]), list[Step]()
     for start in range(0, len(grid), stride):
         lambdas = grid[start : start + stride]

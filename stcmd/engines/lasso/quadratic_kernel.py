@@ -18,14 +18,15 @@ def minimise(curvature: Array, thresholds: Array, coefficients: Array, gradient:
     """Descent crawls on nearly collinear columns, so it alternates with direct solves."""
     size, no = len(coefficients), np.bool_(False)  # a literal would compile `descend` again
     slot, one, solution = np.empty(size, np.int64), np.zeros(1), np.empty((1, size + 1))
-    one[0] = 1
+    not_sparse = np.empty(1, np.int64), np.empty(0, np.uint32), np.zeros(0), np.zeros(0)
+    one[0], no_ridges = 1, np.zeros(size)
     for a in range(size):
         slot[a] = a
     for _ in range(_MOST_ROUNDS):
         state, budget = np.zeros(STATE_SIZE), _SWEEPS_PER_ROUND * size * (size + 8.0)
         outcome = descend(
-            curvature, slot, thresholds, one, coefficients, gradient, state, solution,
-            1e-11, no, no, 0.0, 1.0, budget,
+            curvature, slot, not_sparse, thresholds, no_ridges, one, coefficients, gradient, state,
+            solution, 1e-11, no, no, 0.0, 1.0, budget,
         )  # fmt: skip
         if outcome == DONE:
             return

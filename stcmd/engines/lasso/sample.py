@@ -11,6 +11,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.design import Design, Product
 from stcmd.engines.design_kernels import standardise
+from stcmd.engines.lasso.sparse_gram import SparseGram, has_sparse_gram
 from stcmd.engines.scheduling.lockstep import Squares, Work
 
 CONSTANT = 1e-12  # a variance below this share of the mean square is rounding noise
@@ -29,6 +30,11 @@ class Moments:
         self.slot = np.full(len(means), -1)
         self.gram = np.empty((0, len(means)))
         self._used = 0
+
+    @property
+    def sparse(self) -> SparseGram | None:
+        """The whole correlation matrix, where it is sparse enough to keep."""
+        return None
 
     def raw_gram(self, columns: Array) -> Work[Array]:
         """Weighted means of the products of these columns with all columns."""
@@ -80,6 +86,8 @@ class Sample(Moments):
         super().__init__(means, variances, variances + means**2)
         self.design, self.rows, self.weights = design, rows, weights
         self._plain: Sample | None = None
+        self._sparse: SparseGram | None = None
+        self._has_sparse_gram = has_sparse_gram(design)
         self.last_response: tuple[Any, ...] = ()  # a refit asks for what its lasso has just had
         counted = rows.importance if rows.frequencies else None
         self.count = float(rows.mask.sum() if counted is None else counted[rows.mask].sum())
@@ -93,6 +101,13 @@ class Sample(Moments):
     @property
     def plain(self) -> Sample:
         return self._plain or self
+
+    @property
+    def sparse(self) -> SparseGram | None:
+        if self._sparse is None and self._has_sparse_gram:
+            inverse = ~self.constant / self.scales
+            self._sparse = SparseGram(self.design, self.weights, self.means, inverse)
+        return self._sparse
 
     @staticmethod
     def of(design: Design, rows: Rows) -> Work[Sample]:

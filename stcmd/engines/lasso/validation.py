@@ -33,14 +33,16 @@ def validation_folds(lasso: Lasso) -> Work[list[Fold]]:
     assert lasso.cv_folds is not None
     held = [lasso.cv_folds == k for k in range(lasso.settings.folds)]
     used, linear = np.flatnonzero(np.isfinite(lasso.penalties)), lasso.family.name == "linear"
-    if linear and not is_wide(len(used), int(lasso.sample.rows.mask.sum())):
+    sparse = linear and lasso.sample.sparse is not None
+    if linear and not sparse and not is_wide(len(used), int(lasso.sample.rows.mask.sum())):
         return (yield from _linear_folds(lasso, used, held))
     rows = [replace(lasso.sample.rows, mask=lasso.sample.rows.mask & ~mask) for mask in held]
     samples = yield from together([Sample.of(lasso.sample.design, each) for each in rows])
     if not linear:
         return [_GlmFold(lasso, *pair) for pair in zip(samples, held, strict=True)]
     responses = yield from together([Response.of(sample, lasso.y) for sample in samples])
-    return [WideFold(lasso, *each) for each in zip(samples, responses, held, strict=True)]
+    kind = _SparseFold if sparse else WideFold
+    return [kind(lasso, *each) for each in zip(samples, responses, held, strict=True)]
 
 
 def _linear_folds(lasso: Lasso, used: Array, held: list[Array]) -> Work[list[Fold]]:
@@ -116,6 +118,27 @@ class _LinearFold(Moments):
             quadratic = np.sum(b @ self.held_gram[np.ix_(columns, columns)] * b, axis=1)
         linear = a * (b @ self._x[columns] - self._y) - b @ self._xy[columns]
         return (self._yy + quadratic + 2 * linear) / self.share + a**2
+
+
+class _SparseFold:
+    """With a sparse Gram matrix, each fold can afford the whole of its own."""
+
+    def __init__(self, lasso: Lasso, training: Sample, response: Response, held: Array) -> None:
+        self._settings, self._response = lasso.settings, response
+        self._held = training.design.take_rows(np.flatnonzero(held))
+        self._y, self._weights = lasso.y[held], lasso.sample.weights[held]
+        self.share, self.unusable = float(self._weights.sum()), np.flatnonzero(training.constant)
+        self.restart()
+
+    def restart(self) -> None:
+        self._descent = LinearDescent(self._response, self._settings)
+
+    def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
+        moments = self._response.moments
+        slopes = (yield from self._descent.solve(lambdas, penalties))[:, :-1] / moments.scales
+        intercepts = self._response.mean - slopes @ moments.means
+        errors = self._y - self._held.times(slopes) - intercepts[:, None]
+        return errors**2 @ self._weights / self.share
 
 
 class _GlmFold:
