@@ -92,7 +92,7 @@ def npregress(workspace: Workspace, call: Call) -> None:
     if not call.arguments.body:
         if workspace.e.macros.get("cmd") != "npregress":
             raise StataError(301, "last estimates not found")
-        show_npregress(workspace, call)
+        show_npregress(workspace, call, not call.options["noheader"])
         return
     options, vce = call.options, call.options["vce"]
     short = " ".join(
@@ -105,7 +105,7 @@ def npregress(workspace: Workspace, call: Call) -> None:
         raise StataError(198, f"vcetype '{vce}' not allowed", "it takes none or bootstrap")
     _estimate(workspace, call)
     if not replication_method(call):
-        show_npregress(workspace, call)
+        show_npregress(workspace, call, not call.options["noheader"])
         return
     # Copies of a row predict each other, so a replicate must not choose its own bandwidth.
     e, names = workspace.e, ("meanbwidth", "derivbwidth")
@@ -120,7 +120,7 @@ def npregress(workspace: Workspace, call: Call) -> None:
     def show(workspace: Workspace, call: Call) -> None:
         values = {**workspace.e.values, "bselector": e.macros["bselector"]}
         workspace.e = replace(workspace.e, values=values, detail=e.detail)
-        show_npregress(workspace, call)
+        show_npregress(workspace, call, not call.options["noheader"])
 
     run_estimator(call, _estimate, show)
 

@@ -35,7 +35,7 @@ class KernelFit(ModelRecord):
         return None
 
 
-def show_npregress(workspace: Workspace, call: Call) -> None:
+def show_npregress(workspace: Workspace, call: Call, with_header: bool) -> None:
     e, out = workspace.e, workspace.out
     kinds = {
         title: e.matrices[key]
@@ -46,7 +46,7 @@ def show_npregress(workspace: Workspace, call: Call) -> None:
         (name, [own.values[0, j] for own in kinds.values()])
         for j, name in enumerate(kinds["Mean"].columns)
     ]
-    if not call.options["noheader"]:
+    if with_header:
         out.line()
         out.line("Bandwidth")
         out.table(_ruled("", list(kinds), {"": rows}))
