@@ -32,7 +32,7 @@ _BY_REASON = {
         about alpha ameans arch arima betareg binreg biprobit bitest
         boxcox bsqreg canon cc cci cf clogit cloglog
         cluster cmdlog cnsreg compare constraint corrgram cs csi dfuller
-        dotplot dyndoc eivreg elasticnet etregress FACtor fmm fp fracreg
+        dotplot dyndoc eivreg etregress FACtor fmm fp fracreg
         fvexpand fvrevar fvset gmm gsem heckprobit hetprobit hetregress icc
         infile infix insobs inspect intreg ipolate ir iri ivprobit ivtobit kap
         labelbook ladder lnskew0

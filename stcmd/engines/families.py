@@ -1,4 +1,4 @@
-"""The outcome distributions, each with its canonical link."""
+"""The outcome distributions. All but the probit have their canonical link."""
 
 import math
 
@@ -12,6 +12,7 @@ class Family:
     """The linear model, and the interface of the others."""
 
     name = "linear"
+    is_binary = False
 
     def link(self, mean: float) -> float:
         return mean
@@ -20,8 +21,13 @@ class Family:
         return index
 
     def variance(self, mean: Array) -> Array:
-        """Also the derivative of the mean with respect to the index."""
+        """With a canonical link, also the derivative of the mean with respect to the index."""
         return np.ones_like(mean)
+
+    def derivatives(self, y: Array, index: Array) -> tuple[Array, Array]:
+        """Minus the first derivative of `loss` by the index, and the second."""
+        mean = self.mean(index)
+        return y - mean, self.variance(mean)
 
     def loss(self, y: Array, index: Array) -> Array:
         """Minus each row's log likelihood, up to a term in y alone."""
@@ -38,6 +44,7 @@ class Family:
 
 class Logit(Family):
     name = "logit"
+    is_binary = True
 
     def link(self, mean: float) -> float:
         return math.log(mean / (1 - mean))
@@ -51,6 +58,24 @@ class Logit(Family):
 
     def loss(self, y: Array, index: Array) -> Array:
         return np.log1p(np.exp(-np.abs(index))) + (np.maximum(index, 0) - y * index)
+
+
+class Probit(Logit):
+    name = "probit"
+
+    def link(self, mean: float) -> float:
+        return float(special.ndtri(mean))
+
+    def mean(self, index: Array) -> Array:
+        return special.ndtr(index)
+
+    def derivatives(self, y: Array, index: Array) -> tuple[Array, Array]:
+        sign = 2 * y - 1
+        hazard = math.sqrt(2 / math.pi) / special.erfcx(-sign * index / math.sqrt(2))
+        return sign * hazard, hazard * (hazard + sign * index)
+
+    def loss(self, y: Array, index: Array) -> Array:
+        return -special.log_ndtr((2 * y - 1) * index)
 
 
 class Poisson(Family):
@@ -75,5 +100,5 @@ class Poisson(Family):
         return special.gammaln(y + 1)
 
 
-LINEAR, LOGIT, POISSON = Family(), Logit(), Poisson()
-FAMILIES = {family.name: family for family in (LINEAR, LOGIT, POISSON)}
+LINEAR, LOGIT, PROBIT, POISSON = Family(), Logit(), Probit(), Poisson()
+FAMILIES = {family.name: family for family in (LINEAR, LOGIT, PROBIT, POISSON)}

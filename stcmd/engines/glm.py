@@ -1,4 +1,4 @@
-"""The unpenalised logit and Poisson fits inside lassos, whose columns may be collinear."""
+"""The unpenalised logit, probit and Poisson fits inside lassos, whose columns may be collinear."""
 
 from dataclasses import dataclass
 
@@ -33,8 +33,7 @@ class Quadratic:
 
 
 def quadratic(design: Design, family: Family, y: Array, weights: Array, index: Array) -> Quadratic:
-    mean = family.mean(index)
-    residuals, working = weights * (y - mean), weights * family.variance(mean)
+    residuals, working = (weights * each for each in family.derivatives(y, index))
     total = max(float(working.sum()), 1e-300)
     gradient, centres = design.cross(np.array([residuals, working / total]))
     curvature = design.gram(working) - total * np.outer(centres, centres)

@@ -58,7 +58,7 @@ def build_design(columns: Sequence[Column], data: Dataset, sample: Sample) -> De
 
 def read_outcome(data: Dataset, depvar: str, sample: Sample, family: Family) -> Array:
     y = data[depvar].doubles(sample.rows)
-    if family.name == "logit" and len(others := y[(y != 0) & (y != 1)]):
+    if family.is_binary and len(others := y[(y != 0) & (y != 1)]):
         raise StataError(2000, "outcome must be 0 or 1", f"{depvar} holds {others[0]:g}", depvar)
     if family.name == "poisson" and y.min() < 0:
         raise StataError(459, f"{depvar} must be greater than or equal to zero", culprit=depvar)

@@ -118,6 +118,7 @@ class FittedModel(ModelRecord):
     """
 
     has_exact_t: ClassVar[bool] = False  # whether margins of its index take t in place of z
+    counts_missing: ClassVar[bool] = True  # whether predict says how many values are missing
 
     @abstractmethod
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
@@ -135,6 +136,10 @@ class FittedModel(ModelRecord):
         """The option of predict for each new variable, if it can make several at once."""
         return []
 
+    def assumed_modifiers(self, cases: Cases) -> Sequence[str]:
+        """Those that apply because none was named, and that predict announces."""
+        return []
+
     def default_meaning(self, prediction: Prediction, cases: Cases) -> str:
         """The end of `(option xb assumed; ...)`."""
         label = prediction.label_for(cases)
@@ -149,7 +154,7 @@ class FittedModel(ModelRecord):
 
 
 class DevianceModel(FittedModel):
-    """A linear, logit or Poisson model, whose fit to any data has a deviance."""
+    """A linear, logit, probit or Poisson model, whose fit to any data has a deviance."""
 
     @property
     @abstractmethod

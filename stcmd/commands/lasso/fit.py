@@ -1,5 +1,6 @@
-"""lasso and sqrtlasso."""
+"""lasso, elasticnet and sqrtlasso."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,7 +29,7 @@ from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Option, Syntax
 from stcmd.language.parsing.numlists import parse_numlist
-from stcmd.language.parsing.options import VARNAME, choice, raw
+from stcmd.language.parsing.options import NUMLIST, VARNAME, choice, raw
 from stcmd.language.parsing.varlists import parse_always_and_others, parse_terms, split_depvar
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
@@ -58,13 +59,30 @@ _SYNTAX: Syntax = {
     },
 }
 
+_ELASTIC_NET: Syntax = {
+    **_SYNTAX,
+    "options": [
+        Option("ALPHAs", "the lasso's shares of the penalty; 0 is ridge; 1 .75 .5", NUMLIST),
+        *_SYNTAX["options"],
+    ],
+    "notes": "selection() is cv (the default), bic or none, and chooses alpha along with lambda.",
+    "stores": {**_SYNTAX["stores"], "e(alpha_sel)": "the selected alpha"},
+}
+
 
 @command(
     "lasso",
     "Lasso for prediction and model selection",
-    usage="linear|logit|poisson depvar [(alwaysvars)] othervars",
+    usage="linear|logit|probit|poisson depvar [(alwaysvars)] othervars",
     examples=["sysuse synthetic\nlasso logit y (d1) x1-x50, rseed(1) nolog\nlassocoef"],
     shared=_SYNTAX,
+)
+@command(
+    "elasticnet",
+    "Elastic net and ridge regression for prediction and model selection",
+    usage="linear|logit|probit|poisson depvar [(alwaysvars)] othervars",
+    examples=["sysuse synthetic\nelasticnet linear outcome x1-x20, alphas(.5 1) rseed(1) nolog"],
+    shared=_ELASTIC_NET,
 )
 @command(
     "sqrtlasso",
@@ -163,12 +181,22 @@ def _read_family(workspace: Workspace, call: Call) -> tuple[Family, str]:
 def _settings(call: Call, family: Family, rows: Rows) -> Settings:
     options = call.options
     settings = read_settings(options, {"selection": "cv"}, call.command.name == "sqrtlasso")
+    if call.command.name == "elasticnet":
+        settings = _with_alphas(settings, options["alphas"] or [1, 0.75, 0.5])
     if rows.frequencies and settings.selection not in ("plugin", "none"):
         raise StataError(101, f"fweights not allowed with selection({settings.selection})")
     for option, models in {"exposure": "poisson", "noconstant": "linear"}.items():
         if options[option] and family.name != models:
-            raise StataError(198, f"option {option} is allowed only with lasso {models}")
+            raise StataError(198, f"option {option} is allowed only with a {models} model")
     return replace(settings, counts_constant=not options["noconstant"])
+
+
+def _with_alphas(settings: Settings, alphas: Sequence[float]) -> Settings:
+    if settings.selection in ("plugin", "adaptive"):
+        raise StataError(198, f"selection({settings.selection}) not allowed with elasticnet")
+    if not all(0 <= alpha <= 1 for alpha in alphas):
+        raise StataError(198, "alphas() must be between 0 and 1")
+    return replace(settings, alphas=tuple(sorted(set(map(float, alphas)), reverse=True)))
 
 
 def _penalty_weights(workspace: Workspace, call: Call, count: int) -> Array:
@@ -185,7 +213,9 @@ def _penalty_weights(workspace: Workspace, call: Call, count: int) -> Array:
 def _description(
     call: Call, fitted: FittedLasso, always: list[Column], clusters: Array | None
 ) -> dict[str, Stored]:
-    kind = "Square-root lasso" if fitted.fit.settings.square_root else "Lasso"
+    kind = {"sqrtlasso": "Square-root lasso", "elasticnet": "Elastic net"}.get(
+        call.command.name, "Lasso"
+    )
     kind_of_weight, weight = call.arguments.weight or ("", "")
     return {
         **({} if clusters is None else {"N_clust": clusters.max() + 1}),

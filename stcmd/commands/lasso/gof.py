@@ -17,7 +17,7 @@ from stcmd.data.grouping import level_codes
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import abbreviate
-from stcmd.engines.families import LINEAR, LOGIT, Family
+from stcmd.engines.families import LINEAR, Family
 from stcmd.engines.glm import null_intercept
 from stcmd.errors import StataError, no_observations
 from stcmd.estimation.fitted import DevianceModel, record_of
@@ -38,8 +38,8 @@ from stcmd.output.text import BAR, Table, result
     usage="[names]",
     qualifiers="if in",
     options=[*COEFFICIENT_KINDS, Option("over", "measure each group apart", VARNAME)],
-    notes="It follows lasso, sqrtlasso, regress, logit and poisson, and uses all observations in "
-    "memory that can be predicted, not only the estimation sample.",
+    notes="It follows lasso, elasticnet, sqrtlasso, regress, logit, probit and poisson, and uses "
+    "all observations in memory that can be predicted, not only the estimation sample.",
     stores={"r(table)": "the numbers in the table", "r(names)": "the estimates shown"},
     examples=[
         "sysuse synthetic\nsplitsample, generate(half) rseed(1)\n"
@@ -63,7 +63,9 @@ def lassogof(workspace: Workspace, call: Call) -> None:
             key = "active" if name == "." else name, label
             found[key] = _fit(family, y[usable], index[usable], offset[usable])
     if len(families) > 1:
-        raise StataError(198, "the estimates must all be of one model: linear, logit or poisson")
+        raise StataError(
+            198, "the estimates must all be of one model: linear, logit, probit or poisson"
+        )
     if not any(count for _, _, count in found.values()):
         raise no_observations()
     headings = (
@@ -81,7 +83,7 @@ def _predictions(
     e: Estimates, kind: str, data: Dataset, rows: Array
 ) -> tuple[Family, Array, Array]:
     """The model, the linear index with its offset, and the offset."""
-    model = record_of(e, DevianceModel, "lassogof", "a lasso, regress, logit or poisson")
+    model = record_of(e, DevianceModel, "lassogof", "a lasso, regress, logit, probit or poisson")
     family, e = (
         model.family,
         with_coefficients(e, kind) if isinstance(model, PredictingLasso) else e,
@@ -94,7 +96,7 @@ def _fit(family: Family, y: Array, index: Array, offset: Array) -> tuple[float, 
     """The mean deviance, the share of the constant-only model's that it removes, and the count."""
     if not len(y):
         return math.nan, math.nan, 0
-    y = (y != 0) * 1.0 if family is LOGIT else y
+    y = (y != 0) * 1.0 if family.is_binary else y
 
     def deviance(at: Array) -> float:
         return 2 * float(np.mean(family.loss(y, at) - family.least_loss(y)))

@@ -62,6 +62,8 @@ def _by_lasso(lassos: Sequence[FittedLasso], record: LassoRecord) -> tuple[Table
         columns.append(
             (("", "Selection", "criterion"), 11, lambda lasso: criterion_name(lasso.fit))
         )
+    if lassos[0].fit.settings.alphas:
+        columns.append((("", "", "alpha"), 10, _alpha))
     columns.append((("", "", "lambda"), 10, lambda lasso: general(strength(lasso))))
     columns.append((("No. of", "selected", "variables"), 11, lambda lasso: general(count(lasso))))
     is_inference = len(record.lassos) > 1 and not record.cross_fits
@@ -88,6 +90,10 @@ def _by_variable(lassos: Sequence[FittedLasso]) -> tuple[Table, Matrix]:
     ]
     matrix = Matrix.of(list(numbers.values()), list(numbers), ["min", "median", "max"])
     return _table(("", "", "Variable"), headings, rows), matrix
+
+
+def _alpha(lasso: FittedLasso) -> str:
+    return "." if lasso.fit.chosen is None else f"{lasso.fit.alpha(lasso.fit.chosen):.3f}"
 
 
 def _method(lasso: FittedLasso) -> str:

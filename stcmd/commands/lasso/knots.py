@@ -1,5 +1,6 @@
 """lassoknots and lassoselect."""
 
+import re
 import textwrap
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +12,7 @@ from stcmd.commands.lasso.summary import footer
 from stcmd.data.formats import format_value, general
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
-from stcmd.engines.lasso.model import Step
+from stcmd.engines.lasso.model import LassoFit, Step
 from stcmd.errors import StataError
 from stcmd.estimation.lassos.records import (
     WHICH_LASSO,
@@ -101,20 +102,28 @@ def lassoknots(workspace: Workspace, call: Call) -> None:
     widths = [9, *(11 if i != 1 else 10 for i in range(len(measures) - 1))]
     body = sum(widths) + 1
     room = max(workspace.out.linesize - body - 9, 31) if "variables" in items else 0
-    parts = (7, body, room) if room else (7, body)
+    elastic = bool(fit.settings.alphas)
+    left = 12 if elastic else 6
+    room = room and max(room + 6 - left, 31)
+    parts = (left + 1, body, room) if room else (left + 1, body)
     table, numbers = Table(), []
 
     def add(stub: str, cells: list[str], change: str, style: Callable = str) -> None:
         shown = "".join(map(str.rjust, cells, widths)).ljust(body)
-        table.add(f"{stub:>6} ", BAR, style(shown), *((BAR, change) if room else ()))
+        table.add(f"{stub:>{left}} ", BAR, style(shown), *((BAR, change) if room else ()))
 
     table.rule(sum(parts) + len(parts) - 1)
-    for line, stub in enumerate(("", "", "ID")):
+    for line, stub in enumerate(("", "", "alpha     " * elastic + "ID")):
         add(stub, [heading[line] for heading, _, _ in measures], _CHANGES[line].center(room))
-    table.rule(*parts)
-    for place in range(len(fit.steps)) if call.options["steps"] else fit.last_stage:
+    places = range(len(fit.steps)) if call.options["steps"] or elastic else fit.last_stage
+    ends = {fit.stage_of(place)[-1] for place in places} if elastic else {places[-1]}
+    for place in places:
+        if place == places[0] or place - 1 in ends:
+            table.rule(*parts)
+            if elastic:
+                add(f"{fit.alpha(place):<{left}.3f}", [], "")
         step, changes = fit.steps[place], _changes(lasso, place, room)
-        if changes or call.options["alllambdas"] or place in (fit.chosen, len(fit.steps) - 1):
+        if changes or call.options["alllambdas"] or place in (fit.chosen, *ends):
             numbers.append([place + 1, *(value(step) for _, value, _ in measures)])
             cells = [format_value(value(step), format).strip() for _, value, format in measures]
             first, *more = changes or [" U"]
@@ -149,7 +158,7 @@ def _changes(lasso: FittedLasso, place: int, room: int) -> list[str]:
 @command(
     "lassoselect",
     "Choose another lambda for a lasso",
-    usage="id = # | lambda = #",
+    usage="id = # | [alpha = #] lambda = #",
     assignment=True,
     options=WHICH_LASSO,
     notes="After lasso inference, type the command with the option reestimate to use the choice.",
@@ -160,17 +169,24 @@ def _changes(lasso: FittedLasso, place: int, room: int) -> list[str]:
 )
 def lassoselect(workspace: Workspace, call: Call) -> None:
     e = workspace.e
-    lasso, value = (
+    lasso, key, text = (
         pick_lasso(e, call.options),
-        evaluate_number(workspace, call.arguments.assigned or ""),
+        call.arguments.main.lower(),
+        call.arguments.assigned or "",
     )
-    fit, key = lasso.fit, call.arguments.main.lower()
+    fit, places = lasso.fit, lasso.fit.last_stage
+    if key == "alpha" and (both := re.fullmatch(r"(.+?)\s+lambda\s*=(.+)", text)):
+        places = _places_of_alpha(fit, evaluate_number(workspace, both[1]))
+        key, text = "lambda", both[2]
+    elif key == "lambda" and len(fit.settings.alphas) > 1:
+        raise StataError(198, "alpha required", "give alpha = # lambda = #, or id = #")
+    value = evaluate_number(workspace, text)
     if fit.rounds:
         raise StataError(
             198, "lassoselect is not allowed after selection(plugin)", "it has one lambda"
         )
     if key == "lambda" and 0 <= value < MISSING:
-        place = min(fit.last_stage, key=lambda i: abs(fit.steps[i].strength - value))
+        place = min(places, key=lambda i: abs(fit.steps[i].strength - value))
     elif key == "id" and value in range(1, len(fit.steps) + 1):
         place = int(value) - 1
     else:
@@ -184,6 +200,14 @@ def lassoselect(workspace: Workspace, call: Call) -> None:
         lassos = tuple(changed if each is lasso else each for each in lassos_of(e))
         workspace.e = replace(e, detail=replace(lasso_record(e), lassos=lassos))
     strength = general(fit.steps[place].strength)
+    alpha = ("  alpha = ", result(general(fit.alpha(place)))) if fit.settings.alphas else ()
     workspace.out.line(
-        "ID = ", result(str(place + 1)), "  lambda = ", result(strength), " selected"
+        "ID = ", result(str(place + 1)), *alpha, "  lambda = ", result(strength), " selected"
     )
+
+
+def _places_of_alpha(fit: LassoFit, alpha: float) -> range:
+    for place in range(len(fit.steps)) if fit.settings.alphas else ():
+        if abs(fit.alpha(place) - alpha) < 1e-6:
+            return fit.stage_of(place)
+    raise StataError(198, f"alpha = {alpha:g} was not fitted")

@@ -120,6 +120,8 @@ def _draw(
 ) -> None:
     """`curves` have a value for every step, and `marks` name the steps that get a line."""
     steps, units, shown = lasso.fit.steps, call.options["xunits"], lasso.fit.last_stage
+    if lasso.fit.settings.alphas:
+        marks = {place: meaning for place, meaning in marks.items() if place in shown}
     if units == "l1norm":
         x = np.array([np.abs(step.coefficients).sum() for step in steps])
     else:
@@ -129,6 +131,8 @@ def _draw(
         f"λ = {general(steps[place].strength)}: {meaning}, {len(steps[place].columns)} coefficients"
         for place, meaning in marks.items()
     )
+    if lasso.fit.settings.alphas:
+        note = f"α = {general(lasso.fit.alpha(shown[0]))}\n{note}".strip()
     lines = [styled(workspace, layer, call.options["lineopts"]) for layer in layers]
     graph = Graph.of(lines, title, note, _UNITS[units], y_title, legend=False)
     guides = tuple(Guide(x[place], Style(line_pattern="-")) for place in marks)

@@ -47,6 +47,8 @@ def with_coefficients(e: Estimates, kind: str) -> Estimates:
 
 @dataclass(frozen=True)
 class PredictingLasso(LassoRecord, DevianceModel):
+    counts_missing = False
+
     @property
     def family(self) -> Family:
         return FAMILIES[self.lassos[0].family]
@@ -58,9 +60,11 @@ class PredictingLasso(LassoRecord, DevianceModel):
             return family.mean(cases.indexes[0])
 
         index = Prediction(XB, "", compute=lambda cases: cases.indexes[0])
+        binary = [Prediction(PLAIN_PROBABILITY, "", compute=mean), index]
         return {
             "linear": [index, Prediction(RESIDUALS, "", compute=residuals)],
-            "logit": [Prediction(PLAIN_PROBABILITY, "", compute=mean), index],
+            "logit": binary,
+            "probit": binary,
             "poisson": [
                 Prediction(EVENTS, "", compute=mean),
                 Prediction(RATE, "", compute=mean, uses_offset=False),
@@ -71,8 +75,19 @@ class PredictingLasso(LassoRecord, DevianceModel):
     def modifiers(self) -> Sequence[Option]:
         return [NO_OFFSET, *COEFFICIENT_KINDS]
 
+    def assumed_modifiers(self, cases: Cases) -> Sequence[str]:
+        return [] if one_of(cases.options, "penalized", "postselection") else ["penalized"]
+
     def default_meaning(self, prediction: Prediction, cases: Cases) -> str:
-        return f"{coefficient_kind(cases.options)} coefficients"
+        meanings = {
+            XB.name: "linear prediction",
+            RESIDUALS.name: "residuals",
+            PLAIN_PROBABILITY.name: f"Pr({self.lassos[0].name})",
+            EVENTS.name: "predicted number of events",
+            RATE.name: "predicted incidence rate",
+        }
+        kind = coefficient_kind(cases.options)
+        return f"{meanings[prediction.option.name]} with {kind} coefficients"
 
     def predict(self, prediction: Prediction, cases: Cases) -> Array:
         chosen = with_coefficients(cases.e, coefficient_kind(cases.options))

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from stcmd.data.grouping import level_codes
+from stcmd.arrays import Array
+from stcmd.data.dataset import Dataset
+from stcmd.data.grouping import distinct, level_codes
 from stcmd.data.storage import integer_type
 from stcmd.data.variable import Variable
 from stcmd.engines.randomness.folds import split_in_shares
@@ -13,8 +15,17 @@ from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Varlist
 from stcmd.language.parsing.arguments import parse_arguments
-from stcmd.language.parsing.options import NUMLIST, VARNAME, integer, one_of, raw, read_options
+from stcmd.language.parsing.options import (
+    NUMLIST,
+    VARLIST,
+    VARNAME,
+    integer,
+    one_of,
+    raw,
+    read_options,
+)
 from stcmd.language.results import Results, Stored
+from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import result
 
@@ -30,10 +41,13 @@ from stcmd.output.text import result
         Option("split", "the samples' relative sizes", NUMLIST),
         Option("VALues", "the values that stand for the samples; 1, 2, ... by default", NUMLIST),
         Option("CLuster", "keep the observations of each cluster together", VARNAME),
+        Option("BALance", "split each combination of these variables' values apart", VARLIST),
+        Option("RROUND", "round sizes at random, so that small groups favour no sample"),
         Option("show", "show the size of each sample"),
         RSEED,
     ],
-    notes="Observations with a missing value in the varlist are in no sample.",
+    notes="Observations with a missing value in the varlist are in no sample. In balance(), a "
+    "missing value is a value like any other.",
     stores={"r(N)": "observations", "r(N_clust)": "clusters", "r(n_samples)": "samples"},
     examples=["sysuse auto\nsplitsample, generate(sample) split(.75 .25) rseed(1) show"],
 )
@@ -55,13 +69,14 @@ def splitsample(workspace: Workspace, call: Call) -> None:
     units = np.arange(sample.count)
     if options["cluster"]:
         units = level_codes(data[options["cluster"]], sample.rows)[1]
+    cells = _cells(data, options["balance"] or [], sample, units)
     apply_seed(workspace, options)
     stored: dict[str, Stored] = {
         "N": sample.count,
         "n_samples": len(shares),
         "rngstate": workspace.random.state,
     }
-    groups = split_in_shares(workspace.random, units.max() + 1, shares)[units]
+    groups = split_in_shares(workspace.random, cells, shares, options["rround"])[units]
     column = np.full(data.nobs, np.nan)
     column[sample.mask] = values[groups]
     variable = Variable.of(target.body, column, integer_type(values) or "double")
@@ -70,3 +85,16 @@ def splitsample(workspace: Workspace, call: Call) -> None:
         for value, count in zip(values, np.bincount(groups, minlength=len(values)), strict=True):
             workspace.out.line(f"{target.body} = {value:g}: ", result(f"{count:,} observations"))
     workspace.r = Results(stored | ({"N_clust": units.max() + 1} if options["cluster"] else {}))
+
+
+def _cells(data: Dataset, names: list[str], sample: Sample, units: Array) -> Array:
+    """For each observation or cluster, the number of its combination of values."""
+    cells = np.zeros(units.max() + 1, np.intp)
+    for name in names:
+        levels, codes = level_codes(data[name], sample.rows)
+        of_unit = np.empty_like(cells)
+        of_unit[units] = codes
+        if not np.array_equal(of_unit[units], codes):
+            raise StataError(459, f"{name} is not constant within clusters", culprit=name)
+        cells = distinct(cells * len(levels) + of_unit)[1].astype(np.intp)
+    return cells

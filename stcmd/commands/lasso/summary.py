@@ -1,4 +1,4 @@
-"""The header, the table and the stored results of `lasso` and `sqrtlasso`."""
+"""The header, the table and the stored results of a lasso or an elastic net."""
 
 from itertools import chain, repeat
 
@@ -16,6 +16,7 @@ _METHODS = {
     "none": "None",
 }
 _WIDTHS = (16, 12, 10, 13, 13)
+_ELASTIC_WIDTHS = (16, 12, 9, 13, 13)
 
 
 def plugin_type(fit: LassoFit) -> str:
@@ -31,7 +32,7 @@ def criterion_name(fit: LassoFit) -> str:
 def path_results(lasso: FittedLasso) -> dict[str, Stored]:
     fit, settings = lasso.fit, lasso.fit.settings
     places = {} if fit.chosen is None else {"sel": fit.chosen}
-    stored: dict[str, Stored] = {"n_lambda": len(fit.steps)}
+    stored: dict[str, Stored] = {"n_lambda": len(fit.last_stage if settings.alphas else fit.steps)}
     if settings.cross_validates:
         places |= {"cv": fit.lowest("cv"), "serule": fit.within_one_deviation()}
         stored |= {"n_fold": settings.folds, "cvm_min": fit.steps[places["cv"]].cv}
@@ -43,11 +44,13 @@ def path_results(lasso: FittedLasso) -> dict[str, Stored]:
         step = fit.steps[place]
         stored |= {f"ID_{suffix}": place + 1, f"lambda_{suffix}": step.strength}
         stored[f"k_nonzero_{suffix}"] = len(step.columns)
+        if settings.alphas:
+            stored[f"alpha_{suffix}"] = fit.alpha(place)
     if fit.chosen is not None:
         stored["ll_sel"] = fit.scale.log_likelihood(lasso.step.deviance)
     if not fit.rounds:
         stored |= {"lambda_gmax": fit.grid[0], "lambda_gmin": fit.grid[1], "stop": settings.stop}
-        stored["lambda_last"] = fit.steps[-1].strength
+        stored["lambda_last"] = fit.steps[fit.last_stage[-1]].strength
     rows = [(len(s.columns), fit.scale.explained(s.deviance), *lasso.norms(s)) for s in fit.steps]
     for name, values in zip(
         ("k_nonzero", "devratio", "L1", "L2"), zip(*rows, strict=True), strict=True
@@ -73,7 +76,7 @@ def print_summary(out: Transcript, e: Estimates, lasso: FittedLasso) -> None:
     out.line()
     for title, label in zip(titles, chain(counts, repeat("")), strict=False):
         count = (f"{label:<{width}} =", result(f"{counts[label]:11,.0f}")) if label else ()
-        out.line(title.ljust(61 - width), *count)
+        out.line(title.ljust((66 if settings.alphas else 61) - width), *count)
     out.line()
     if settings.selection == "adaptive":
         out.line("Final adaptive step results")
@@ -94,19 +97,23 @@ def _table(lasso: FittedLasso) -> Table:
         ("No. of", "nonzero", "coef."),
         *measures,
     ]
-    table = Table()
-    table.rule(74)
-    for stub, *cells in zip(("", "", "ID"), *headings, strict=True):
-        table.add(f"{stub:>8} ", BAR, "".join(map(str.rjust, cells, _WIDTHS)))
-    table.rule(9, 64)
-    for place, description in _landmarks(fit):
+    table, elastic = Table(), bool(fit.settings.alphas)
+    left, widths = (14, _ELASTIC_WIDTHS) if elastic else (8, _WIDTHS)
+    table.rule(left + 2 + sum(widths))
+    for stub, *cells in zip(("", "", "alpha       " * elastic + "ID"), *headings, strict=True):
+        table.add(f"{stub:>{left}} ", BAR, "".join(map(str.rjust, cells, widths)))
+    for number, (place, description) in enumerate(_landmarks(fit)):
+        if not number or (elastic and place == fit.stage_of(place)[0]):
+            table.rule(left + 1, sum(widths))
+            if elastic:
+                table.add(f"{fit.alpha(place):<{left}.3f} ", BAR)
         step, validated = fit.steps[place], fit.settings.cross_validates
         explained = fit.scale.explained(step.cv if validated else step.deviance)
         cells = [description, general(step.strength), str(len(step.columns))]
         cells += [format_value(explained, "%9.4f"), general(step.cv if validated else step.bic)]
         stub = f"{'* ' * (place == fit.chosen)}{place + 1}"
-        table.add(f"{stub:>8} ", BAR, result("".join(map(str.rjust, cells, _WIDTHS))))
-    table.rule(74)
+        table.add(f"{stub:>{left}} ", BAR, result("".join(map(str.rjust, cells, widths))))
+    table.rule(left + 2 + sum(widths))
     return table
 
 
@@ -117,7 +124,10 @@ def _landmarks(fit: LassoFit) -> list[tuple[int, str]]:
     marks |= {stage[0]: "first lambda", stage[-1]: "last lambda"}
     if fit.chosen is not None:
         marks[fit.chosen] = "selected lambda"
-    return sorted(mark for mark in marks.items() if mark[0] in stage or mark[0] == fit.chosen)
+    marks = {place: text for place, text in marks.items() if place in stage or place == fit.chosen}
+    for other in {fit.stage_of(i) for i in range(len(fit.steps)) if fit.settings.alphas} - {stage}:
+        marks |= {other[-1]: "last lambda", other[0]: "first lambda"}
+    return sorted(marks.items())
 
 
 def footer(fit: LassoFit) -> str:
@@ -136,4 +146,5 @@ def footer(fit: LassoFit) -> str:
     final = " in final adaptive step" * (
         fit.settings.selection == "adaptive" and fit.criterion != "user"
     )
-    return f"* lambda selected by {reasons.get(fit.criterion, method)}{final}."
+    chosen = "alpha and lambda" if fit.settings.alphas else "lambda"
+    return f"* {chosen} selected by {reasons.get(fit.criterion, method)}{final}."

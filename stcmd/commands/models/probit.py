@@ -1,8 +1,10 @@
 """probit."""
 
+from stcmd.engines.families import PROBIT
 from stcmd.engines.likelihoods.probit import Probit
 from stcmd.estimation.binary import BINARY_OPTIONS, BINARY_SYNTAX, estimate_binary, show_binary
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
+from stcmd.estimation.fitted import DevianceModel
 from stcmd.estimation.models.binary import BinaryModel
 from stcmd.estimation.run import run_estimator
 from stcmd.language.binding import Call
@@ -10,8 +12,9 @@ from stcmd.language.command import command
 from stcmd.language.workspace import Workspace
 
 
-class ProbitModel(BinaryModel):
+class ProbitModel(BinaryModel, DevianceModel):
     likelihood = Probit()
+    family = PROBIT
 
 
 @command(

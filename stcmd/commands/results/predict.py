@@ -86,13 +86,19 @@ def _add_prediction(
 ) -> None:
     model, prediction, cases = request.model, request.prediction, request.cases
     label = prediction.label_for(cases)
+    assumed = [prediction.option.name] * request.is_default + [*model.assumed_modifiers(cases)]
+    if assumed and not announced:
+        options = " ".join(["options" if len(assumed) > 1 else "option", *assumed])
+        workspace.out.line(f"({options} assumed; {model.default_meaning(prediction, cases)})")
     if request.is_default and not announced:
-        meaning = model.default_meaning(prediction, cases)
-        workspace.out.line(f"(option {prediction.option.name} assumed; {meaning})")
         label = model.default_label(prediction, cases)
     values = np.full(workspace.data.nobs, np.nan)
     values[cases.rows] = request.values()
-    add_variable(workspace, Variable.of(name, values, storage or workspace.settings.type, label))
+    variable = Variable.of(name, values, storage or workspace.settings.type, label)
+    if model.counts_missing:
+        add_variable(workspace, variable)
+    else:
+        workspace.data.add(variable)
     if not announced:
         _hint_at_new_levels(workspace, np.flatnonzero(~np.isnan(values)))
 

@@ -43,7 +43,7 @@ def descend(
     Unless it is `NOT_SPARSE`, G is `sparse`, the compiled form of a `SparseGram`.
     """
     width, operations = len(coefficients), 0.0
-    starts, others, products, means = sparse
+    starts, runs, others, products, means = sparse
     is_sparse = len(means) > 0
     while state[LAMBDA] < len(lambdas):
         lift = 0.0  # a sparse G's term of rank one, which reaches `gradient` after the sweep
@@ -74,7 +74,12 @@ def descend(
                 coefficients[j] = new
                 state[MSE] -= step * (2 * slope - step * own)
                 if is_sparse:
-                    for entry in range(np.uint64(starts[j]), np.uint64(starts[j + 1])):
+                    # Unsigned numbers spare the check for a negative index.
+                    first, run = np.uint64(starts[j]), np.uint64(runs[j])
+                    lowest = np.uint64(others[first]) if run else run
+                    for entry in range(run):
+                        gradient[lowest + entry] -= step * products[first + entry]
+                    for entry in range(first + run, np.uint64(starts[j + 1])):
                         gradient[others[entry]] -= step * products[entry]
                     lift += step * means[j]
                     operations += starts[j + 1] - starts[j]

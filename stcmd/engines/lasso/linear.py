@@ -9,7 +9,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.lasso import descent_kernel as kernel
-from stcmd.engines.lasso.model import Predictor, Settings, Step
+from stcmd.engines.lasso.model import Predictor, Settings, Step, split
 from stcmd.engines.lasso.quadratic_kernel import solve_active
 from stcmd.engines.lasso.sample import Moments, Sample
 from stcmd.engines.lasso.sparse_gram import LEAST_LEVELS, NOT_SPARSE
@@ -61,8 +61,8 @@ class Response:
 class LinearDescent:
     """One chain of solutions: each starts from the one before."""
 
-    def __init__(self, response: Response, settings: Settings) -> None:
-        self.response, self.settings = response, settings
+    def __init__(self, response: Response, settings: Settings, alpha: float = 1.0) -> None:
+        self.response, self.settings, self._alpha = response, settings, alpha
         self.coefficients = np.zeros(len(response.covariances))
         self.gradient = response.covariances.copy()
         self.mse = response.variance
@@ -90,7 +90,7 @@ class LinearDescent:
         solutions = np.empty((len(lambdas), len(penalties) + 1))
         state[kernel.MSE] = self.mse
         sparse = moments.sparse.compiled_form if moments.sparse else NOT_SPARSE
-        ridges = np.zeros(len(penalties))
+        penalties, ridges = split(penalties, self._alpha)
         while True:
             outcome = kernel.descend(
                 moments.gram, moments.slot, sparse, penalties, ridges, lambdas, self.coefficients,
@@ -106,26 +106,27 @@ class LinearDescent:
                 entering = self._about_to_enter(outcome, lambdas[-1] * scale, penalties)
                 yield from moments.fetch(entering)
             elif state[kernel.SWEEPS] >= kernel.CRAWLING - 1:
-                yield from self._jump(lambdas[int(state[kernel.LAMBDA])] * scale, penalties)
+                strength = lambdas[int(state[kernel.LAMBDA])] * scale
+                yield from self._jump(strength * penalties, strength * ridges)
                 state[kernel.MSE] = self.mse
             yield None
         self.mse = state[kernel.MSE]
         # Mirror columns keep rounding noise, which must not count as selected.
-        solutions[:, :-1][np.abs(solutions[:, :-1]) < 1e-12 * deviation] = 0
+        solutions[:, :-1][np.abs(solutions[:, :-1]) < 1e-12 * deviation * (self._alpha > 0)] = 0
         return solutions
 
     def step(self, strength: float, solution: Array, penalties: Array) -> Step:
         columns = np.flatnonzero((solution[:-1] != 0) | (penalties == 0))
         return Step(strength, columns, solution[columns], self.response.mean, solution[-1])
 
-    def _jump(self, strength: float, penalties: Array) -> Work[None]:
+    def _jump(self, thresholds: Array, ridges: Array) -> Work[None]:
         """Solve directly for the nonzero coefficients, as powers of a year would take for ever."""
         active = np.flatnonzero(self.coefficients)
         correlations = yield from self.response.moments.correlations(active)
         coefficients = self.coefficients[active]
-        solve_active(
-            correlations, strength * penalties[active], coefficients, self.gradient[active]
-        )
+        correlations[np.diag_indices(len(active))] += ridges[active]
+        gradient = self.gradient[active] - ridges[active] * coefficients
+        solve_active(correlations, thresholds[active], coefficients, gradient)
         yield from self.restart(active, coefficients)
 
     def _about_to_enter(self, needed: int, strength: float, penalties: Array) -> Array:

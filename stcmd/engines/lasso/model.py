@@ -35,6 +35,8 @@ class Settings:
     bic_tolerance: float = 1e-2
     postselection: bool = False
     counts_constant: bool = True  # in the BIC
+    alphas: tuple[float, ...] = ()  # of an elastic net, largest first
+    first_weights: str = ""  # of an adaptive lasso: "ridge" or "unpenalized"
 
     @property
     def cross_validates(self) -> bool:
@@ -46,7 +48,8 @@ class Lasso:
     """Minimise mean loss(y, b0 + z b + offset) + lambda * sum(penalties * |b|).
 
     z are the design's columns, standardised on the sample. A penalty of 0 means always included,
-    and an infinite one that the column takes no part.
+    and an infinite one that the column takes no part. In an elastic net,
+    alpha |b| + (1 - alpha) b^2/2 stands for |b|.
     """
 
     sample: Sample
@@ -56,6 +59,7 @@ class Lasso:
     penalties: Array
     settings: Settings
     cv_folds: Array | None = None  # each row's fold, from 0
+    alpha: float = 1.0
 
     def deviance(self, index: Array) -> float:
         return 2 * self.sample.mean(
@@ -69,6 +73,12 @@ class Lasso:
     @property
     def penalised(self) -> Array:
         return np.flatnonzero((self.penalties > 0) & np.isfinite(self.penalties))
+
+
+def split(penalties: Array, alpha: float) -> tuple[Array, Array]:
+    """The weights of |b| and of b^2/2. A column that takes no part keeps its infinite first one."""
+    ridges = (1 - alpha) * np.where(penalties < np.inf, penalties, 0)
+    return penalties - ridges, ridges
 
 
 @dataclass(frozen=True)
@@ -98,7 +108,7 @@ class Step:
     cv: float = math.nan  # the same, out of sample
     cv_deviation: float = math.nan  # between the folds
     bic: float = math.nan
-    stage: int = 1  # of an adaptive lasso
+    stage: int = 1  # the step of an adaptive lasso, or the number of an elastic net's alpha
 
 
 @dataclass(frozen=True)
@@ -141,6 +151,7 @@ class LassoFit:
     grid: tuple[float, float] = (math.nan, math.nan)  # the largest and smallest lambda on offer
     rounds: tuple[Step, ...] = ()  # the plugin's iterations
     dropped: Mapping[str, Array] = field(default_factory=dict)  # "constant", "collinear", "cv"
+    grid_size: int = 0  # with several alphas, more than was asked for
 
     @property
     def selected(self) -> Array:
@@ -150,19 +161,27 @@ class LassoFit:
     @property
     def at_end_of_grid(self) -> bool:
         """Whether the criterion was still falling at the smallest lambda on offer."""
-        return self.ending == "grid" and self.chosen == len(self.steps) - 1
+        return self.ending == "grid" and self.chosen == self.last_stage[-1]
+
+    def alpha(self, place: int) -> float:
+        return self.settings.alphas[self.steps[place].stage - 1]
+
+    def stage_of(self, place: int) -> range:
+        own = [i for i, step in enumerate(self.steps) if step.stage == self.steps[place].stage]
+        return range(own[0], own[-1] + 1)
 
     @property
     def last_stage(self) -> range:
-        """The places of the steps among which lambda is chosen."""
-        first = next(i for i, step in enumerate(self.steps) if step.stage == self.steps[-1].stage)
-        return range(first, len(self.steps))
+        """The places of the steps among which lambda is chosen: those of the chosen alpha."""
+        return self.stage_of(self.chosen or 0 if self.settings.alphas else -1)
 
     def lowest(self, measure: str) -> int:
         """The place of the smallest "cv" or "bic"."""
-        return min(self.last_stage, key=lambda i: getattr(self.steps[i], measure))
+        places = range(len(self.steps)) if self.settings.alphas else self.last_stage
+        return min(places, key=lambda i: getattr(self.steps[i], measure))
 
     def within_one_deviation(self) -> int:
         """The place of the largest lambda whose CV is within one deviation of the lowest."""
-        best = self.steps[self.lowest("cv")]
-        return next(i for i in self.last_stage if self.steps[i].cv <= best.cv + best.cv_deviation)
+        best = self.lowest("cv")
+        bound = self.steps[best].cv + self.steps[best].cv_deviation
+        return next(i for i in self.stage_of(best) if self.steps[i].cv <= bound)

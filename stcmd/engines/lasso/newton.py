@@ -1,4 +1,4 @@
-"""The logit and Poisson lassos' solver: proximal Newton on a working set of columns."""
+"""The solver of logit, probit and Poisson lassos: proximal Newton on a working set of columns."""
 
 from typing import Any
 
@@ -7,8 +7,8 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.design import Product
 from stcmd.engines.glm import null_intercept
-from stcmd.engines.lasso.model import Lasso, Step
-from stcmd.engines.lasso.newton_kernel import newton_steps
+from stcmd.engines.lasso.model import Lasso, Step, split
+from stcmd.engines.lasso.newton_kernel import MODELS, newton_steps
 from stcmd.engines.lasso.screen import violators
 from stcmd.engines.scheduling.lockstep import Work
 from stcmd.errors import StataError
@@ -32,17 +32,17 @@ class NewtonDescent:
         self._accuracy = max(tolerance**0.5 if by_deviance else tolerance, 1e-13)
 
     def move_to(self, strength: float, penalties: Array) -> Work[None]:
-        thresholds = strength * penalties
+        thresholds, ridges = split(strength * penalties, self.lasso.alpha)
         if self.gradient is None:
             self.gradient = yield from self.lasso.sample.covariances(
-                self._y - self.lasso.family.mean(self.index)
+                self.lasso.family.derivatives(self._y, self.index)[0]
             )
         entering = violators(self.gradient, thresholds, (self.coefficients != 0) | (penalties == 0))
         self._extrapolate(strength)
         working = (self.coefficients != 0) | (penalties == 0)
         while True:
             working[entering] = True
-            yield from self._optimise(np.flatnonzero(working), thresholds[working])
+            yield from self._optimise(np.flatnonzero(working), thresholds[working], ridges[working])
             entering = violators(self.gradient, thresholds, working)
             if not len(entering):
                 break
@@ -52,7 +52,8 @@ class NewtonDescent:
     def solve(self, strength: float, penalties: Array) -> Work[Step]:
         yield from self.move_to(strength, penalties)
         # Mirror columns keep rounding noise, which must not count as selected.
-        columns = np.flatnonzero((np.abs(self.coefficients) > 1e-10) | (penalties == 0))
+        noise = 1e-10 * (self.lasso.alpha > 0)
+        columns = np.flatnonzero((np.abs(self.coefficients) > noise) | (penalties == 0))
         deviance = self.lasso.deviance(self.index)
         return Step(strength, columns, self.coefficients[columns], self.intercept, deviance)
 
@@ -65,15 +66,16 @@ class NewtonDescent:
                 moved = [new + ahead * (new - old) for old, new in zip(older, newer, strict=True)]
                 self.coefficients, self.intercept, self.index = moved
 
-    def _optimise(self, columns: Array, thresholds: Array) -> Work[None]:
+    def _optimise(self, columns: Array, thresholds: Array, ridges: Array) -> Work[None]:
         """Solve on these columns, and take the gradient of all."""
         lasso, sample, design = self.lasso, self.lasso.sample, self.lasso.sample.design
         before, scales = self.coefficients[columns], sample.scales[columns]
         after, residuals = before.copy(), np.empty(design.rows)
         for _ in range(_MOST_CALLS):
             shift, done = newton_steps(
-                design.compiled_form, design.places[columns], scales, lasso.family.name == "logit",
-                self._y, sample.weights, thresholds, self._accuracy, after, self.index, residuals,
+                design.compiled_form, design.places[columns], scales, MODELS[lasso.family.name],
+                self._y, sample.weights, thresholds, ridges, self._accuracy, after, self.index,
+                residuals,
             )  # fmt: skip
             self.intercept += shift
             if done:

@@ -1,4 +1,4 @@
-"""Proximal Newton steps for a logit or Poisson lasso, compiled so that threads do not queue.
+"""Proximal Newton steps for a lasso that is not linear, compiled so that threads do not queue.
 
 `design` is `Design.compiled_form`. A column's place is its row in the dense array or, if negative,
 the complement of its row in the sparse one.
@@ -13,6 +13,8 @@ from stcmd.arrays import Array
 from stcmd.engines.jit import compiled, compiled_sums
 from stcmd.engines.lasso.quadratic_kernel import minimise
 
+LOGIT, PROBIT, POISSON = range(3)
+MODELS = {"logit": LOGIT, "probit": PROBIT, "poisson": POISSON}
 # When the index moves by t, the curvature changes by a factor of at most exp(t). So a short step
 # needs no line search, and an old curvature serves while the index has not moved far.
 _SAFE_MOVE = 0.3
@@ -28,10 +30,11 @@ def newton_steps(
     design: Any,
     places: Array,
     scales: Array,
-    logit: bool,
+    model: int,
     y: Array,
     weights: Array,
     thresholds: Array,
+    ridges: Array,
     accuracy: float,
     coefficients: Array,
     index: Array,
@@ -44,11 +47,10 @@ def newton_steps(
     target = np.empty(size)
     for turn in range(_STEPS_BETWEEN_PAUSES + 1):
         excess, total = 0.0, 1e-300
-        exponentials(index, variances)
+        _derivatives(model, y, index, residuals, variances)
         for i in range(len(y)):
-            mean = variances[i] / (1 + variances[i]) if logit else variances[i]
-            residuals[i] = weights[i] * (y[i] - mean)
-            variances[i] = weights[i] * (mean * (1 - mean) if logit else mean)
+            residuals[i] *= weights[i]
+            variances[i] *= weights[i]
             excess, total = excess + residuals[i], total + variances[i]
         if done or turn == _STEPS_BETWEEN_PAUSES:
             break
@@ -61,8 +63,10 @@ def newton_steps(
                 for b in range(a + 1):
                     centred = curvature[a, b] - total * centres[a] * centres[b]
                     curvature[a, b] = curvature[b, a] = centred / (scales[a] * scales[b])
+                curvature[a, a] += ridges[a]
         for a in range(size):
             gradient[a] = (_dot(design, places[a], residuals) - excess * centres[a]) / scales[a]
+            gradient[a] -= ridges[a] * coefficients[a]
             target[a] = coefficients[a]
         minimise(curvature, thresholds, target, gradient)
 
@@ -80,7 +84,7 @@ def newton_steps(
         length, move = 1.0, math.sqrt(move)
         if reach > _SAFE_MOVE:
             length = _line_search(
-                logit, y, weights, index, direction, coefficients, target, thresholds
+                model, y, weights, index, direction, coefficients, target, thresholds, ridges
             )
         for a in range(size):
             coefficients[a] = (1 - length) * coefficients[a] + length * target[a]
@@ -90,6 +94,32 @@ def newton_steps(
         # What is left is about this move times the change in the curvature.
         done = move * min(drift_rms, 1.0) < accuracy or length < _SHORTEST_STEP
     return moved, done
+
+
+@compiled
+def _derivatives(model: int, y: Array, index: Array, first: Array, second: Array) -> None:
+    """As `Family.derivatives`."""
+    if model == PROBIT:
+        for i in range(len(y)):
+            sign = 2 * y[i] - 1
+            hazard = _probit(sign * index[i])[1]
+            first[i], second[i] = sign * hazard, hazard * (hazard + sign * index[i])
+        return
+    exponentials(index, second)
+    for i in range(len(y)):
+        mean = second[i] / (1 + second[i]) if model == LOGIT else second[i]
+        first[i], second[i] = y[i] - mean, mean * (1 - mean) if model == LOGIT else mean
+
+
+@compiled
+def _probit(z: float) -> tuple[float, float]:
+    """-log Phi(z) and phi(z) / Phi(z). Where Phi underflows, a continued fraction serves."""
+    log_density = -z * z / 2 - math.log(2 * math.pi) / 2
+    if z < -30:
+        hazard = -z - 1 / (z + 2 / (z + 3 / (z + 4 / z)))
+        return math.log(hazard) - log_density, hazard
+    probability = math.erfc(-z / math.sqrt(2.0)) / 2
+    return -math.log(probability), math.exp(log_density) / probability
 
 
 @compiled
@@ -114,7 +144,7 @@ def exponentials(index: Array, out: Array) -> None:
 
 @compiled_sums
 def _line_search(
-    logit: bool,
+    model: int,
     y: Array,
     weights: Array,
     index: Array,
@@ -122,19 +152,23 @@ def _line_search(
     start: Array,
     target: Array,
     thresholds: Array,
+    ridges: Array,
 ) -> float:
     length, before = 0.0, 0.0
     while length == 0 or length >= _SHORTEST_STEP:
         objective = 0.0
         for a in range(len(start)):
-            objective += thresholds[a] * abs((1 - length) * start[a] + length * target[a])
+            size = abs((1 - length) * start[a] + length * target[a])
+            objective += (thresholds[a] + ridges[a] * size / 2) * size
         for i in range(len(y)):
             at = index[i] + length * direction[i]
-            if logit:
-                cumulant = max(at, 0.0) + math.log1p(math.exp(-abs(at)))
+            if model == LOGIT:
+                loss = max(at, 0.0) + math.log1p(math.exp(-abs(at))) - y[i] * at
+            elif model == PROBIT:
+                loss = _probit((2 * y[i] - 1) * at)[0]
             else:
-                cumulant = math.exp(min(at, 300.0))
-            objective += weights[i] * (cumulant - y[i] * at)
+                loss = math.exp(min(at, 300.0)) - y[i] * at
+            objective += weights[i] * loss
         if length == 0:
             length, before = 1.0, objective
         elif objective < before:

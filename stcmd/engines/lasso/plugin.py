@@ -14,6 +14,7 @@ from stcmd.engines.scheduling.lockstep import Squares, Work
 
 MOST_ROUNDS = 15
 _STARTING_COLUMNS = 5
+_LARGEST_SCORE_DEVIATION = {"logit": 0.5, "probit": math.sqrt(2 / math.pi)}
 _EXACT_FIT = 1e-20
 
 
@@ -26,8 +27,13 @@ def plugin_rounds(lasso: Lasso) -> Work[list[Step]]:
     if lasso.settings.heteroskedastic:
         return (yield from _glm_rounds(lasso))
     n, p = lasso.sample.units, len(lasso.penalised)
-    if lasso.family.name == "logit":
-        strength = 0.55 * -ndtri(_gamma(lasso) / max(n, p * math.log(n))) / math.sqrt(n)
+    if lasso.family.is_binary:
+        strength = (
+            1.1
+            * _LARGEST_SCORE_DEVIATION[lasso.family.name]
+            * -ndtri(_gamma(lasso) / max(n, p * math.log(n)))
+            / math.sqrt(n)
+        )
     else:
         strength = _strength(lasso)
     return [(yield from NewtonDescent(lasso).solve(strength, lasso.penalties))]
@@ -135,7 +141,7 @@ def _glm_rounds(lasso: Lasso) -> Work[list[Step]]:
         if len(columns) > len(lasso.always):
             weights = sample.plain.weights * sample.count
             refit = fit_glm(sample.design.take(columns), family, y, weights, lasso.offset)
-            penalties = yield from _loadings(lasso, y - family.mean(refit.index), 0)
+            penalties = yield from _loadings(lasso, family.derivatives(y, refit.index)[0], 0)
         rounds.append((yield from descent.solve(_strength(lasso), penalties)))
         if np.array_equal(rounds[-1].columns, columns):
             break

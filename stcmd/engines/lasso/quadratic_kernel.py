@@ -18,7 +18,7 @@ def minimise(curvature: Array, thresholds: Array, coefficients: Array, gradient:
     """Descent crawls on nearly collinear columns, so it alternates with direct solves."""
     size, no = len(coefficients), np.bool_(False)  # a literal would compile `descend` again
     slot, one, solution = np.empty(size, np.int64), np.zeros(1), np.empty((1, size + 1))
-    not_sparse = np.empty(1, np.int64), np.empty(0, np.uint32), np.zeros(0), np.zeros(0)
+    not_sparse = slot, slot, np.empty(0, np.uint32), np.zeros(0), np.zeros(0)
     one[0], no_ridges = 1, np.zeros(size)
     for a in range(size):
         slot[a] = a

@@ -16,14 +16,15 @@ from stcmd.engines.linear_algebra import COLLINEAR, OrderedCholesky
 
 LEAST_LEVELS = 500
 _MOST_FILLED = 1 / 8
-NOT_SPARSE = np.zeros(1, np.int64), np.zeros(0, np.uint32), np.zeros(0), np.zeros(0)
+NOT_SPARSE = *np.zeros((2, 1), np.int64), np.zeros(0, np.uint32), np.zeros(0), np.zeros(0)
 
 
 def has_sparse_gram(design: Design) -> bool:
     if design.width - len(design.dense) < LEAST_LEVELS:
         return False
     in_rows = np.bincount(design.sparse.indices)
-    return in_rows @ in_rows + 2 * len(design.dense) * design.width < _MOST_FILLED * design.width**2
+    most_entries = int(in_rows @ in_rows) + 2 * len(design.dense) * design.width
+    return most_entries < _MOST_FILLED * design.width**2
 
 
 class SparseGram:
@@ -40,9 +41,14 @@ class SparseGram:
         products.data *= inverse_scales[products.indices]
         products.data *= np.repeat(inverse_scales, np.diff(products.indptr))
         products.eliminate_zeros()
+        products.sort_indices()
         self._means = means * inverse_scales
         starts, columns = products.indptr.astype(np.int64), products.indices.astype(np.uint32)
-        self.compiled_form = starts, columns, products.data, self._means
+        # How many of each row's first entries are neighbours, and so need no looking up.
+        breaks = np.append(np.flatnonzero(np.diff(products.indices) != 1) + 1, [len(columns) + 1])
+        next_break = breaks[np.searchsorted(breaks, starts[:-1], side="right")]
+        runs = np.minimum(next_break, starts[1:]) - starts[:-1]
+        self.compiled_form = starts, runs, columns, products.data, self._means
 
     def times(self, coefficients: Array) -> Array:
         return self._products @ coefficients - self._means * (self._means @ coefficients)

@@ -22,8 +22,8 @@ class Fold(Protocol):
     share: float  # of the weight, held out
     unusable: Array  # the numbers of the columns that do not vary in the training rows
 
-    def restart(self) -> None:
-        """Begin a new chain."""
+    def restart(self, alpha: float = 1.0) -> None:
+        """Begin a new chain, with this share of the penalty on |b|."""
 
     def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
         """The mean deviance of the held-out rows at each lambda."""
@@ -91,8 +91,8 @@ class _LinearFold(Moments):
         self._response = Response(self, mean, variance, covariances, whole.units * kept)
         self.restart()
 
-    def restart(self) -> None:
-        self._descent = LinearDescent(self._response, self._settings)
+    def restart(self, alpha: float = 1.0) -> None:
+        self._descent = LinearDescent(self._response, self._settings, alpha)
 
     def raw_gram(self, columns: Array) -> Work[Array]:
         parent, used = self._parent, self._columns
@@ -130,8 +130,8 @@ class _SparseFold:
         self.share, self.unusable = float(self._weights.sum()), np.flatnonzero(training.constant)
         self.restart()
 
-    def restart(self) -> None:
-        self._descent = LinearDescent(self._response, self._settings)
+    def restart(self, alpha: float = 1.0) -> None:
+        self._descent = LinearDescent(self._response, self._settings, alpha)
 
     def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
         moments = self._response.moments
@@ -144,7 +144,7 @@ class _SparseFold:
 class _GlmFold:
     def __init__(self, lasso: Lasso, training: Sample, held: Array) -> None:
         y = lasso.y[training.rows.mask]
-        if not y.any() or (lasso.family.name == "logit" and y.all()):
+        if not y.any() or (lasso.family.is_binary and y.all()):
             hint = "the outcome is too rare for cross-validation; use selection(plugin) or bic"
             raise StataError(2000, "outcome does not vary outside a cross-validation fold", hint)
         self._lasso, self._rows = replace(lasso, sample=training), np.flatnonzero(held)
@@ -152,8 +152,8 @@ class _GlmFold:
         self.share, self.unusable = float(self._weights.sum()), np.flatnonzero(training.constant)
         self.restart()
 
-    def restart(self) -> None:
-        self._descent = NewtonDescent(self._lasso)
+    def restart(self, alpha: float = 1.0) -> None:
+        self._descent = NewtonDescent(replace(self._lasso, alpha=alpha))
 
     def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
         family, y, found = self._lasso.family, self._lasso.y[self._rows], []

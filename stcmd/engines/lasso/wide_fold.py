@@ -10,7 +10,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.lasso.linear import LinearDescent, Response
-from stcmd.engines.lasso.model import Lasso
+from stcmd.engines.lasso.model import Lasso, split
 from stcmd.engines.lasso.sample import Moments, Sample
 from stcmd.engines.lasso.screen import violators
 from stcmd.engines.scheduling.lockstep import Work
@@ -31,7 +31,8 @@ class WideFold:
         self.unusable = np.flatnonzero(training.constant)
         self.restart()
 
-    def restart(self) -> None:
+    def restart(self, alpha: float = 1.0) -> None:
+        self._alpha = alpha
         self._coefficients = np.zeros(self._training.design.width)
         self._gradient, self._mse = self._response.covariances, self._response.variance
 
@@ -52,7 +53,7 @@ class WideFold:
     def _violators(self, strength: float, penalties: Array, working: Array) -> Array:
         if self._lasso.settings.square_root:
             strength *= math.sqrt(max(self._mse, 1e-300)) / self._response.units
-        return violators(self._gradient, strength * penalties, working)
+        return violators(self._gradient, strength * split(penalties, self._alpha)[0], working)
 
     def _optimise(self, columns: Array, strength: float, penalties: Array) -> Work[Array]:
         """Solve on these columns, and return the residuals of all rows."""
@@ -64,7 +65,7 @@ class WideFold:
         response = Response(
             moments, whole.mean, whole.variance, whole.covariances[columns], whole.units
         )
-        descent = LinearDescent(response, self._lasso.settings)
+        descent = LinearDescent(response, self._lasso.settings, self._alpha)
         yield from descent.restart(own, self._coefficients[columns])
         (solution,) = yield from descent.solve(np.array([strength]), penalties[columns])
         self._coefficients[columns], self._mse = solution[:-1], solution[-1]

@@ -18,12 +18,22 @@ def crossfit_folds(stream: RandomStream, count: int, folds: int) -> Array:
     return (random_ranks(stream, count) % folds).astype(np.int32)
 
 
-def split_in_shares(stream: RandomStream, count: int, shares: Array) -> Array:
-    """`splitsample`: consecutive blocks of the ranks. Stata draws a second set of uniforms."""
-    ranks = random_ranks(stream, count)
-    stream.words(count)
-    ends = np.floor(count * np.cumsum(shares) / shares.sum() + 0.5)
-    return np.searchsorted(ends, ranks, side="right")
+def split_in_shares(
+    stream: RandomStream, cells: Array, shares: Array, round_at_random: bool = False
+) -> Array:
+    """`splitsample`: consecutive blocks of the ranks within each cell, which are numbered from 0.
+
+    Stata always draws a second set of uniforms. Here they serve the random rounding.
+    """
+    order, sizes = np.lexsort((stream.uniforms(len(cells)), cells)), np.bincount(cells)
+    spare = stream.uniforms(len(cells))
+    rounding = spare[: len(sizes), None] if round_at_random else 0.5
+    ends = np.floor(sizes[:, None] * np.cumsum(shares) / shares.sum() + rounding).astype(np.intp)
+    ends[:, -1] = sizes
+    blocks = np.tile(np.arange(len(shares)), len(sizes))
+    groups = np.empty(len(cells), np.intp)
+    groups[order] = np.repeat(blocks, np.diff(ends, prepend=0).ravel())
+    return groups
 
 
 def cv_folds(stream: RandomStream, mask: Array, clusters: Array | None, folds: int) -> Array:
@@ -40,5 +50,5 @@ def cv_folds(stream: RandomStream, mask: Array, clusters: Array | None, folds: i
         sizes = count // folds + (np.arange(folds) < count % folds)
         dealt[mask] = np.searchsorted(np.cumsum(sizes), random_ranks(stream, count), side="right")
     else:
-        dealt[mask] = split_in_shares(stream, count, np.ones(folds))[places]
+        dealt[mask] = split_in_shares(stream, np.zeros(count, np.intp), np.ones(folds))[places]
     return dealt

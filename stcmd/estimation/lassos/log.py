@@ -36,16 +36,17 @@ def print_iterations(out: Transcript, lasso: FittedLasso) -> None:
         for number, step in enumerate(fit.rounds, 1):
             print_step(f"Iteration {number}:", step)
         return
-    settings = fit.settings
+    settings, size = fit.settings, fit.grid_size or fit.settings.grid_size
     for stage, steps in groupby(fit.steps, key=lambda step: step.stage):
         if settings.selection == "adaptive":
             out.line("\n" * (stage > 1) + f"Lasso step {stage} of {settings.steps}:\n")
+        elif alphas := settings.alphas:
+            heading = f"alpha {stage} of {len(alphas)}: alpha = {general(alphas[stage - 1])}"
+            out.line("\n" * (stage > 1) + heading + "\n")
         if settings.cross_validates:
-            out.line(
-                f"{settings.folds}-fold cross-validation with {settings.grid_size} lambdas ..."
-            )
+            out.line(f"{settings.folds}-fold cross-validation with {size} lambdas ...")
         else:
-            out.line(f"Evaluating up to {settings.grid_size} lambdas in grid ...")
+            out.line(f"Evaluating up to {size} lambdas in grid ...")
         for number, step in enumerate(steps, 1):
             print_step(f"Grid value {number}:", step)
             if settings.cross_validates:

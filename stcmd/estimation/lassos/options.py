@@ -34,6 +34,8 @@ _SUBOPTIONS: dict[str, list[Option]] = {
     "adaptive": [
         Option("STEPs", "the number of lassos", integer(2), default=2),
         Option("POWer", "the power of the inverse coefficients", real(0.25, 2), default=1.0),
+        Option("UNPENalized", "weight the first lasso by the unpenalised fit"),
+        Option("ridge", "weight the first lasso by a ridge regression"),
         *_CV,
     ],
     "bic": [Option("POSTselection", "use the unpenalised refit"), _ALL_LAMBDAS, *_WITHOUT_MINIMUM],
@@ -56,6 +58,8 @@ def _selection(text: str, workspace: Workspace) -> dict[str, Any]:
     fields = {_FIELD_OF[name]: value for name, value in options.items() if name in _FIELD_OF}
     if variances := one_of(options, "heteroskedastic", "homoskedastic"):
         fields["heteroskedastic"] = variances == "heteroskedastic"
+    if start := one_of(options, "unpenalized", "ridge"):
+        fields["first_weights"] = start
     rule = one_of(options, "stopok", "strict", "gridminok") or "stopok"
     return {"selection": method, "without_minimum": rule, **fields}
 
@@ -71,8 +75,8 @@ def _grid(text: str, workspace: Workspace) -> dict[str, Any]:
 SELECTION = Option(
     "SELection",
     "how lambda is chosen: plugin [, heteroskedastic homoskedastic]; cv [, folds(#) alllambdas "
-    "serule stopok strict gridminok]; adaptive [, steps(#) power(#) and those of cv]; "
-    "bic [, postselection alllambdas stopok strict gridminok]",
+    "serule stopok strict gridminok]; adaptive [, steps(#) power(#) unpenalized ridge and those "
+    "of cv]; bic [, postselection alllambdas stopok strict gridminok]",
     Argument("method", _selection),
 )
 TUNING = [
