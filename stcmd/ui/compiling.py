@@ -11,21 +11,6 @@ from typing import TextIO
 
 import stcmd
 
-# Between them, these reach the loops that small data need too.
-REHEARSAL = """
-set obs 200
-set seed 1
-generate x = rnormal()
-generate z = rnormal()
-generate d = x + z + rnormal()
-generate y = d + rnormal() > 0
-xporegress y d, controls(x z) xfolds(2)
-xpologit y d, controls(x z) xfolds(2)
-generate g = mod(_n, 40)
-poregress y d, controls(x z) vce(cluster g)
-lpoly d x, degree(1) nograph
-"""
-
 
 class _Spinner(logging.Handler):
     """Hears from engines/jit.py, which only the commands that compile import."""
@@ -66,7 +51,7 @@ def compiling_ahead() -> Iterator[None]:
             marker.parent.mkdir(parents=True, exist_ok=True)
             nowhere = subprocess.DEVNULL
             process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, marker],
+                [sys.executable, "-P", "-m", "stcmd.ui.rehearsal", marker],
                 stdin=nowhere, stdout=nowhere, stderr=nowhere, start_new_session=True,
             )  # fmt: skip
     try:
@@ -84,12 +69,3 @@ def _marker() -> Path:
     key = zlib.crc32(f"{engines} {newest} {sys.version}".encode())
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return cache / "stcmd" / f"compiled-{key:08x}"
-
-
-if __name__ == "__main__":
-    from stcmd.ui.cli import main
-
-    if hasattr(os, "nice"):
-        os.nice(19)
-    if main(["-c", REHEARSAL]) == 0:
-        Path(sys.argv[1]).touch()

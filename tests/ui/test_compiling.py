@@ -3,7 +3,7 @@ import subprocess
 from unittest.mock import Mock
 
 from stcmd.engines.jit import compiled
-from stcmd.ui import compiling
+from stcmd.ui import compiling, rehearsal
 from stcmd.ui.cli import main
 
 
@@ -30,4 +30,4 @@ def test_the_prompt_compiles_ahead_until_that_has_succeeded(tmp_path, monkeypatc
 
 
 def test_the_rehearsal_runs():
-    assert main(["-c", compiling.REHEARSAL]) == 0
+    assert main(["-c", rehearsal.REHEARSAL]) == 0

@@ -189,7 +189,7 @@ def folds_at_once(model: Foldable) -> int:
         return 1
     design = model.design
     per_fold = 20 * design.rows + design.width * min(design.width, design.rows) // 8
-    return max(_SPARE_CELLS, design.dense.size // 4) // per_fold
+    return max(_SPARE_CELLS, design.dense.size) // per_fold
 
 
 def _rows_that_come_back(model: Model, fits: list[ByFold]) -> Array:
