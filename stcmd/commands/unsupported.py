@@ -4,7 +4,7 @@ from stcmd.errors import StataError
 from stcmd.language.parsing.words import abbreviates
 
 _BY_REASON = {
-    "Mata, Python and Java code is out of scope": "mata python java javacall getmata putmata",
+    "Mata, Python and Java code is out of scope": "python java javacall getmata putmata",
     "frames are out of scope; preserve, tempfile and merge do the same work": """
         frame frames frget frlink fralias frunalias cwf pwf mkf""",
     "survey, survival and multiple-imputation estimators are out of scope": """
@@ -12,8 +12,6 @@ _BY_REASON = {
         stgen stintcox stintreg stir stjoin stmc stmh stphplot stptime strate streg sts stset
         stsplit stsum stvary ltable""",
     "margins, dydx() does the same work": "mfx",
-    "stcmd installs no packages; eststo, estadd and esttab are built in": """
-        ssc net ado adopath adoupdate sysdir update findit""",
     "order and rename do the same work": "aorder move renpfix",
     "foreach and forvalues do the same work": "for",
     "esttab and etable write tables of estimates": "asdoc estout outreg outreg2",
@@ -22,18 +20,17 @@ _BY_REASON = {
         avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar cmogram
         csdid cvlasso ddml did_imputation did_multiplegt distinct egenmore erepost
         estpost eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist glevelsof
-        gquantiles grc1leg grstyle gtools heatplot iebaltab ieboilstart ivlasso
+        gquantiles grstyle gtools heatplot iebaltab ieboilstart ivlasso
         kountry labmask lasso2 listtex logout maptile mdesc missings mmerge oaxaca parmest
         pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rddensity
         reclink regsave renvars ritest rlasso shp2dta spmap sumstats synth
         tab2xl table1 table1_mc tabout texsave unique univar winsor winsor2""",
-    "stcmd has no windows; list shows the data": "BRowse EDit doedit view window db",
     "": """
-        about alpha ameans arch arima betareg binreg biprobit bitest
+        alpha ameans arch arima betareg binreg biprobit bitest
         boxcox bsqreg canon cc cci cf clogit cloglog
         cluster cmdlog cnsreg compare constraint corrgram cs csi dfuller
         dotplot dyndoc eivreg etregress FACtor fmm fp fracreg
-        fvexpand fvrevar fvset gmm gsem heckprobit hetprobit hetregress icc
+        fvset gmm gsem heckprobit hetprobit hetregress icc
         infile infix insobs inspect intreg ipolate ir iri ivprobit ivtobit kap
         labelbook ladder lnskew0
         manova mcc mds meglm melogit menbreg meologit mepoisson meprobit meta mhodds
@@ -43,9 +40,9 @@ _BY_REASON = {
         range reg3 roccomp roctab rolling rotate rreg
         sampsi sem separate sfrancia snapshot
         sqreg stack stem stepwise suest sureg tabodds
-        translate truncreg tsappend tsfill tsline tsrevar tssmooth unicode
+        translate truncreg tsappend tsfill tssmooth unicode
         unzipfile var varsoc vec winexec xpose zinb zip zipfile ztest
-        _dots c_local datasignature expandcl query tsunab""",
+        datasignature expandcl query """,
 }
 
 

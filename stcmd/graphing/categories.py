@@ -1,27 +1,32 @@
-"""The option over(): the categories along the axis of a box plot."""
+"""The option over(): the categories along the axis of boxes, bars or dots."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import level_codes
-from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError
 from stcmd.graphing.options.rules import apply, lacks, typed_options
 from stcmd.graphing.options.words import is_quoted, split_at_comma, text_lines, words
-from stcmd.graphing.plots.plot import Plot
-from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import TypedOption
 from stcmd.language.parsing.options import VARNAME, integer, raw, read_options
 from stcmd.language.workspace import Workspace
 
+
+def _sort_key(text: str, workspace: Workspace) -> int | str:
+    return (
+        integer(1).read(text, workspace) if text[:1].isdecimal() else VARNAME.read(text, workspace)
+    )
+
+
 _SUBOPTIONS = [
     Option("RElabel", "", raw('# "text" ...')),
     Option("LABel", "", raw("options")),
-    Option("sort", "", integer(1)),
+    Option("sort", "", Argument("#|varname", _sort_key)),
     Option("DEScending", ""),
     Option("REVerse", ""),
     Option("Total", ""),
@@ -31,11 +36,11 @@ _SUBOPTIONS = [
 @dataclass(frozen=True)
 class Over:
     name: str
-    relabel: dict[int, str]
-    label_options: str | None
-    sort: int | None  # by the median of this y variable, counted from 1
-    reverse: bool
-    total: bool
+    relabel: dict[int, str] = field(default_factory=dict)
+    label_options: str | None = None
+    sort: int | str | None = None  # by the height of this y, counted from 1, or by a variable
+    reverse: bool = False
+    total: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,7 @@ def _read_over(text: str, workspace: Workspace) -> Over:
 
 OVER = Option(
     "over",
-    "a box for each group, at most twice; takes sort(#), descending, total, relabel(), label()",
+    "one for each group, at most twice; takes sort(), descending, total, relabel(), label()",
     Argument("varname[, options]", _read_over),
     repeatable=True,
 )
@@ -84,18 +89,21 @@ def categories(data: Dataset, over: Over, used: Array, labels: bool) -> list[Cat
     ]
 
 
-def arranged(call: Call, over: Over, found: list[Category], within: Array) -> list[Category]:
+def arranged(
+    data: Dataset,
+    over: Over,
+    found: list[Category],
+    within: Array,
+    height: Callable[[int, Array], float],
+) -> list[Category]:
     """The categories narrowed to the rows `within`, in the order in which they are drawn."""
     found = [Category(category.text, category.mask & within) for category in found]
-    if over.sort:
-        if over.sort > len(call.varlist):
-            raise StataError(198, "option sort() incorrectly specified", "it counts y variables")
-        name = call.varlist[over.sort - 1]
 
-        def median(category: Category) -> float:
-            sample = Plot(call, group=category.mask).sample([name])
-            values = call.workspace.data[name].doubles(sample.rows)
-            return percentiles(values, [50], sample.weights)[0] if sample.count else np.inf
+    def rank(category: Category) -> float:
+        if isinstance(over.sort, str):
+            codes = level_codes(data[over.sort])[1][category.mask]
+            return float(codes.min()) if len(codes) else np.inf
+        return float(np.nan_to_num(height((over.sort or 1) - 1, category.mask), nan=np.inf))
 
-        found.sort(key=median)
+    found = sorted(found, key=rank) if over.sort else found
     return found[:: -1 if over.reverse else 1] + [Category("Total", within)] * over.total

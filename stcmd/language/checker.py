@@ -1,6 +1,7 @@
 """--check: finding the lines that could not run, without running any."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -8,10 +9,11 @@ from stcmd.errors import StataError
 from stcmd.language.binding import check_syntax
 from stcmd.language.command import Command
 from stcmd.language.declaration import By, Form
+from stcmd.language.dofiles.ado_path import AdoPath
 from stcmd.language.dofiles.blocks import flatten, is_cut_short, unclosed_block
 from stcmd.language.dofiles.pasted import suspect_character
 from stcmd.language.dofiles.reader import read_do_file, statements
-from stcmd.language.dofiles.statements import Statement
+from stcmd.language.dofiles.statements import Block, Statement
 from stcmd.language.expressions.evaluator import check_functions
 from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.arguments import Arguments
@@ -23,11 +25,43 @@ _MACRO = re.compile(r"""(?<!\\)(?:`(?!")[^`']*'|\$\{[^{}]*\}|\$[^\W\d]\w*)""")
 _UNKNOWN = "_macro_"  # stands for whatever a macro will hold
 _PROGRAM_NAME = re.compile(r"\bpr[ogram]*\s+(?:de[fine]*\s+)?(\w+)")
 _RUNS_A_FILE = ("do", "run", "include")
+_STEERS_THE_SEARCH = ("adopath", "sysdir")
+_MOST_LISTED = 15
 _HOLDS_NO_COMMANDS = ("input",)
 
 
 def check_file(path: Path, workspace: Workspace) -> int:
     """Print what could not run in a do-file and in those that it calls. Returns the exit status."""
+    return 1 if _report(path, workspace) else 0
+
+
+def check_folder(folder: Path, workspace: Workspace) -> int:
+    """Check every do-file in and below a folder, each with the ado-files beside it."""
+    paths = sorted(path for path in folder.rglob("*.do") if path.is_file())
+    if not paths:
+        raise StataError(601, f"no do-files found in {folder}")
+    search, out, passed, stopped = workspace.state(AdoPath), workspace.out, 0, Counter[str]()
+    usual = list(search.entries)
+    for path in paths:
+        search.entries = [str(path.parent), str(folder), *usual]
+        try:
+            causes = _report(path, workspace)
+        except (StataError, OSError) as error:
+            out.line(f"{path}: {error}")
+            causes = {"(unreadable)"}
+        passed += not causes
+        stopped.update(sorted(causes))
+    out.line()
+    out.line(f"{passed} of {len(paths)} files pass ({passed / len(paths):.0%})")
+    if stopped:
+        out.line("Commands that stop the most files:")
+    for name, count in stopped.most_common(_MOST_LISTED):
+        out.line(f"{count:6d}  {name}")
+    return 1 if stopped else 0
+
+
+def _report(path: Path, workspace: Workspace) -> set[str]:
+    """Returns the commands that could not run."""
     checker, out = _Checker(workspace), workspace.out
     checker.read(path)
     for statement, error in checker.faults:
@@ -41,7 +75,7 @@ def check_file(path: Path, workspace: Workspace) -> int:
     count = len(checker.faults)
     verdict = f"{count} line{'s' * (count > 1)} could not run" if count else "no faults found"
     out.line(f"{path}: {verdict}")
-    return 1 if count else 0
+    return checker.stopped_by
 
 
 class _Checker:
@@ -49,6 +83,8 @@ class _Checker:
         self.workspace = workspace
         self.faults: list[tuple[Statement, StataError]] = []
         self.unjudged: list[Statement] = []  # because of their macros
+        self.stopped_by: set[str] = set()
+        self._command = ""  # the innermost of the statement in hand
         self._programs: set[str] = set()
         self._files: set[Path] = set()
         self._called: list[Path] = []
@@ -70,18 +106,23 @@ class _Checker:
     def _walk(self, body: Iterable[Statement]) -> None:
         follows_if = False
         for statement in (statement for statement in body if statement.text):
-            self._skip_block = False
+            self._skip_block, known = False, len(self.faults)
+            self._command = statement.text.split()[0]
             try:
                 if is_cut_short(statement):
                     raise unclosed_block(statement)
                 if re.match(r"else\b", statement.text) and not follows_if:
                     raise StataError(199, "else does not follow an if")
-                self._judge(statement)
+                if statement.block and re.fullmatch(r"mata\s*:?", statement.text):
+                    self._judge_mata(statement.block)
+                else:
+                    self._judge(statement)
             except StataError as error:
                 self.faults.append((statement, error))
                 self._skip_block |= bool(re.search(r"\b(mata|python|java)\b", statement.text))
             except RecursionError:
                 self.faults.append((statement, StataError(130, "expression too long")))
+            self.stopped_by |= {self._command} if len(self.faults) > known else set()
             follows_if = bool(re.search(r"\bif\b|[`$]", statement.text))
             if statement.block and not self._skip_block:
                 self._walk(statement.block.body)
@@ -98,9 +139,11 @@ class _Checker:
             name = re.match(r"\s*(\w*)", inner)[1]  # type: ignore[index]
             if name in self._programs or _UNKNOWN in name:
                 break
+            self._command = name or self._command
             command, rest = self._find(inner)
             if command is None:
                 break
+            self._command = command.name
             if by and command.by is By.NO:
                 raise StataError(190, f"{command.name} may not be combined with by")
             by |= command.name in ("by", "bysort")
@@ -108,10 +151,19 @@ class _Checker:
         if _UNKNOWN in text:
             self.unjudged.append(statement)
 
+    def _judge_mata(self, block: Block) -> None:
+        self._skip_block, self._command = True, "mata"
+        for line in [each.text for each in flatten(block) if each.text][:-1]:
+            self._judge_command(Interpreter.of(self.workspace).find("mata")[0], line)
+
     def _find(self, text: str) -> tuple[Command | None, str]:
+        interpreter = Interpreter.of(self.workspace)
         try:
-            return Interpreter.of(self.workspace).find(text)
+            return interpreter.find(text, loading=False)
         except StataError as error:
+            if path := interpreter.ado_file_instead(error):
+                self._called.append(path)
+                return None, ""
             if _UNKNOWN in (error.culprit or ""):  # a subcommand that a macro names
                 return None, ""
             raise
@@ -121,6 +173,9 @@ class _Checker:
         self._skip_block |= command.name in _HOLDS_NO_COMMANDS
         if command.name in _RUNS_A_FILE:
             self._note_called_file(rest)
+        if command.name in _STEERS_THE_SEARCH and _UNKNOWN not in rest:
+            with self.workspace.out.volume(quiet=True, captured=False):
+                self.workspace.interpreter.execute(f"{command.name} {rest}")
         try:
             inner = command.check(rest) if command.check else None
             if command.form is Form.RAW:

@@ -15,6 +15,7 @@ from stcmd.errors import StataError, file_error
 from stcmd.language.binding import bind
 from stcmd.language.command import Command
 from stcmd.language.declaration import By
+from stcmd.language.dofiles.ado_path import AdoPath
 from stcmd.language.dofiles.blocks import flatten, is_cut_short, unclosed_block
 from stcmd.language.dofiles.echo import echo_lines, echo_numbered, echo_to_logs
 from stcmd.language.dofiles.expansion import expand_macros
@@ -57,6 +58,7 @@ class Interpreter:
         self.workspace = workspace
         self.commands = commands
         self.programs: dict[str, Command] = {}
+        self.ado_files: dict[str, dict[str, Command]] = {}  # the programs of each that was used
         self.invocations = [Invocation()]
         self.last_failure: StataError | None = None
         self.do_files_echo = True  # whether `do` shows the commands of its file
@@ -201,17 +203,50 @@ class Interpreter:
             error.command = error.command or text.strip()
             raise error from (None if error is cause else cause)
 
-    def find(self, text: str) -> tuple[Command, str]:
+    def find(self, text: str, loading: bool = True) -> tuple[Command, str]:
         word = text.partition(" ")[0]
-        if command := self.programs.get(word) or self.commands.by_first_word.get(word):
+        private = self.ado_files.get(self.invocations[-1].ado_file, {})
+        command = private.get(word) or self.programs.get(word)
+        if command := command or self.commands.by_first_word.get(word):
             return command, text[len(word) :]
         found = _COMMAND_NAME.match(text)
         if found is None:
             raise StataError(198, "invalid syntax", "a command is missing")
         name, rest = found[1], text[found.end() :]
-        if name in self.programs:
-            return self.programs[name], rest
-        return self.commands.find(name, rest)
+        loaded = self.ado_files.get(name, {})
+        if command := private.get(name) or self.programs.get(name) or loaded.get(name):
+            return command, rest
+        try:
+            return self.commands.find(name, rest)
+        except StataError as error:
+            if not loading or (path := self.ado_file_instead(error)) is None:
+                raise
+        return self._load(name, path), rest
+
+    def ado_file_instead(self, error: StataError) -> Path | None:
+        """The file for a command that is unknown or refused."""
+        is_lacking = error.code == 199 and error.message.startswith("command ")
+        return self.workspace.state(AdoPath).find(error.culprit or "") if is_lacking else None
+
+    def forget_ado_files(self) -> None:
+        """All but those that are running."""
+        running = {each.ado_file for each in self.invocations}
+        self.ado_files = {name: own for name, own in self.ado_files.items() if name in running}
+
+    def _load(self, name: str, path: Path) -> Command:
+        """The file's other programs are seen only by its own."""
+        outer, own = self.programs, dict[str, Command]()
+        self.programs = own
+        try:
+            with self.invoked(Invocation(ado_file=name), ""), self.echo_set_to(False):
+                for statement in statements(read_do_file(path), str(path)):
+                    self.run_statement(statement)
+        finally:
+            self.programs = outer
+        if name not in own:
+            raise StataError(199, f"command {name} not defined by {path.name}", culprit=name)
+        self.ado_files[name] = own
+        return own[name]
 
     def report(self, error: StataError) -> None:
         """End a failed command as Stata does: its message, then its return code."""

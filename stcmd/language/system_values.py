@@ -14,6 +14,7 @@ from collections.abc import Callable
 
 from stcmd.data.missing import MISSING
 from stcmd.data.storage import LONGEST_FIXED_STRING, NUMERIC_TYPES
+from stcmd.language.dofiles.ado_path import AdoPath
 from stcmd.language.dofiles.invocation import NEWEST_VERSION
 from stcmd.language.dofiles.macros import LONGEST_MACRO
 from stcmd.language.results import Stored
@@ -109,6 +110,9 @@ _VALUES: dict[str, Callable[[Workspace], float | str]] = {
     "changed": lambda workspace: workspace.data.changed,
     "filename": lambda workspace: workspace.data.filename,
     "filedate": lambda workspace: workspace.data.timestamp,
+    "adopath": lambda workspace: ";".join(workspace.state(AdoPath).entries),
+    "sysdir_personal": lambda workspace: workspace.state(AdoPath).named["PERSONAL"] + "/",
+    "sysdir_plus": lambda workspace: workspace.state(AdoPath).named["PLUS"] + "/",
     "level": lambda workspace: workspace.settings.level,
     "type": lambda workspace: workspace.settings.type,
     "logtype": lambda workspace: workspace.settings.logtype,

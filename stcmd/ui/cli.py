@@ -35,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print only r() and e(), as JSON, at the end")
     add("--graph", metavar="FILE", help="save the last graph")
     add("--cluster", metavar="ADDRESS", help="send cross-fit folds to this Dask scheduler")
-    add("--check", metavar="FILE.do", help="run nothing; list the lines that could not run")
+    add("--check", metavar="FILE|FOLDER", help="run nothing; list the lines that could not run")
     add("--version", action="version", version=f"stcmd {__version__}")
     return parser
 

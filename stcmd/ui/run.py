@@ -30,8 +30,10 @@ def run(flags: Namespace) -> int:
             at_end.enter_context(spinner_while_compiling(sys.stderr))
         try:
             if flags.check:
-                from stcmd.language.checker import check_file
+                from stcmd.language.checker import check_file, check_folder
 
+                if Path(flags.check).is_dir():
+                    return check_folder(Path(flags.check), workspace)
                 return check_file(existing_file(flags.check, ".do"), workspace)
             if flags.batch:
                 at_end.callback(_open_batch_log(workspace, flags.words[0]).close)

@@ -15,7 +15,7 @@ def check(text, capsys):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("margins, dydx(*)", "command margins is not supported by stcmd"),
+        ("stcox x", "command stcox is not supported by stcmd"),
         ("quietly bysort g: ppmlhdfe `y' x", "command ppmlhdfe is not supported by stcmd"),
         ("if 1 svy: mean x", "command svy is not supported by stcmd"),
         ("oneway `y' g, tabulte", "option tabulte not allowed"),

@@ -1,34 +1,24 @@
 """collapse."""
 
-import re
-
 import numpy as np
 
-from stcmd.commands.combining.collapse_statistics import ENDS, Summary, Target
 from stcmd.cores import side_by_side
-from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import Partition
-from stcmd.data.variable import Variable, check_name
-from stcmd.errors import StataError, did_you_mean, no_observations
+from stcmd.data.variable import Variable
+from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
 from stcmd.language.parsing.arguments import parse_arguments, split_pieces
 from stcmd.language.parsing.options import VARLIST
-from stcmd.language.parsing.varlists import parse_varlist
-from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
-
-_STATISTICS = (
-    *("mean", "MEDian", "sd", "SEMean", "SEBinomial", "SEPoisson", "sum", "rawsum"),
-    *("count", "percent", "max", "min", "iqr", *ENDS),
-)
+from stcmd.summaries.collapsing import STATISTICS, Summary, Target, read_targets, statistic_named
 
 
 def _check_statistics(rest: str) -> None:
     for piece in split_pieces(parse_arguments(rest).body):
         if piece.inside is not None:
-            _statistic(piece.inside)
+            statistic_named(piece.inside)
 
 
 @command(
@@ -43,12 +33,12 @@ def _check_statistics(rest: str) -> None:
         Option("cw", "use only observations in which no variable is missing"),
         Option("fast", "accepted; the data are safe after an interruption all the same"),
     ],
-    notes="The statistics are p1 to p99, " + ", ".join(_STATISTICS).lower() + "; mean by default.",
+    notes="The statistics are p1 to p99, " + ", ".join(STATISTICS).lower() + "; mean by default.",
     examples=["sysuse auto\ncollapse price mpg (sd) sd=price (count) n=price, by(foreign)\nlist"],
 )
 def collapse(workspace: Workspace, call: Call) -> None:
     data, by = workspace.data, list(dict.fromkeys(call.options["by"] or []))
-    targets = _read_targets(call.arguments.body, data)
+    targets = read_targets(call.arguments.body, data)
     _check_names(targets, by)
     targets_of: dict[str, list[Target]] = {}
     for target in targets:
@@ -71,35 +61,6 @@ def collapse(workspace: Workspace, call: Call) -> None:
     for target in targets:
         data.add(made[target.name])
     data.sorted_by, data.filename = tuple(by), ""
-
-
-def _read_targets(text: str, data: Dataset) -> list[Target]:
-    text = re.sub(r"\s*-\s*", "-", text)
-    words = [piece.text for piece in split_pieces(text)]
-    targets, statistic = [], "mean"
-    while words:
-        word = words.pop(0)
-        if word.startswith("("):
-            statistic = _statistic(word[1:-1].strip())
-        elif words[:1] == ["="] and len(words) > 1:
-            check_name(word)
-            targets.append(Target(word, statistic, data[words[1]].name))
-            del words[:2]
-        else:
-            targets += [Target(name, statistic, name) for name in parse_varlist(word, data)]
-    if not targets:
-        raise StataError(100, "varlist required")
-    return targets
-
-
-def _statistic(typed: str) -> str:
-    if re.fullmatch(r"p ?[1-9]\d?", typed):
-        return typed.replace(" ", "")
-    for spelling in _STATISTICS:
-        if abbreviates(typed, spelling):
-            return "p50" if spelling == "MEDian" else spelling.lower()
-    hint = did_you_mean(typed, map(str.lower, _STATISTICS))
-    raise StataError(198, f"({typed}) invalid statistic", hint, typed)
 
 
 def _check_names(targets: list[Target], by: list[str]) -> None:

@@ -21,12 +21,14 @@ _RULES = [*LAYER, *OVERALL, *DESTINATION]
 _NOTES = """\
 Each plot has its own if, in, weight and options. Plots stand in parentheses or between ||.
 
-scatter, line, connected, area, bar, spike, dropline: yvars xvar
+scatter, line, connected, area, bar, spike, dropline, dot: yvars xvar
 rarea, rcap, rbar, rspike, rline: y1 y2 xvar
 lfit, qfit, lfitci, qfitci: yvar xvar
 lpoly, lpolyci: yvar xvar, with the smoothing options of lpoly
 lowess: yvar xvar, with the smoothing options of lowess
 histogram, kdensity: varname, with the options of those commands that shape the estimate
+tsline: yvars; tsrline: y1 y2
+pcspike, pcarrow, pcbarrow: y1 x1 y2 x2; pci, pcarrowi: the same as numbers
 function: y = f(x)
 scatteri: y x ["text"] ...
 
@@ -106,3 +108,24 @@ def scatter(workspace: Workspace, call: Call) -> None:
 )
 def line(workspace: Workspace, call: Call) -> None:
     _draw(workspace, "line " + call.rest)
+
+
+@command(
+    "tsline",
+    "Draw variables against the time of tsset",
+    usage="yvars [if] [in] [, options]",
+    form=Form.RAW,
+    check=partial(_check, first="tsline "),
+    notes=f"tlabel(), tline() and their kin take dates such as 2001q1 or 01jan2001. {_SEE_TWOWAY}",
+    examples=["sysuse auto\ngenerate t = _n\ntsset t, monthly\ntsline mpg, tline(1962m1)"],
+)
+@command(
+    "tsrline",
+    "Draw two variables against time as a range",
+    usage="y1 y2 [if] [in] [, options]",
+    form=Form.RAW,
+    check=partial(_check, first="tsrline "),
+    examples=["sysuse auto\ngenerate t = _n\ntsset t\ntsrline mpg turn"],
+)
+def tsline(workspace: Workspace, call: Call) -> None:
+    _draw(workspace, f"{call.command.name} {call.rest}")

@@ -16,7 +16,7 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.text import Line, Table, as_line, frame, plain, result
 
 NO_FOOTER = Option("noFOoter", "leave out the tests and lists under the table")
-CRITICAL_SOURCE = "Source: Stock-Yogo (2005).  Reproduced by permission."
+CRITICAL_SOURCE = "Source: Stock-Yogo (2005)."
 ONLY_IID = "NB: Critical values are for Cragg-Donald F statistic and i.i.d. errors."
 _TITLES = {
     "ols": "OLS estimation",

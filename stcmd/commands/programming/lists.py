@@ -61,14 +61,22 @@ def written_out(text: str, workspace: Workspace) -> list[str]:
     examples=["sysuse auto\nfvunab names : m* i.rep78"],
     shared=_UNAB,
 )
+@command(
+    "tsunab",
+    "Like unab, with time-series operators allowed",
+    examples=["sysuse auto\ngenerate t = _n\ntsset t\ntsunab names : L(1/2).mpg"],
+    shared=_UNAB,
+)
 def unab(workspace: Workspace, call: Call) -> None:
     name, colon, text = (part.strip() for part in call.arguments.body.partition(":"))
     if not colon:
         raise StataError(198, "invalid syntax", "write unab name : varlist")
     check_macro_name(name)
-    factors = call.command.name == "fvunab"
+    factors, series = call.command.name == "fvunab", call.command.name == "tsunab"
     try:
-        names = written_out(text, workspace) if factors else parse_varlist(text, workspace.data)
+        names = (
+            written_out(text, workspace) if factors else parse_varlist(text, workspace.data, series)
+        )
         if not text and call.options["min"]:
             raise StataError(100, "varlist required")
         check_variable_count(len(names), call.options["min"], call.options["max"])

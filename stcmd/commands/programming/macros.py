@@ -137,3 +137,16 @@ def macro_shift(workspace: Workspace, call: Call) -> None:
     if not typed.isdecimal():
         raise StataError(198, "invalid syntax", "it takes a whole number", typed)
     macros.set_positional(macros.positional()[int(typed) :])
+
+
+@command(
+    "c_local",
+    "Set a local of the do-file or program that called this one",
+    usage='name ["text" | = exp | : function]',
+    form=Form.RAW,
+    atomic=False,
+    examples=["program answer\n    c_local found 42\nend\nanswer\ndisplay `found'"],
+)
+def c_local(workspace: Workspace, call: Call) -> None:
+    with workspace.macros.setting_callers_local(re.split(r"\W", call.rest.strip())[0]):
+        workspace.interpreter.execute(f"local {call.rest}")

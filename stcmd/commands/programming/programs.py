@@ -26,11 +26,12 @@ class Program:
     block: Block
     result_class: str
     keeps_order: bool
+    ado_file: str
 
     def __call__(self, workspace: Workspace, call: Call) -> None:
         interpreter = Interpreter.of(workspace)
         invocation = Invocation(
-            interpreter.invocation.version, self.name, self.result_class, call.by
+            interpreter.invocation.version, self.name, self.result_class, call.by, self.ado_file
         )
         with interpreter.invoked(invocation, call.rest), interpreter.echo_set_to(False):
             if call.by:
@@ -113,18 +114,20 @@ def program_define(workspace: Workspace, call: Call) -> None:
     if rule is None:
         raise StataError(198, "option byable() incorrectly specified", "it takes recall or onecall")
     interpreter.show_stored(call.block, 1)
-    program = Program(name, call.block, "".join(classes).strip("n"), options["sortpreserve"])
+    result_class, ado_file = "".join(classes).strip("n"), interpreter.invocation.ado_file
+    program = Program(name, call.block, result_class, options["sortpreserve"], ado_file)
     interpreter.programs[name] = Command(
         name, "A program of this session", run=program, form=Form.RAW, by=rule, atomic=False
     )
 
 
 def _named(workspace: Workspace, call: Call) -> list[str]:
-    programs, names = Interpreter.of(workspace).programs, call.arguments.body.split()
+    interpreter = Interpreter.of(workspace)
+    programs, names = interpreter.programs, call.arguments.body.split()
     if names in ([], ["_all"]):
         return list(programs)
     for name in names:
-        if name not in programs and name != "_allado":
+        if name not in (*programs, *interpreter.ado_files, "_allado"):
             raise StataError(111, f"program {name} not found", culprit=name)
     return [name for name in dict.fromkeys(names) if name in programs]
 
@@ -139,8 +142,15 @@ def _named(workspace: Workspace, call: Call) -> list[str]:
 def program_drop(workspace: Workspace, call: Call) -> None:
     if not call.arguments.body:
         raise StataError(198, "invalid syntax", "name the programs, or say _all")
+    interpreter = Interpreter.of(workspace)
     for name in _named(workspace, call):
-        del Interpreter.of(workspace).programs[name]
+        del interpreter.programs[name]
+    interpreter.forget_ado_files()
+
+
+@command("discard", "Forget the ado-files read so far", atomic=False, examples=["discard"])
+def discard(workspace: Workspace, call: Call) -> None:
+    Interpreter.of(workspace).forget_ado_files()
 
 
 @command("PRogram DIr", "List the names of the programs", atomic=False, examples=["program dir"])

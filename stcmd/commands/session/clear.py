@@ -9,7 +9,19 @@ from stcmd.language.interpreter import Interpreter
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
 
-_PARTS = ("", "all", "*", "results", "matrix", "programs", "ado", "mata", "frames", "rngstream")
+_PARTS = (
+    "",
+    "all",
+    "*",
+    "_all",
+    "results",
+    "matrix",
+    "programs",
+    "ado",
+    "mata",
+    "frames",
+    "rngstream",
+)
 
 
 def _check_part(rest: str) -> None:
@@ -31,7 +43,7 @@ def _check_part(rest: str) -> None:
 def clear(workspace: Workspace, call: Call) -> None:
     _check_part(call.rest)
     part = call.rest.strip()
-    everything = part in ("all", "*")
+    everything = part in ("all", "*", "_all")
     if everything or part in ("", "frames"):
         workspace.data = Dataset()
     if everything or part == "results":
@@ -44,6 +56,8 @@ def clear(workspace: Workspace, call: Call) -> None:
         workspace.matrices.clear()
     if everything or part == "programs":
         Interpreter.of(workspace).programs.clear()
+    if everything or part in ("programs", "ado"):
+        Interpreter.of(workspace).forget_ado_files()
     if everything:
         workspace.scalars.clear()
         workspace.forget_states()

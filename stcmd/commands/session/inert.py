@@ -49,7 +49,17 @@ def set_inert(workspace: Workspace, call: Call) -> None:
 
 @command("cls", "Accepted; there is no results window to clear", examples=["cls"])
 @command("more", "Accepted; output never waits for a key", examples=["more"])
-@command("discard", "Accepted; no ado-files are loaded", examples=["discard"])
+@command("beep", "Accepted; nothing sounds", examples=["beep"])
 @command("pause", "Accepted; a do-file never pauses", examples=["pause off"], shared=_RAW)
 def nothing(workspace: Workspace, call: Call) -> None:
     """Do-files are full of these, and lose nothing by them."""
+
+
+@command("DOEDit", "Accepted with a note; there is no editor", examples=["doedit"], shared=_RAW)
+@command("view", "Accepted with a note; there is no viewer", examples=["view x.log"], shared=_RAW)
+@command("EDit", "Accepted with a note; there is no data editor", examples=["edit"], shared=_RAW)
+@command("BRowse", "Accepted with a note", examples=["browse"], shared=_RAW)
+@command("db", "Accepted with a note; there are no dialogs", examples=["db use"], shared=_RAW)
+@command("WINdow", "Accepted with a note", examples=["window manage close"], shared=_RAW)
+def no_window(workspace: Workspace, call: Call) -> None:
+    workspace.out.note(f"stcmd has no windows, so `{call.command.name}` did nothing.")

@@ -1,4 +1,4 @@
-"""version, and which."""
+"""version."""
 
 import re
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Form
 from stcmd.language.dofiles.invocation import NEWEST_VERSION
-from stcmd.language.interpreter import Interpreter
 from stcmd.language.workspace import Workspace
 
 _FIRST_WITH_OUR_STREAM = 14
@@ -65,23 +64,3 @@ def version(workspace: Workspace, call: Call) -> None:
             workspace.interpreter.execute(prefixed, call.by, call.block)
         finally:
             frame.version = before
-
-
-@command(
-    "which",
-    "Say whether a command exists",
-    usage="command",
-    atomic=False,
-    examples=["capture which reghdfe\ndisplay _rc"],
-)
-def which(workspace: Workspace, call: Call) -> None:
-    name = call.arguments.body.removesuffix(".ado")
-    if not name:
-        raise StataError(198, "invalid syntax", "name a command")
-    try:
-        Interpreter.of(workspace).commands.find(name, "")
-    except StataError as error:
-        if error.code == 199:  # any other code asks for a subcommand
-            message = f"command {name} not found as either built-in or ado-file"
-            raise StataError(111, message, error.hint, name) from None
-    workspace.out.line(f"built-in command:  {name}")

@@ -31,6 +31,7 @@ from stcmd.estimation.lassos.records import FittedLasso
 from stcmd.estimation.lassos.runner import runner_for
 from stcmd.estimation.run import run_estimator
 from stcmd.estimation.variance import read_vce, variance_options
+from stcmd.language.advice import Advice, advise
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
@@ -43,6 +44,11 @@ _VCE = ("Robust",)
 _OUTCOME_MODELS, _TREATMENT_MODELS = ["linear", "logit", "probit", "poisson"], ["logit", "probit"]
 _FOLDS = Option("XFOLDs", "cross-fit in so many folds; 10 if typed alone", integer(2), 1, bare=10)
 _RESAMPLES = Option("RESAMPle", "average over so many splits; 10 alone", integer(1), 1, bare=10)
+_MANY_CONTROLS = Advice(
+    "many_controls",
+    "With more controls than observations, the lassos can miss confounders of modest strength, "
+    "and the interval is then too narrow. Put those that you know in parentheses.",
+)
 _COUNTS = {
     "N": "Number of observations",
     "k_controls": "Number of controls",
@@ -176,6 +182,7 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     }
     post_effects(study, estimate.coefficients, estimate.variance, record, about)
     workspace.random = stream
+    advise(workspace, [_MANY_CONTROLS] * (len(columns) > len(y)), "e")
 
 
 def _record(

@@ -1,5 +1,6 @@
 """The options of the axes: titles, labels, ticks, scales and reference lines."""
 
+import re
 from dataclasses import replace
 from itertools import groupby
 
@@ -22,6 +23,8 @@ from stcmd.graphing.options.styles import LINE
 from stcmd.graphing.options.texts import edit_text
 from stcmd.graphing.options.words import is_quoted, split_at_comma, text_lines, words
 from stcmd.language.declaration import Argument
+from stcmd.language.dofiles.macros import as_macro
+from stcmd.language.expressions.evaluator import evaluate_scalar
 from stcmd.language.parsing.numlists import parse_numlist
 from stcmd.language.parsing.options import FORMAT, integer
 from stcmd.language.parsing.words import abbreviates
@@ -29,6 +32,7 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Axis, Graph, Guide, Style, Ticks
 
 _MOST_TICKS = 1000
+_DATE = re.compile(r'"[^"]*"|\b\d{4}([wmqh])\d\d?\b|\b\d\d?[A-Za-z]{3}\d{4}\b')
 
 
 def _numbers(text: str) -> tuple[float, ...]:
@@ -162,3 +166,19 @@ def axis_rules(letter: str) -> list[Rule]:
             ("LIne", "reference lines at these values of {}", "numlist", _guides, ""),
         )
     ]
+
+
+def with_dates(rule: Rule) -> Rule:
+    """An option of the x axis as that of the time axis, which also takes dates."""
+
+    def edit(graph: Graph, typed: str, workspace: Workspace) -> Graph:
+        def number(found: re.Match[str]) -> str:
+            if found[0].startswith('"'):
+                return found[0]
+            value = evaluate_scalar(workspace, f"t{found[1] or 'd'}({found[0]})")
+            return as_macro(value)
+
+        assert rule.edit is not None
+        return rule.edit(graph, _DATE.sub(number, typed), workspace)
+
+    return edits("T" + rule.option.spelling[1:], "", "", edit)

@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 from stcmd.data.variable import check_name
-from stcmd.graphing.options.axes import axis_rules
+from stcmd.graphing.options.axes import axis_rules, with_dates
 from stcmd.graphing.options.named_styles import INCHES
 from stcmd.graphing.options.rules import (
     UnknownStyle,
@@ -101,6 +101,8 @@ OVERALL = [
     edits("text", "text at a point", 'y x "text"', _annotate),
     nests("PLOTRegion", "color() and outline of the plot area", REGION, "plot_region"),
     sets("ASPECTratio", "height over width of the plot area", _ASPECT, "aspect"),
+    *(with_dates(rule) for rule in axis_rules("x")),
+    with_dates(edits("Xtext", "", "", _annotate)),
     *PAGE,
     *lacks("XMLabel YMLabel below"),
 ]

@@ -9,12 +9,13 @@ from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import sort_order
 from stcmd.data.missing import missing_to_nan
+from stcmd.data.time_series import Timing
 from stcmd.data.variable import ALL_ROWS, Variable
 from stcmd.errors import StataError
 from stcmd.graphing.options.styles import share_of, take_style
 from stcmd.graphing.options.suitability import MARKED_KINDS
 from stcmd.graphing.options.words import is_quoted, words
-from stcmd.graphing.plots.plot import MOST_POINTS, RANGE, Built, Plot, plot_type
+from stcmd.graphing.plots.plot import MOST_POINTS, RANGE, Builder, Built, Plot, plot_type
 from stcmd.language.declaration import Option, Varlist
 from stcmd.language.expressions.columns import evaluate_column
 from stcmd.language.expressions.evaluator import Scope
@@ -24,7 +25,7 @@ from stcmd.language.parsing.numlists import parse_number
 from stcmd.language.parsing.options import VARLIST, integer
 from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
-from stcmd.output.graphs.model import Kind, Layer, Quantity, Style
+from stcmd.output.graphs.model import BAND_PEN, Kind, Layer, Quantity, Style
 
 SORT = Option("sort", "join the points in the order of x, or of these variables", VARLIST, bare=[])
 
@@ -94,10 +95,10 @@ def _evaluate(workspace: Workspace, formula: str, x: Array) -> Array:
         workspace.data = data
 
 
-def _typed_points(plot: Plot) -> Built:
-    """`y x [(clock)] ["text"]`, any number of times."""
+def typed_points(plot: Plot, hour: int = 3) -> Layer:
+    """`y x [(clock)] ["text"]`, any number of times. `hour` is the default clock position."""
     if plot.call.arguments.condition or plot.call.arguments.range:
-        raise StataError(101, "if and in not allowed", "scatteri draws no observations")
+        raise StataError(101, "if and in not allowed", "typed points are no observations")
     numbers: list[float] = []
     texts: dict[int, str] = {}
     hours: dict[int, float] = {}
@@ -112,12 +113,36 @@ def _typed_points(plot: Plot) -> Built:
         else:
             numbers.append(number)
     if not numbers or len(numbers) % 2:
-        raise StataError(198, "invalid syntax", "scatteri takes pairs of y and x")
+        raise StataError(198, "invalid syntax", "give pairs of y and x")
     y, x = missing_to_nan(np.array(numbers)).reshape(-1, 2).T
-    (layer,), others = plot.styled(Layer("scatter", x, y, "y"))
-    positions = np.array([hours.get(i, layer.style.label_position) for i in range(len(x))], float)
+    positions = np.array([hours.get(i, hour) for i in range(len(x))], float)
     labels = tuple(texts.get(i, "") for i in range(len(x)))
-    return [replace(layer, texts=labels, text_positions=positions)], others
+    return Layer("scatter", x, y, "y", texts=labels, text_positions=positions)
+
+
+def _scatter_typed(plot: Plot) -> Built:
+    (layer,), others = plot.styled(typed_points(plot))
+    positions = typed_points(plot, layer.style.label_position).text_positions
+    return [replace(layer, text_positions=positions)], others
+
+
+def _dots(plot: Plot) -> Built:
+    """Markers on dotted lines that span the plot."""
+    layers, others = _values("scatter", plot)
+    x, values = layers[0].x, np.concatenate([[0], *(layer.y for layer in layers)])
+    low, high = (np.full(len(x), end) for end in (np.nanmin(values), np.nanmax(values)))
+    look = Style(pen=BAND_PEN, line_pattern=".", horizontal=layers[0].style.horizontal)
+    lines = Layer("rspike", x, low, "", high, look, layers[0].x_is, layers[0].y_is, keyed=False)
+    return [lines, *layers], others
+
+
+def _over_time(build: Builder, plot: Plot) -> Built:
+    """The plot with the time variable of tsset as its x, in that order."""
+    time = Timing.of(plot.workspace.data).time
+    if not time:
+        raise StataError(111, "time variable not set, use tsset varname ...")
+    call = replace(plot.call, varlist=[*plot.call.varlist, time])
+    return build(replace(plot, call=replace(call, options={**call.options, "sort": []})))
 
 
 _OF_VALUES: dict[str, Kind] = {
@@ -148,5 +173,12 @@ DATA_PLOTS = [
         usage="[y =] f(x)",
         options=[RANGE, Option("n", "", integer(2, MOST_POINTS), default=300)],
     ),
-    plot_type("scatteri", _typed_points, usage="y x"),
+    plot_type("scatteri", _scatter_typed, usage="y x"),
+    plot_type("dot", _dots, varlist=Varlist(2, numeric=True), options=[SORT]),
+    plot_type(
+        "tsline", partial(_over_time, partial(_values, "line")), varlist=Varlist(1, numeric=True)
+    ),
+    plot_type(
+        "tsrline", partial(_over_time, partial(_ranges, "rline")), varlist=Varlist(2, 2, True)
+    ),
 ]

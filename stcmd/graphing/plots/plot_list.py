@@ -11,17 +11,18 @@ from stcmd.graphing.plots.density import DENSITY_PLOT
 from stcmd.graphing.plots.fitted import FITTED_PLOTS
 from stcmd.graphing.plots.histogram import HISTOGRAM_PLOT
 from stcmd.graphing.plots.lowess import LOWESS_PLOT
+from stcmd.graphing.plots.pairs import PAIR_PLOTS
 from stcmd.graphing.plots.plot import Plot, PlotList, PlotType, plot_type
 from stcmd.language.binding import bind
 from stcmd.language.parsing.arguments import split_pieces
 from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 
-PLOT_TYPES = [*DATA_PLOTS, *FITTED_PLOTS, HISTOGRAM_PLOT, DENSITY_PLOT, LOWESS_PLOT]
+PLOT_TYPES = [*DATA_PLOTS, *FITTED_PLOTS, *PAIR_PLOTS, HISTOGRAM_PLOT, DENSITY_PLOT, LOWESS_PLOT]
 WHOLE_GRAPH = plot_type("twoway", lambda plot: ([], list(plot.call.other_options)))
 _NOT_BUILT = (
-    "fpfit fpfitci mband mspline tsline tsrline dot rcapsym rscatter rconnected pcspike "
-    "pccapsym pcarrow pcbarrow pcscatter pci pcarrowi contour contourline heatmap rpcap rpspike"
+    "fpfit fpfitci mband mspline rcapsym rscatter rconnected "
+    "pccapsym pcscatter contour contourline heatmap rpcap rpspike"
 )
 _FIRST_WORD = re.compile(r"(?!(?:if|in)\b)\w+")
 

@@ -20,6 +20,7 @@ class Invocation:
     program: str = ""  # its name, if this is a program
     result_class: str = ""  # "r", "e" or "s", if the program may store such results
     by: ByGroups | None = None
+    ado_file: str = ""  # the one that it belongs to, whose other programs it can call
     returned: dict[str, Stored] = field(default_factory=dict)  # becomes r() at the end
     preserved: Dataset | None = None
     open_loops: int = 0

@@ -20,17 +20,29 @@ class Macros:
     def __init__(self) -> None:
         self.globals: dict[str, str] = {}
         self.locals: dict[str, str] = {}
+        self._callers: list[dict[str, str]] = []
 
     @contextmanager
     def own_locals(self, arguments: str) -> Iterator[None]:
         """The private locals of a do-file or program, starting with its arguments."""
-        outer, self.locals = self.locals, {}
+        self._callers.append(self.locals)
+        self.locals = {}
         self.set_local("0", arguments.strip())
         self.set_positional(split_words(arguments))
         try:
             yield
         finally:
-            self.locals = outer
+            self.locals = self._callers.pop()
+
+    @contextmanager
+    def setting_callers_local(self, name: str) -> Iterator[None]:
+        """What is stored under this name meanwhile goes to the caller's locals instead."""
+        before = self.locals.get(name, "")
+        try:
+            yield
+            _store(self._callers[-1] if self._callers else {}, name, self.locals.get(name, ""))
+        finally:
+            self.set_local(name, before)
 
     def set_local(self, name: str, text: str) -> None:
         _store(self.locals, name, text)

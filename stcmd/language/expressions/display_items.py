@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from stcmd.data.formats import format_value, general, parse_format
@@ -51,6 +53,8 @@ def lay_out(workspace: Workspace, text: str, page: Page, smcl: bool = True) -> b
                 page.style = _style(*word.split())
         elif word == "_asis":
             markup = False
+        elif word[:2] == "_r":
+            _request(workspace, word.partition("(")[2].strip(" )"), page)
         elif word[0] != "_":
             page.write(" " if word == "," else "")
         elif word[1] == "c" and not item.children:
@@ -70,6 +74,16 @@ def lay_out(workspace: Workspace, text: str, page: Page, smcl: bool = True) -> b
                     count - 1 - page.column if word[1] == "c" else count,
                 )
     return continued
+
+
+def _request(workspace: Workspace, name: str, page: Page) -> None:
+    """Put a line of input into a macro. Without a keyboard the answer is empty."""
+    answer = ""
+    if sys.stdin.isatty():
+        workspace.out.screen.flush()
+        with suppress(EOFError):
+            answer = input("".join(map(plain, page.finished())) + ". ")
+    workspace.macros.set_global(name, answer.strip())
 
 
 def check_items(text: str) -> None:

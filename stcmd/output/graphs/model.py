@@ -62,6 +62,7 @@ class Style:
     base: float = 0.0  # where bars, spikes and areas start
     horizontal: bool = False
     y_axis: Literal[1, 2] = 1
+    arrowheads: int = 0  # of a line of separate segments: at their ends, or with 2 at both
 
     def __post_init__(self) -> None:
         if not re.fullmatch(SYMBOLS, self.symbol or "O") or (self.line_pattern or "").strip(
@@ -289,6 +290,7 @@ class Combined:
     parts: tuple[Graph | Combined, ...]
     grid: Grid = Grid(common_x=False, common_y=False)
     page: Page = Page()
+    legend_from: Graph | None = None  # whose legend stands for all the parts
 
     @property
     def page_titles(self) -> Titles:

@@ -60,6 +60,9 @@ def _draw_layer(
         ends = np.cumsum([len(area) for area in shapes.areas])[:-1]
         canvas.areas(np.split(placed(np.concatenate(shapes.areas)), ends), look.fill, look.line)
     canvas.line(placed(shapes.line), look.line)
+    if style.arrowheads and not len(shapes.line) % 3:
+        heads = _arrowheads(placed(shapes.line), style.arrowheads, 1.5 * look.marker_size)
+        canvas.line(heads, Stroke(look.line.color, look.line.width))
     caps = placed(shapes.caps)
     half = np.roll([0.8 * look.marker_size, 0], style.horizontal)
     strokes = np.stack([caps - half, caps + half, caps * np.nan], axis=1)
@@ -81,6 +84,15 @@ def _draw_layer(
         points = placed(data_points(layer))
     for i, label, offset, anchor in _marker_labels(painter, layer, look):
         canvas.text(label, *(points[i] + offset), *anchor)
+
+
+def _arrowheads(segments: Array, count: int, size: float) -> Array:
+    starts, ends, _ = (segments @ [1, 1j]).reshape(-1, 3).T
+    tips, tails = np.append(ends, starts[: len(ends) * (count - 1)]), np.append(starts, ends)
+    back = size * np.exp(1j * np.angle(tails[: len(tips)] - tips))
+    turn = np.exp(0.45j)
+    points = np.column_stack([tips + back * turn, tips, tips + back / turn, tips * np.nan]).ravel()
+    return np.column_stack([points.real, points.imag])
 
 
 def _marker_labels(

@@ -58,6 +58,10 @@ def _draw_combined(painter: Painter, combined: Combined, box: Box) -> None:
     grid, count = combined.grid, len(combined.parts)
     inner = painter.room_for_titles(grid.titles, box)
     shape = table_shape(count, grid.rows, grid.columns)
+    if combined.legend_from:
+        legend = fitted_legend(_smaller(painter, shape, grid), combined.legend_from, inner)
+        legend.draw(inner, legend.room(inner))
+        inner = legend.room(inner)
     for part, cell in zip(combined.parts, _cells(inner, count, shape, grid, 0), strict=True):
         _draw_in(_smaller(painter, shape, grid), part, cell)
     painter.titles(grid.titles, box, inner.shrunk(left=2 * painter.theme.unit))

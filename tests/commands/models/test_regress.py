@@ -152,7 +152,7 @@ def test_replay_shows_the_same(stata, frame):
         ("regress y, noconstant", 102),
         ("regress y x [pweight=w], vce(ols)", 198),
         ("regress y x, vce(hc2) cluster(g)", 198),
-        ("regress y x, vce(bootstrap)", 198),
+        ("regress y x, vce(opg)", 198),
         ("regress y x, beta cluster(g)", 184),
         ("regress, robust", 198),
         ("regress if x > 1", 101),

@@ -55,9 +55,7 @@ def test_settings_without_meaning_are_accepted(stata, line):
     assert stata(f"set {line}") == ""
 
 
-@pytest.mark.parametrize(
-    "line", ["set dp comma", "set rng kiss32", "ssc install x", "frame create a"]
-)
+@pytest.mark.parametrize("line", ["set dp comma", "set rng kiss32", "svyset id"])
 def test_what_is_out_of_scope_is_refused_by_name(stata, line):
     error = stata.error(line)
     assert error.code == 199

@@ -1,22 +1,30 @@
-"""The statistics of `collapse`, with their weights, storage types and formats."""
+"""The statistics of collapse and graph bar, with their weights, storage types and formats."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.data.dataset import Dataset
 from stcmd.data.formats import parse_format
 from stcmd.data.group_statistics import GroupedValues, end_rows, ratio
 from stcmd.data.grouping import Partition
 from stcmd.data.storage import integer_type
-from stcmd.data.variable import Variable
-from stcmd.errors import StataError
+from stcmd.data.variable import Variable, check_name
+from stcmd.errors import StataError, did_you_mean
+from stcmd.language.parsing.arguments import split_pieces
+from stcmd.language.parsing.varlists import parse_varlist
+from stcmd.language.parsing.words import abbreviates
 from stcmd.language.sample import Sample
 
 ENDS = ("first", "last", "firstnm", "lastnm")
+STATISTICS = (
+    *("mean", "MEDian", "sd", "SEMean", "SEBinomial", "SEPoisson", "sum", "rawsum"),
+    *("count", "percent", "max", "min", "iqr", *ENDS),
+)
 _REFUSED_WEIGHTS = {
     "sd": ("pweight",),
     "semean": ("pweight", "iweight"),
@@ -34,6 +42,37 @@ class Target:
     @property
     def label(self) -> str:
         return f"({re.sub(r'^p(?=[0-9])', 'p ', self.statistic)}) {self.source}"
+
+
+def read_targets(text: str, data: Dataset, more: Collection[str] = ()) -> list[Target]:
+    """`(stat) varlist (stat) name=varname ...`, with `more` statistics besides the usual."""
+    text = re.sub(r"\s*-\s*", "-", text)
+    words = [piece.text for piece in split_pieces(text)]
+    targets, statistic = [], "mean"
+    while words:
+        word = words.pop(0)
+        if word.startswith("("):
+            typed = word[1:-1].strip()
+            statistic = typed if typed in more else statistic_named(typed)
+        elif words[:1] == ["="] and len(words) > 1:
+            check_name(word)
+            targets.append(Target(word, statistic, data[words[1]].name))
+            del words[:2]
+        else:
+            targets += [Target(name, statistic, name) for name in parse_varlist(word, data)]
+    if not targets:
+        raise StataError(100, "varlist required")
+    return targets
+
+
+def statistic_named(typed: str) -> str:
+    if re.fullmatch(r"p ?[1-9]\d?", typed):
+        return typed.replace(" ", "")
+    for spelling in STATISTICS:
+        if abbreviates(typed, spelling):
+            return "p50" if spelling == "MEDian" else spelling.lower()
+    hint = did_you_mean(typed, map(str.lower, STATISTICS))
+    raise StataError(198, f"({typed}) invalid statistic", hint, typed)
 
 
 class Summary:
