@@ -13,7 +13,7 @@ _EXAMPLES = """examples:
   stcmd                          start the prompt
   stcmd analysis.do              run a do-file
   stcmd -u apple -c 'oneway weight treatment, tabulate'
-  stcmd -c 'help xpologit'       read about a command; help alone lists them all
+  stcmd -c 'help xpologit'       read about a command; help contents lists them all
 """
 
 
@@ -36,6 +36,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--graph", metavar="FILE", help="save the last graph")
     add("--cluster", metavar="ADDRESS", help="send cross-fit folds to this Dask scheduler")
     add("--check", metavar="FILE|FOLDER", help="run nothing; list the lines that could not run")
+    add("--install-kernel", action="store_true", help="register the Jupyter kernel, and stop")
     add("--version", action="version", version=f"stcmd {__version__}")
     return parser
 
@@ -44,6 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     _open_closed_streams()
     parser = _parser()
     flags = parser.parse_intermixed_args(argv)
+    if flags.install_kernel:
+        return _install_kernel()
     if flags.words[:1] == ["do"]:
         flags.words = flags.words[1:] or parser.error("do needs a file")
     if flags.words and flags.command:
@@ -80,6 +83,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(bug, bug.hint, sep="\n", file=sys.stderr)
         return 1
     return status
+
+
+def _install_kernel() -> int:
+    try:
+        from stcmd.ui.kernel import install_kernel
+
+        print(f"The kernel stcmd is registered in {install_kernel()}")
+    except ImportError:
+        print("stcmd: the kernel needs the extra: pip install 'stcmd[notebook]'", file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"stcmd: cannot register the kernel: {error}", file=sys.stderr)
+        return 1
+    return 0
 
 
 def _open_closed_streams() -> None:

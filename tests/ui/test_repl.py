@@ -156,3 +156,20 @@ def test_a_bug_does_not_end_the_session(start, tmp_path):
     assert "this is a bug in stcmd" in terminal.type("help\r")
     assert "Traceback" not in terminal.text
     assert "\n10\n" in terminal.type("count\r").replace("  10", "10")
+
+
+def test_browse_scrolls_and_cls_clears(start):
+    terminal = start("-u", "auto")
+    terminal.child.send("browse make foreign if price > 4000\r")
+    terminal.wait_for("Rows 1 to 63 of 63")
+    assert "AMC Concord  Domestic" in terminal.text
+    terminal.child.send("\x1b[C")
+    terminal.wait_until(lambda: "AMC Concord" not in terminal.text and "Domestic" in terminal.text)
+    terminal.child.send("qdisplay 6 * 7\r")
+    terminal.wait_for("\n42")
+    terminal.child.send("cls\r")
+    terminal.wait_until(lambda: "42" not in terminal.text)
+    terminal.child.send("keep foreign\rset obs 10000000\rbrowse\r")
+    terminal.wait_for("Rows 1 to 98 of 10,000,000")
+    terminal.child.send("\x1b[F")
+    terminal.wait_for("Rows 9,999,903 to 10,000,000")

@@ -1,6 +1,7 @@
 """help."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Sequence
 
 from stcmd.commands.registry import load, modules_by_spelling
@@ -18,6 +19,16 @@ from stcmd.output.text import Span, Table, result
 _INDENT = " " * 4
 _WIDEST_PAGE = 100
 _WIDEST_TERM = 24
+_HEADLINES = ("xpologit", "xpoivregress", "oneway", "lpoly")
+_WAYS_ON = [
+    ("use FILE", "load your data; import reads text files and workbooks"),
+    ("describe, browse", "look at them"),
+    ("do FILE", "run a do-file"),
+    ("help NAME", "read about a command, with examples"),
+    ("search WORD", "find a command"),
+    ("help contents", "list all commands by subject"),
+    ("help functions", "list what expressions can call"),
+]
 _RANDOM_NOTE = (
     "Apart from runiform(), runiformint() and rnormal(), the random functions draw from the right "
     "distribution, but not the numbers that Stata draws."
@@ -27,15 +38,17 @@ _RANDOM_NOTE = (
 @command(
     "Help",
     "List the commands, or explain one",
-    usage="[command | functions | function()]",
+    usage="[command | contents | functions | function()]",
     form=Form.RAW,
     atomic=False,
-    examples=["help", "help xpologit", "help label", "help substr()"],
+    examples=["help", "help contents", "help xpologit", "help label", "help substr()"],
 )
 def help_(workspace: Workspace, call: Call) -> None:
     page = _Page(min(workspace.out.linesize, _WIDEST_PAGE))
     topic = call.rest.split()
     if not topic:
+        _opening(page)
+    elif topic in (["contents"], ["commands"]):
         _contents(page)
     elif topic == ["functions"]:
         for family, members in functions_by_family().items():
@@ -133,15 +146,26 @@ def _wrapped(text: str, width: int, hanging: int = 0) -> list[str]:
     )
 
 
+def _opening(page: _Page) -> None:
+    page.heading("The headline commands")
+    page.terms([(one.name, one.summary) for name in _HEADLINES for one in _commands_named([name])])
+    page.heading("Try")
+    for line in ("sysuse synthetic", "xpologit y d1 i.d2, controls(x1-x100)"):
+        page.table.add(_INDENT, Span(line, "input"))
+    page.heading("How to go on")
+    page.terms(_WAYS_ON)
+
+
 def _contents(page: _Page) -> None:
+    """A word with subcommands in several subjects stands where most of them are."""
+    homes: dict[str, Counter[str]] = {}
     for subject, members in subjects().items():
+        for one in members:
+            homes.setdefault(one.name.split()[0], Counter())[subject] += 1
+    for subject in subjects():
         page.heading(subject)
-        page.paragraph("  ".join(dict.fromkeys(one.name.split()[0] for one in members)), "result")
-    page.table.add()
-    page.paragraph(
-        "Type help NAME to read about a command, search WORD to find one, "
-        "and help functions for what expressions can call."
-    )
+        words = (word for word, own in homes.items() if own.most_common(1)[0][0] == subject)
+        page.paragraph("  ".join(sorted(words)), "result")
 
 
 def _explain(page: _Page, declared: Command) -> None:

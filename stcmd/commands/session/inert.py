@@ -47,7 +47,14 @@ def set_inert(workspace: Workspace, call: Call) -> None:
         workspace.out.hint("note: stcmd does not trace; an error names its file and line")
 
 
-@command("cls", "Accepted; there is no results window to clear", examples=["cls"])
+@command("cls", "Clear the screen", atomic=False, examples=["cls"])
+def cls(workspace: Workspace, call: Call) -> None:
+    if (stream := workspace.out.screen.stream) and stream.isatty():
+        from rich.console import Console
+
+        Console(file=stream).clear()
+
+
 @command("more", "Accepted; output never waits for a key", examples=["more"])
 @command("beep", "Accepted; nothing sounds", examples=["beep"])
 @command("pause", "Accepted; a do-file never pauses", examples=["pause off"], shared=_RAW)
@@ -58,7 +65,6 @@ def nothing(workspace: Workspace, call: Call) -> None:
 @command("DOEDit", "Accepted with a note; there is no editor", examples=["doedit"], shared=_RAW)
 @command("view", "Accepted with a note; there is no viewer", examples=["view x.log"], shared=_RAW)
 @command("EDit", "Accepted with a note; there is no data editor", examples=["edit"], shared=_RAW)
-@command("BRowse", "Accepted with a note", examples=["browse"], shared=_RAW)
 @command("db", "Accepted with a note; there are no dialogs", examples=["db use"], shared=_RAW)
 @command("WINdow", "Accepted with a note", examples=["window manage close"], shared=_RAW)
 def no_window(workspace: Workspace, call: Call) -> None:

@@ -5,9 +5,16 @@ from stcmd.commands.session.manual import syntax_of
 
 
 def test_the_contents_name_every_command_under_a_subject(stata):
-    text = stata("help")
+    text = stata("help contents")
+    assert (text.split().count("set"), text.split().count("estat")) == (1, 1)
     assert {command.name.split()[0] for command in all_commands()} <= set(text.split())
     assert "xpologit" in text.partition("\nLasso inference\n")[2].partition("\n\n")[0]
+
+
+def test_help_opens_with_the_headline_commands(stata):
+    starts = [line.split()[0] for line in stata("help").splitlines() if line.startswith("    x")]
+    assert starts[:2] == ["xpologit", "xpoivregress"]
+    assert len(stata("help").splitlines()) < 25
 
 
 def test_a_page_comes_from_the_declaration(stata):
