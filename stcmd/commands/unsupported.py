@@ -15,7 +15,6 @@ _BY_REASON = {
     "order and rename do the same work": "aorder move renpfix",
     "foreach and forvalues do the same work": "for",
     "esttab and etable write tables of estimates": "asdoc estout outreg outreg2",
-    "tabstat and tabulate cover simple cases": "dtable table",
     "community-contributed commands are out of scope": """
         avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar cmogram
         csdid cvlasso ddml did_imputation did_multiplegt distinct egenmore erepost

@@ -1,7 +1,5 @@
 """tabstat."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,71 +8,19 @@ from stcmd.arrays import Array
 from stcmd.data.formats import format_value
 from stcmd.data.grouping import level_codes
 from stcmd.data.matrix import Matrix
-from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable, abbreviate
-from stcmd.engines.descriptive.moments import Moments
-from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.command import command
-from stcmd.language.declaration import Argument, By, Option, Varlist
+from stcmd.language.declaration import By, Option, Varlist
 from stcmd.language.parsing.options import FORMAT, VARNAME, choice, integer
-from stcmd.language.parsing.words import abbreviates
 from stcmd.language.results import Results, Stored
-from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import BAR, Table, result
-from stcmd.summaries.columns import axis_of, has_frequencies, in_own_format
+from stcmd.summaries.columns import axis_of, in_own_format
+from stcmd.summaries.statistics import LEVELS, SPELLINGS, STATISTICS, members_of, statistics_of
 
-_PERCENTS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
-_OF_MOMENTS: dict[str, Callable[[Moments], float]] = {
-    "Mean": lambda m: m.mean,
-    "N": lambda m: m.count,
-    "Sum": lambda m: m.total,
-    "Max": lambda m: m.largest,
-    "Min": lambda m: m.smallest,
-    "Range": lambda m: m.largest - m.smallest,
-    "SD": lambda m: m.deviation,
-    "Variance": lambda m: m.variance,
-    "CV": lambda m: m.deviation / m.mean if m.mean else math.nan,
-    "se(mean)": lambda m: m.standard_error,
-    "Skewness": lambda m: m.skewness,
-    "Kurtosis": lambda m: m.kurtosis,
-}
-_SPELLINGS = {
-    "MEan": "Mean",
-    "COunt": "N",
-    "n": "N",
-    "SUm": "Sum",
-    "MAx": "Max",
-    "MIn": "Min",
-    "Range": "Range",
-    "sd": "SD",
-    "Variance": "Variance",
-    "cv": "CV",
-    "SEmean": "se(mean)",
-    "SKewness": "Skewness",
-    "Kurtosis": "Kurtosis",
-    "MEDian": "p50",
-    "iqr": "IQR",
-    "q": "p25 p50 p75",
-} | {f"p{percent}": f"p{percent}" for percent in _PERCENTS}
-_LEVELS = {"Mean", "Max", "Min", *(f"p{percent}" for percent in _PERCENTS)}
 _OWN_FORMAT = "own"
-
-
-def _statistics(text: str, workspace: Workspace) -> list[str]:
-    names = []
-    for word in text.replace(",", " ").split():
-        meant = [name for typed, name in _SPELLINGS.items() if abbreviates(word.lower(), typed)]
-        if not meant:
-            hint = "it takes " + ", ".join(_SPELLINGS).lower()
-            raise StataError(198, f"unknown statistic: {word}", hint, word)
-        names += meant[0].split()
-    return names
-
-
-_STATISTICS = Argument("names", _statistics)
 
 
 @dataclass(frozen=True)
@@ -98,8 +44,8 @@ class _Layout:
     by=By.EACH_GROUP,
     options=[
         Option("by", "a row or block for each value of this variable", VARNAME),
-        Option("Statistics", "the statistics; the default is the mean", _STATISTICS),
-        Option("stats", "the same", _STATISTICS),
+        Option("Statistics", "the statistics; the default is the mean", STATISTICS),
+        Option("stats", "the same", STATISTICS),
         Option("Columns", "what goes across", choice("Variables", "Statistics", "stats")),
         Option("Format", "a format; alone, each variable's own", FORMAT, "%9.0g", _OWN_FORMAT),
         Option("CASEwise", "use only rows where no variable is missing"),
@@ -111,7 +57,7 @@ class _Layout:
         Option("VArwidth", "the room for variable names", integer(8, 32), 12),
         Option("save", "store the statistics in r()"),
     ],
-    notes="The statistics are " + ", ".join(_SPELLINGS).lower() + "; q is the three quartiles.",
+    notes="The statistics are " + ", ".join(SPELLINGS).lower() + "; q is the three quartiles.",
     stores={
         "r(StatTotal)": "with save, the statistics for all groups together",
         "r(Stat#)": "with save, those of each group",
@@ -136,7 +82,7 @@ def tabstat(workspace: Workspace, call: Call) -> None:
     if factor:
         levels, codes = level_codes(factor, sample.rows)
         axis = axis_of(data, factor, levels)
-        members = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+        members = members_of(codes)
         groups += zip(axis.labels, members, strict=True)
         wanted = max(axis.longest, 0 if factor.is_string or factor.value_label else 8)
         stub = min(max(wanted, len(factor.name), 6), options["labelwidth"])
@@ -145,7 +91,7 @@ def tabstat(workspace: Workspace, call: Call) -> None:
         groups.append(("Total", slice(None)))
     columns = [variable.doubles(sample.rows) for variable in variables]
     tables = [
-        np.array([_compute(names, column, rows, sample) for column in columns]).T
+        np.array([statistics_of(names, column, rows, sample) for column in columns]).T
         for _, rows in groups
     ]
 
@@ -168,19 +114,6 @@ def tabstat(workspace: Workspace, call: Call) -> None:
     workspace.r = Results(stored if options["save"] else {})
 
 
-def _compute(names: list[str], column: Array, rows: Array | slice, sample: Sample) -> list[float]:
-    values = column[rows]
-    present = values < MISSING
-    weights = None if sample.weights is None else sample.weights[rows][present]
-    moments = Moments(values[present], weights, has_frequencies(sample))
-    cuts = {}
-    if set(names) - set(_OF_MOMENTS):
-        found = percentiles(moments.values, _PERCENTS, weights)
-        cuts = {f"p{percent}": value for percent, value in zip(_PERCENTS, found, strict=True)}
-        cuts["IQR"] = cuts["p75"] - cuts["p25"]
-    return [cuts[name] if name in cuts else _OF_MOMENTS[name](moments) for name in names]
-
-
 def _layout(
     call: Call, variables: list[Variable], names: list[str], labels: list[str], tables: list[Array]
 ) -> _Layout:
@@ -188,7 +121,7 @@ def _layout(
 
     def text(value: float, name: str, variable: Variable) -> str:
         if style == _OWN_FORMAT:
-            return in_own_format(value, variable, "%9.0g", name in _LEVELS)
+            return in_own_format(value, variable, "%9.0g", name in LEVELS)
         return format_value(value, style).strip()
 
     grids = [

@@ -10,7 +10,7 @@ from stcmd.commands.tables.report import Report, Statistic, entry_named, report_
 from stcmd.errors import StataError, did_you_mean
 from stcmd.language.binding import Call
 from stcmd.language.command import command
-from stcmd.language.declaration import By, Form, Option, Syntax
+from stcmd.language.declaration import Argument, By, Form, Option, Syntax
 from stcmd.language.files.paths import file_path
 from stcmd.language.interpreter import Interpreter
 from stcmd.language.parsing.arguments import unquote
@@ -19,13 +19,18 @@ from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.tables.export import format_named, write_table
 from stcmd.output.tables.fixed import fixed_columns
-from stcmd.output.tables.model import PaperTable, Style
+from stcmd.output.tables.model import Cell, PaperTable, Style
 
 EXPORT_OPTIONS = [
     Option("replace", "overwrite the file"),
     Option("as", "the format, if the file's suffix does not say it", TEXT),
     Option("TABLEONLY", "LaTeX, HTML: only the table, not a whole document"),
 ]
+EXPORT = Option(
+    "export",
+    "write the table to a file; takes replace, as() and tableonly",
+    Argument("filename[, options]", lambda text, w: with_suboptions(text, EXPORT_OPTIONS, w)),
+)
 _EXAMPLE = (
     "sysuse apple\ncollect: oneway weight treatment\ncollect: regress weight i.treatment\n"
     "collect preview"
@@ -34,12 +39,13 @@ _EXAMPLE = (
 
 @dataclass
 class Collection:
-    """The current table: what etable made last, and what collect has added."""
+    """The current table: what etable, table or dtable made last, and what collect has added."""
 
     name: str = "default"
     results: list[Results] = field(default_factory=list)
     headings: list[tuple[str, ...]] = field(default_factory=list)  # for each column, top down
     report: Report = field(default_factory=lambda: Report(statistics=()))
+    finished: PaperTable | None = None  # from table or dtable, in place of results
 
 
 @dataclass
@@ -62,6 +68,9 @@ def export(
 
 
 def _table(workspace: Workspace, collection: Collection) -> PaperTable:
+    if table := collection.finished:
+        notes = [*table.notes, *map(Cell, collection.report.notes)]
+        return replace(table, title=collection.report.title or table.title, notes=notes)
     depth = max(map(len, collection.headings))
     padded = [heading + ("",) * (depth - len(heading)) for heading in collection.headings]
     rows = [row for row in zip(*padded, strict=True) if any(row)]
@@ -111,6 +120,8 @@ def collect(workspace: Workspace, call: Call) -> None:
             raise StataError(
                 111, f"result {name} not found", did_you_mean(name, results.values), name
             )
+    if workspace.state(Collections).current.finished:
+        workspace.state(Collections).current = Collection()
     collection = workspace.state(Collections).current
     report = collection.report
     if entries:
@@ -146,8 +157,8 @@ def _run(workspace: Workspace, text: str, call: Call) -> tuple[Results, tuple[st
 
 def _filled(workspace: Workspace) -> Collection:
     collection = workspace.state(Collections).current
-    if not collection.results:
-        hint = "put collect: before a command, or run etable"
+    if not (collection.results or collection.finished):
+        hint = "put collect: before a command, or run etable, table or dtable"
         raise StataError(119, "the collection is empty", hint)
     return collection
 
@@ -162,7 +173,7 @@ def collect_preview(workspace: Workspace, call: Call) -> None:
     "Write the collected table to a file",
     usage="filename",
     options=EXPORT_OPTIONS,
-    notes="The suffix picks the format: .txt, .csv, .tsv, .md, .tex, .html, .rtf or .xlsx.",
+    notes="The suffix picks the format: .txt, .csv, .tsv, .md, .tex, .html, .rtf, .docx or .xlsx.",
     examples=[_EXAMPLE + "\ncollect export apples.md, replace\ncollect clear"],
 )
 def collect_export(workspace: Workspace, call: Call) -> None:

@@ -40,8 +40,8 @@ _NEEDS_FORMAT = {
     qualifiers="using",
     options=OPTIONS,
     notes="Without names, the table holds the results that eststo stored, or else the current "
-    "ones. The file's suffix picks the format: .txt, .csv, .tsv, .md, .tex, .html, .rtf or .xlsx. "
-    "Labels are escaped for that format unless you say noescape.",
+    "ones. The file's suffix picks the format: .txt, .csv, .tsv, .md, .tex, .html, .rtf, .docx "
+    "or .xlsx. Labels are escaped for that format unless you say noescape.",
     examples=[
         "sysuse auto\neststo: regress price weight\neststo: regress price weight i.foreign\n"
         "esttab, se r2 label nobaselevels star(* 0.10 ** 0.05 *** 0.01)\n"

@@ -12,7 +12,7 @@ from stcmd.commands.tables.arguments import (
 )
 from stcmd.commands.tables.cells import Entry
 from stcmd.commands.tables.coefficients import some_estimates, statistic_of, variable_title
-from stcmd.commands.tables.collect import EXPORT_OPTIONS, Collection, Collections, export, preview
+from stcmd.commands.tables.collect import EXPORT, Collection, Collections, export, preview
 from stcmd.commands.tables.report import Report, Statistic, entry_named
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
@@ -98,17 +98,11 @@ def _stars(text: str, workspace: Workspace) -> tuple[list[tuple[float, str]], st
         Option("FVLABel", "use value labels; the default", negatable=True),
         Option("title", "the table's title", TEXT),
         Option("NOTEs", "a note under the table", TEXT, repeatable=True),
-        Option(
-            "export",
-            "write the table to a file; takes replace, as() and tableonly",
-            Argument(
-                "filename[, options]", lambda text, w: with_suboptions(text, EXPORT_OPTIONS, w)
-            ),
-        ),
+        EXPORT,
     ],
     notes="A model shows as its command showed it, so logistic and xpologit give odds ratios, and "
     "a note says so. The suffix of the exported file picks the format: .txt, .csv, .tsv, .md, "
-    ".tex, .html, .rtf or .xlsx.",
+    ".tex, .html, .rtf, .docx or .xlsx.",
     examples=[
         "sysuse auto\nregress price weight\nestimates store short\n"
         "regress price weight i.foreign\nestimates store long\n"

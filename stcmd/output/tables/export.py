@@ -22,7 +22,7 @@ TEXT_WRITERS: dict[str, Callable[[PaperTable, Style], str]] = {
     "html": as_html,
     "rtf": as_rtf,
 }
-FORMATS = (*TEXT_WRITERS, "xlsx")
+FORMATS = (*TEXT_WRITERS, "xlsx", "docx")
 _OTHER_NAMES = {"htm": "html", "markdown": "md", "latex": "tex", "tab": "tsv", "log": "txt"}
 
 
@@ -31,7 +31,7 @@ def format_named(name: str) -> str:
     name = name.lower().removeprefix(".")
     name = _OTHER_NAMES.get(name, name)
     if name not in FORMATS:
-        hint = "stcmd writes " + ", ".join(FORMATS) + "; Word opens rtf"
+        hint = "stcmd writes " + ", ".join(FORMATS)
         if not name:
             raise StataError(198, "the file's name needs a suffix that says its format", hint)
         raise StataError(
@@ -44,10 +44,15 @@ def write_table(table: PaperTable, path: Path, format: str, style: Style, replac
     if format in TEXT_WRITERS:
         write_text(TEXT_WRITERS[format](table, style), path, replace)
         return
-    from stcmd.output.tables.workbook import write_workbook
-
     with writing(path, replace) as draft:
-        write_workbook(table, draft)
+        if format == "docx":
+            from stcmd.output.tables.word import write_document
+
+            write_document(table, draft)
+        else:
+            from stcmd.output.tables.workbook import write_workbook
+
+            write_workbook(table, draft)
 
 
 def write_text(text: str, path: Path, replace: bool, append: bool = False) -> None:

@@ -18,7 +18,7 @@ def as_html(table: PaperTable, style: Style) -> str:
 
     def line(row: Row, tag: str) -> str:
         padding = f"padding:{'0.7em' if row.gap_above else '0.1em'} 0.7em 0.1em"
-        indent = ";text-indent:1em" * row.indented
+        indent = f";text-indent:{row.indented:d}em" if row.indented else ""
         cells = [
             element(tag, c, f"{padding};text-align:center") for _, c in placed(row, table.width)
         ]

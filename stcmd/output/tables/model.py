@@ -14,13 +14,14 @@ class Cell:
     numeric: bool = False  # the text is formatted numbers, and holds nothing that a user wrote
     span: int = 1
     latex: str = ""  # markup, to set instead of the text
+    centred: bool = False  # in fixed columns, a heading in the middle of those that it spans
 
 
 @dataclass(frozen=True)
 class Row:
     label: Cell
     cells: Sequence[Cell] = ()  # may stop short of the last column
-    indented: bool = False
+    indented: int = 0  # by how many steps
     gap_above: bool = False
     latex_below: str = ""  # markup to follow the row, such as partial rules
 
@@ -34,6 +35,9 @@ class TextLayout:
     star_room: Sequence[int] = ()  # for each column; by default what its stars need
     before_stars: str = ""
     centred_header: bool = False
+    gap: int = 1  # between columns
+    bar: bool = False  # a vertical rule after the labels
+    labels_right: bool = False
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ def _row(row: Row, width: int, borders: str) -> str:
     cells = list(placed(row, width))
     ends = [_STUB, *(_STUB + _COLUMN * (column + cell.span) for column, cell in cells)]
     space = r"\sb120" * row.gap_above
-    contents = [_cell(row.label, space + r"\ql" + r"\li200" * row.indented)]
+    contents = [_cell(row.label, space + r"\ql" + rf"\li{200 * row.indented}" * bool(row.indented))]
     contents += [_cell(cell, space + r"\qc") for _, cell in cells]
     shape = "".join(rf"{borders}\cellx{end}" for end in ends)
     return rf"{{\trowd\trgaph108{shape}{''.join(contents)}\row}}"

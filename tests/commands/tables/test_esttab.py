@@ -163,7 +163,7 @@ def test_own_opening_and_closing_lines(models):
         ("esttab, star(* two)", 198),
         ("esttab, b(%9s)", 198),
         ("esttab, rename(mpg weight)", 198),
-        ("esttab using t.docx", 198),
+        ("esttab using t.pdf", 198),
         ("esttab using t.xlsx, append", 198),
         ("esttab using nowhere/t.csv", 603),
         ("eststo: summarize price", 301),
