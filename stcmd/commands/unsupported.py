@@ -5,8 +5,7 @@ from stcmd.language.parsing.words import abbreviates
 
 _BY_REASON = {
     "Mata, Python and Java code is out of scope": "python java javacall getmata putmata",
-    "frames are out of scope; preserve, tempfile and merge do the same work": """
-        frame frames frget frlink fralias frunalias cwf pwf mkf""",
+    "frget copies variables from a linked frame": "fralias frunalias",
     "survey, survival and multiple-imputation estimators are out of scope": """
         svy svyset svydescribe mi st stbase stci stcox stcoxkm stcrreg stcurve stdescribe stfill
         stgen stintcox stintreg stir stjoin stmc stmh stphplot stptime strate streg sts stset

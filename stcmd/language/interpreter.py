@@ -22,6 +22,7 @@ from stcmd.language.dofiles.expansion import expand_macros
 from stcmd.language.dofiles.invocation import Invocation
 from stcmd.language.dofiles.pasted import suspect_character
 from stcmd.language.dofiles.reader import read_do_file, statements
+from stcmd.language.frames import put_frame
 from stcmd.language.parsing.words import quote_if_needed
 
 if TYPE_CHECKING:
@@ -180,7 +181,7 @@ class Interpreter:
         workspace = self.workspace
         workspace.data.abbreviations = workspace.settings.varabbrev
         core_limit.set(workspace.settings.processors)
-        before = workspace.data, workspace.r, workspace.e
+        before = workspace.data, workspace.frames, workspace.r, workspace.e
         command = None
         try:
             if block and text.strip() == "{":
@@ -197,7 +198,7 @@ class Interpreter:
         except (Exception, KeyboardInterrupt) as cause:
             error = as_stata_error(cause)
             if command and command.atomic and not (error and error.keep_changes):
-                workspace.data, workspace.r, workspace.e = before
+                workspace.data, workspace.frames, workspace.r, workspace.e = before
             if error is None:
                 raise
             error.command = error.command or text.strip()
@@ -248,6 +249,12 @@ class Interpreter:
         self.ado_files[name] = own
         return own[name]
 
+    def forget_dropped_frames(self) -> None:
+        """What was preserved in a frame goes with it."""
+        for invocation in self.invocations:
+            kept = invocation.preserved.items()
+            invocation.preserved = {n: data for n, data in kept if n in self.workspace.frames}
+
     def report(self, error: StataError) -> None:
         """End a failed command as Stata does: its message, then its return code."""
         self.last_failure = error
@@ -271,8 +278,8 @@ class Interpreter:
             sys.setrecursionlimit(sys.getrecursionlimit() - _PYTHON_FRAMES_PER_CALL)
             self.invocations.pop()
             self.branch_taken = None
-            if invocation.preserved is not None:
-                self.workspace.data = invocation.preserved
+            for name, data in invocation.preserved.items():
+                put_frame(self.workspace, name, data)
             for clean_up in reversed(invocation.at_end):
                 with suppress(OSError):
                     clean_up()

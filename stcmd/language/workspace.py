@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from stcmd.data.dataset import Dataset
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from stcmd.output.graphs.gallery import Gallery
 
 _State = TypeVar("_State")
+DEFAULT_FRAME = "default"
 
 
 @dataclass
@@ -27,6 +29,18 @@ class Settings:
     varabbrev: bool = True
     logtype: str = "smcl"
     advice: bool = True  # whether notes on misleading results are printed
+
+
+@dataclass(frozen=True)
+class Frames:
+    """The data sets beside the current one. Replaced whole, so that a failure can be undone."""
+
+    current: str = DEFAULT_FRAME
+    others: Mapping[str, Dataset] = field(default_factory=dict)
+    waiting: tuple[str, ...] = ()  # where the open `frame name:` prefixes will return to
+
+    def __contains__(self, name: str) -> bool:
+        return name == self.current or name in self.others
 
 
 class Language(Protocol):
@@ -41,6 +55,7 @@ class Workspace:
     def __init__(self, language: Language, out: Transcript) -> None:
         self.out: Transcript = out
         self.data: Dataset = Dataset()
+        self.frames: Frames = Frames()
         self.macros: Macros = Macros()
         self.scalars: dict[str, float | str] = {}
         self.matrices: dict[str, Matrix] = {}

@@ -3,6 +3,7 @@
 from stcmd import __version__
 from stcmd.errors import StataError
 from stcmd.language.dofiles.reader import statements
+from stcmd.language.frames import unsaved_frames
 from stcmd.language.interpreter import Exit
 from stcmd.language.workspace import Workspace
 from stcmd.output.text import Span
@@ -28,9 +29,9 @@ def repl(workspace: Workspace, linesize: LinesizeFollower) -> None:
         except KeyboardInterrupt:
             continue
         except EOFError:
-            if warned or not workspace.data.changed:
+            if warned or not unsaved_frames(workspace):
                 return
-            _show(workspace, _unsaved("press Ctrl-D again"))
+            _show(workspace, _unsaved(workspace, "press Ctrl-D again"))
             warned = True
             continue
         warned = False
@@ -50,9 +51,9 @@ def _run(workspace: Workspace, lines: list[str]) -> bool:
             )
         workspace.interpreter.run_lines(lines, echo=several)
     except Exit as leaving:
-        if leaving.args[0] or not workspace.data.changed:
+        if leaving.args[0] or not unsaved_frames(workspace):
             return False
-        _show(workspace, _unsaved("type exit, clear"))
+        _show(workspace, _unsaved(workspace, "type exit, clear"))
     except StataError as error:
         _show(workspace, error)
     except KeyboardInterrupt:
@@ -65,8 +66,9 @@ def _run(workspace: Workspace, lines: list[str]) -> bool:
     return True
 
 
-def _unsaved(way_out: str) -> StataError:
-    hint = f"save the data, or {way_out} to leave without them"
+def _unsaved(workspace: Workspace, way_out: str) -> StataError:
+    where = f" of frame {', '.join(unsaved_frames(workspace))}" * bool(workspace.frames.others)
+    hint = f"save the data{where}, or {way_out} to leave without them"
     return StataError(4, "no; dataset in memory has changed since last saved", hint)
 
 

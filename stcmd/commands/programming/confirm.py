@@ -13,6 +13,7 @@ from stcmd.language.command import command
 from stcmd.language.declaration import Form, Option
 from stcmd.language.dofiles.macro_functions.session import find_matrix
 from stcmd.language.files.paths import existing_file, file_path
+from stcmd.language.frames import frame_data
 from stcmd.language.parsing.arguments import parse_arguments
 from stcmd.language.parsing.new_names import parse_new_variables
 from stcmd.language.parsing.numlists import parse_number
@@ -69,6 +70,14 @@ def _number(workspace: Workspace, kind: str, text: str) -> None:
         raise _unexpected(text, kind or "number")
 
 
+def _frame(workspace: Workspace, kind: str, text: str) -> None:
+    _names(workspace, kind, text)
+    if not kind:
+        frame_data(workspace, text)
+    elif text in workspace.frames:
+        raise StataError(110, f"frame {text} already defined", culprit=text)
+
+
 def _matrix(workspace: Workspace, kind: str, text: str) -> None:
     for name in text.split() or [""]:
         find_matrix(workspace, name)
@@ -113,6 +122,7 @@ _SUBJECTS: dict[str, tuple[_Test, tuple[str, ...]]] = {
     "Existence": (_existence, ()),
     "File": (_file, ("new",)),
     "FOrmat": (_format, ("NUMeric", "STRing", "date")),
+    "frame": (_frame, ("new",)),
     "NAMEs": (_names, ()),
     "Number": (_number, ("INTeger",)),
     "MATrix": (_matrix, ()),
@@ -144,7 +154,8 @@ def _check(rest: str) -> None:
     "CONFirm",
     "Stop unless something exists or has a certain form",
     usage="[new|numeric|string|type] variable varlist | [new] file name | [integer] number text | "
-    "[numeric|string|date] format text | names text | matrix name | scalar name | existence text",
+    "[numeric|string|date] format text | names text | matrix name | scalar name | "
+    "[new] frame name | existence text",
     form=Form.RAW,
     options=[_EXACT],
     atomic=False,

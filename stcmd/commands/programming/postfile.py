@@ -10,15 +10,15 @@ from stcmd.data.files.atomic import writing
 from stcmd.data.files.dta_writer import write_dta
 from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable, check_name
-from stcmd.errors import StataError, type_mismatch
+from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Form, Option
-from stcmd.language.expressions.evaluator import evaluate_scalar
 from stcmd.language.files.paths import file_path
 from stcmd.language.parsing.new_names import parse_new_variables
 from stcmd.language.parsing.options import integer
-from stcmd.language.parsing.words import group_end, next_word
+from stcmd.language.parsing.words import next_word
+from stcmd.language.posted_rows import posted_row
 from stcmd.language.workspace import Workspace
 
 _EXAMPLES = [
@@ -96,21 +96,8 @@ def postfile(workspace: Workspace, call: Call) -> None:
 )
 def post(workspace: Workspace, call: Call) -> None:
     name = next_word(call.rest, 0, " (")
-    posting, text, row = _posting(workspace, name.text), call.rest[name.end :].strip(), []
-    while text:
-        end = group_end(text, 0) if text[0] == "(" else None
-        if end is None:
-            raise StataError(198, "post command requires expressions be bound in parentheses")
-        row.append(evaluate_scalar(workspace, text[:end]))
-        text = text[end:].lstrip()
-    if len(row) != len(posting.types):
-        raise StataError(
-            198, f"post:  {len(posting.types)} expressions expected and {len(row)} found"
-        )
-    for value, (variable, storage) in zip(row, posting.types.items(), strict=True):
-        if isinstance(value, str) == (storage in NUMERIC_TYPES):
-            raise type_mismatch(f"{variable} is {storage}")
-    posting.rows.append(row)
+    posting = _posting(workspace, name.text)
+    posting.rows.append(posted_row(workspace, call.rest[name.end :], posting.types))
     if posting.every and len(posting.rows) % posting.every == 0:
         posting.write()
 

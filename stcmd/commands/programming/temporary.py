@@ -6,12 +6,14 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from stcmd.data.dataset import Dataset
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Form, Option, Syntax
 from stcmd.language.dofiles.macros import check_macro_name
-from stcmd.language.workspace import Workspace
+from stcmd.language.frames import all_frames, change_frame, drop_frame, put_frame
+from stcmd.language.workspace import DEFAULT_FRAME, Workspace
 
 _NAMES: Syntax = {"usage": "name [name ...]", "form": Form.RAW, "atomic": False}
 
@@ -43,16 +45,26 @@ def temporary_name(workspace: Workspace) -> str:
     """A free name. Whatever bears it is dropped when the do-file or program ends."""
     names = (f"__{number:06X}" for number in workspace.state(Temporaries).numbers)
     name = next(name for name in names if name not in workspace.data)
-    workspace.interpreter.invocation.at_end.append(partial(_drop, workspace, name))
+    workspace.interpreter.invocation.at_end.append(
+        partial(_drop, workspace, name, workspace.frames.current)
+    )
     return name
 
 
-def _drop(workspace: Workspace, name: str) -> None:
+def _drop(workspace: Workspace, name: str, home: str) -> None:
     workspace.scalars.pop(name, None)
     workspace.matrices.pop(name, None)
-    if name in workspace.data:
-        workspace.data = workspace.data.copy()
-        workspace.data.drop([name])
+    if name == workspace.frames.current:
+        others = workspace.frames.others
+        if not others:
+            put_frame(workspace, DEFAULT_FRAME, Dataset())
+        change_frame(workspace, home if home in others else next(iter(workspace.frames.others)))
+    if name in workspace.frames:
+        drop_frame(workspace, name)
+    for frame, data in all_frames(workspace).items():
+        if name in data:
+            put_frame(workspace, frame, data := data.copy())
+            data.drop([name])
 
 
 @command(
@@ -63,7 +75,7 @@ def _drop(workspace: Workspace, name: str) -> None:
 )
 @command(
     "tempname",
-    "Put names for temporary scalars and matrices into locals",
+    "Put names for temporary scalars, matrices and frames into locals",
     examples=['tempname total\ndisplay "`total\'"'],
     shared=_NAMES,
 )
@@ -95,13 +107,19 @@ def tempfile(workspace: Workspace, call: Call) -> None:
     examples=["sysuse auto\npreserve\nkeep if foreign\nrestore\ndisplay _N"],
 )
 def preserve(workspace: Workspace, call: Call) -> None:
-    frame, changed = workspace.interpreter.invocation, workspace.data.changed
+    invocation, frame = workspace.interpreter.invocation, workspace.frames.current
+    changed = workspace.data.changed
+
+    def restore_mark() -> None:
+        if frame in workspace.frames:
+            all_frames(workspace)[frame].changed = changed
+
     if call.options["changed"]:
-        frame.at_end.insert(0, lambda: setattr(workspace.data, "changed", changed))
-    elif frame.preserved is not None:
+        invocation.at_end.insert(0, restore_mark)
+    elif frame in invocation.preserved:
         raise StataError(621, "already preserved")
     else:
-        frame.preserved = workspace.data.copy()
+        invocation.preserved[frame] = workspace.data.copy()
 
 
 @command(
@@ -115,12 +133,12 @@ def preserve(workspace: Workspace, call: Call) -> None:
     examples=["sysuse auto\npreserve\ndrop mpg\nrestore, not"],
 )
 def restore(workspace: Workspace, call: Call) -> None:
-    frame = workspace.interpreter.invocation
-    if frame.preserved is None:
+    preserved, frame = workspace.interpreter.invocation.preserved, workspace.frames.current
+    if frame not in preserved:
         raise StataError(622, "nothing to restore")
     if call.options["not"] and call.options["preserve"]:
         raise StataError(198, "options not and preserve may not be combined")
     if not call.options["not"]:
-        workspace.data = frame.preserved.copy()
+        workspace.data = preserved[frame].copy()
     if not call.options["preserve"]:
-        frame.preserved = None
+        del preserved[frame]

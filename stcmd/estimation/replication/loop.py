@@ -15,6 +15,7 @@ from stcmd.estimation.replication.statistics import Statistic, read_statistics, 
 from stcmd.language.declaration import Option
 from stcmd.language.expressions.evaluator import evaluate_number
 from stcmd.language.files.targets import SAVED_FILE
+from stcmd.language.frames import returning_to_frame
 from stcmd.language.parsing.options import integer, raw
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
@@ -61,7 +62,8 @@ class Job:
             workspace.data = data.copy()
         workspace.r = Results()
         silent = out.quiet or not self.noisily
-        with out.volume(silent, out.captured or (hidden and silent)):
+        # The next replication, and the results, replace the data of the current frame.
+        with out.volume(silent, out.captured or (hidden and silent)), returning_to_frame(workspace):
             workspace.interpreter.execute(self.command)
 
     def first_run(

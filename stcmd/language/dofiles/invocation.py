@@ -22,6 +22,6 @@ class Invocation:
     by: ByGroups | None = None
     ado_file: str = ""  # the one that it belongs to, whose other programs it can call
     returned: dict[str, Stored] = field(default_factory=dict)  # becomes r() at the end
-    preserved: Dataset | None = None
+    preserved: dict[str, Dataset] = field(default_factory=dict)  # by frame
     open_loops: int = 0
     at_end: list[Callable[[], None]] = field(default_factory=list)  # run last first

@@ -2,9 +2,12 @@
 
 import re
 
+import numpy as np
+
 from stcmd.data.dataset import Dataset
 from stcmd.data.factors import MOST_COLUMNS
-from stcmd.data.storage import is_storage_type
+from stcmd.data.storage import NUMERIC_TYPES, is_storage_type
+from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.parsing.arguments import split_pieces
 
@@ -38,3 +41,13 @@ def _names(word: str) -> list[str]:
     if numbers.stop - numbers.start > MOST_COLUMNS:
         raise StataError(103, "too many variables specified", culprit=word)
     return [f"{numbered[1]}{number}" for number in numbers]
+
+
+def empty_variables(text: str, default_type: str) -> list[Variable]:
+    """The variables of such a list, without rows."""
+    variables = []
+    for storage, name in parse_new_variables(text, Dataset()) if text.strip() else []:
+        storage = storage or default_type
+        kind = float if storage in NUMERIC_TYPES else object
+        variables.append(Variable.of(name, np.empty(0, kind), storage))
+    return variables

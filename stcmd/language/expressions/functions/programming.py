@@ -16,6 +16,7 @@ from stcmd.language.expressions.functions import Family
 from stcmd.language.expressions.scope import Scope
 from stcmd.language.expressions.syntax_tree import Node
 from stcmd.language.expressions.values import Value, is_text, numeric, strictly
+from stcmd.language.frames import frame_data
 
 family = Family(__name__)
 
@@ -166,3 +167,29 @@ _LIMITS = {
 }  # fmt: skip
 for _name, _limit in _LIMITS.items():
     family.whole(_name, "")(float(_limit).__float__)
+
+
+def _bare_name(node: Node) -> str:
+    if node.kind != "name":
+        raise StataError(198, "invalid syntax", "frval() takes a link and a variable, by name")
+    return node.value
+
+
+@family.whole("frval", "ww|v", scoped=True)
+def _frval(scope: Scope, link_name: Node, name: Node, unmatched: Any = None) -> Any:
+    """A variable of a linked frame, in each row's partner."""
+    from stcmd.data.frame_links import Link
+
+    data = scope.workspace.data
+    link = Link.of(data, _bare_name(link_name))
+    other = frame_data(scope.workspace, link.frame)
+    rows = link.rows(data, link_name.value, other)
+    partners = rows[scope.row_numbers()] if len(rows) or scope.rows is not None else -1
+    variable = other[_bare_name(name)]
+    if unmatched is None:
+        unmatched = "" if variable.is_string else MISSING
+    if is_text(unmatched) != variable.is_string:
+        raise type_mismatch()
+    found = variable.read(np.atleast_1d(partners)) if other.nobs else variable.missing_values(1)
+    values = np.where(partners >= 0, found, unmatched)
+    return values.item() if scope.rows is None else values

@@ -1,0 +1,1 @@
+"""Several data sets in memory, and links between them."""
