@@ -11,35 +11,34 @@ _BY_REASON = {
         stgen stintcox stintreg stir stjoin stmc stmh stphplot stptime strate streg sts stset
         stsplit stsum stvary ltable""",
     "margins, dydx() does the same work": "mfx",
-    "order and rename do the same work": "aorder move renpfix",
     "foreach and forvalues do the same work": "for",
     "esttab and etable write tables of estimates": "asdoc estout outreg outreg2",
     "community-contributed commands are out of scope": """
         avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar cmogram
-        csdid cvlasso ddml did_imputation did_multiplegt distinct egenmore erepost
+        csdid cvlasso ddml did_imputation did_multiplegt egenmore erepost
         estpost eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist glevelsof
         gquantiles grstyle gtools heatplot iebaltab ieboilstart ivlasso
-        kountry labmask lasso2 listtex logout maptile mdesc missings mmerge oaxaca parmest
+        kountry labmask lasso2 listtex logout maptile missings mmerge oaxaca parmest
         pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rddensity
-        reclink regsave renvars ritest rlasso shp2dta spmap sumstats synth
-        tab2xl table1 table1_mc tabout texsave unique univar winsor winsor2""",
+        reclink regsave ritest rlasso shp2dta spmap sumstats synth
+        tab2xl table1 table1_mc tabout texsave univar winsor""",
     "": """
         alpha ameans arch arima betareg binreg biprobit bitest
-        boxcox bsqreg canon cc cci cf clogit cloglog
-        cluster cmdlog cnsreg compare constraint corrgram cs csi dfuller
+        boxcox bsqreg canon cc cci clogit cloglog
+        cluster cmdlog cnsreg constraint corrgram cs csi dfuller
         dotplot dyndoc eivreg etregress FACtor fmm fp fracreg
         fvset gmm gsem heckprobit hetprobit hetregress icc
-        infile infix insobs inspect intreg ipolate ir iri ivprobit ivtobit kap
+        inspect intreg ir iri ivprobit ivtobit kap
         labelbook ladder lnskew0
         manova mcc mds meglm melogit menbreg meologit mepoisson meprobit meta mhodds
         mixed ml mprobit mvreg nestreg nl nlogit nnmatch
-        nptrend odbc outfile pca pcorr
+        nptrend odbc pca pcorr
         putdocx putexcel putpdf
-        range reg3 roccomp roctab rolling rotate rreg
-        sampsi sem separate sfrancia snapshot
-        sqreg stack stem stepwise suest sureg tabodds
-        translate truncreg tsappend tsfill tssmooth unicode
-        unzipfile var varsoc vec winexec xpose zinb zip zipfile ztest
+        reg3 roccomp roctab rolling rotate rreg
+        sampsi sem sfrancia snapshot
+        sqreg stem stepwise suest sureg tabodds
+        translate truncreg tssmooth unicode
+        var varsoc vec winexec zinb zip ztest
         datasignature expandcl query """,
 }
 

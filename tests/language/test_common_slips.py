@@ -21,7 +21,7 @@ def test_loose_operators(stata, text, value):
         ("keep if x=1", 198, "invalid syntax"),
         ("generate y == 1", 198, "== invalid name"),
         ("list in 0", 198, "'0' invalid observation number"),
-        ("renpfix a b", 199, "command renpfix is not supported by stcmd"),
+        ("fralias a b", 199, "command fralias is not supported by stcmd"),
     ],
 )
 def test_mistakes(stata, line, code, message):
