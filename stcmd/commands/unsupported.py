@@ -12,11 +12,11 @@ _BY_REASON = {
         stsplit stsum stvary ltable""",
     "margins, dydx() does the same work": "mfx",
     "foreach and forvalues do the same work": "for",
-    "esttab and etable write tables of estimates": "asdoc estout outreg outreg2",
+    "esttab, outreg2 and etable write tables of estimates": "asdoc outreg",
     "community-contributed commands are out of scope": """
         avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar cmogram
         csdid cvlasso ddml did_imputation did_multiplegt egenmore erepost
-        estpost eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist glevelsof
+        eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist glevelsof
         gquantiles grstyle gtools heatplot iebaltab ieboilstart ivlasso
         kountry labmask lasso2 listtex logout maptile missings mmerge oaxaca parmest
         pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rddensity
@@ -33,7 +33,7 @@ _BY_REASON = {
         manova mcc mds meglm melogit menbreg meologit mepoisson meprobit meta mhodds
         mixed ml mprobit mvreg nestreg nl nlogit nnmatch
         nptrend odbc pca pcorr
-        putdocx putexcel putpdf
+        putdocx putpdf
         reg3 roccomp roctab rolling rotate rreg
         sampsi sem sfrancia snapshot
         sqreg stem stepwise suest sureg tabodds

@@ -21,14 +21,27 @@ class Entry:
     template: str = "%s"
     starred: bool = False
     between_limits: str = ","
+    label: str | None = None  # over its column
+    row_formats: tuple[str, ...] = ()  # for the first coefficients; `format` is for the rest
+    joined: "tuple[str, Entry] | None" = None  # a delimiter, and what follows it in the same cell
 
-    def cell(self, coefficient: Coefficient, levels: StarLevels) -> Cell:
+    def cell(self, coefficient: Coefficient, levels: StarLevels, row: int = 0) -> Cell:
+        format = self.row_formats[row] if row < len(self.row_formats) else self.format
+        own = self._own_cell(coefficient, levels, format)
+        if not self.joined:
+            return own
+        rest = self.joined[1].cell(coefficient, levels, row)
+        return Cell(own.text + own.stars + self.joined[0] + rest.text, rest.stars)
+
+    def _own_cell(self, coefficient: Coefficient, levels: StarLevels, format: str) -> Cell:
         names = {"ci": ["ci_l", "ci_u"], "abs": ["t"]}.get(self.statistic, [self.statistic])
-        values = [getattr(coefficient, name) for name in names]
+        values = [value for name in names if (value := coefficient.value(name)) is not None]
+        if not values:
+            return Cell()
         if self.statistic == "abs":
             values = [abs(values[0])]
         earned = [symbol for level, symbol in levels if coefficient.p < level and self.starred]
-        shown = self.between_limits.join(number_text(value, self.format) for value in values)
+        shown = self.between_limits.join(number_text(value, format) for value in values)
         number = values[0] if len(values) == 1 and abs(values[0]) < MISSING else None
         return Cell(self.template.replace("%s", shown), "".join(earned[-1:]), number, numeric=True)
 

@@ -1,8 +1,8 @@
 """The coefficients and statistics of stored results, as the table commands need them."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -18,6 +18,8 @@ from stcmd.estimation.store import find_estimates
 from stcmd.language.results import Estimates, Results
 from stcmd.language.workspace import Workspace
 
+MODEL_STATISTICS = ("b", "se", "t", "p", "ci_l", "ci_u", "beta")
+
 
 @dataclass(frozen=True)
 class Coefficient:
@@ -30,6 +32,12 @@ class Coefficient:
     ci_l: float
     ci_u: float
     beta: float  # standardised, where e(beta) has it
+    others: Mapping[str, float] = field(default_factory=dict)  # from further row vectors in e()
+    is_posted: bool = False  # by estpost, so `others` is all that there is
+
+    def value(self, statistic: str) -> float | None:
+        is_own = statistic in MODEL_STATISTICS and not self.is_posted
+        return getattr(self, statistic) if is_own else self.others.get(statistic)
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,10 @@ def some_estimates(workspace: Workspace, names: str) -> list[tuple[str, Estimate
 
 
 def coefficients_of(e: Results, level: float, exponentiate: bool) -> Coefficients:
+    if e.macros.get("cmd") == "estpost":
+        if exponentiate:
+            raise StataError(198, "eform not allowed with the results of estpost")
+        return _posted(e)
     if not isinstance(e, Estimates) or "b" not in e.matrices:
         return {}
     names = e.matrices["b"].columns
@@ -86,11 +98,47 @@ def coefficients_of(e: Results, level: float, exponentiate: bool) -> Coefficient
         dict(zip(beta.columns, beta.values[0].tolist(), strict=True)) if beta is not None else {}
     )
     statistics = np.vstack([statistics[:6], [betas.get(name, MISSING) for name in names]])
+    others = _vectors(e)
     return {
-        column.identity: Coefficient(column, equation, *statistics[:, j].tolist())
+        column.identity: replace(
+            Coefficient(column, equation, *statistics[:, j].tolist()), others=others[names[j]]
+        )
         for j, (column, equation) in enumerate(zip(columns, equations, strict=True))
         if equation in (first, *estimated)  # a base outcome's has no coefficients
     }
+
+
+def _vectors(e: Results) -> dict[str, dict[str, float]]:
+    """For each column name, its value in each row vector that has it."""
+    found: dict[str, dict[str, float]] = {}
+    for statistic, matrix in e.matrices.items():
+        if len(matrix.rows) == 1:
+            for name, value in zip(matrix.columns, matrix.values[0].tolist(), strict=True):
+                found.setdefault(name, {})[statistic] = value
+    return found
+
+
+def _posted(e: Results) -> Coefficients:
+    found: Coefficients = {}
+    for full_name, values in _vectors(e).items():
+        equation, _, name = full_name.rpartition(":")
+        column = LaterColumn((Part(name),), "", equation) if equation else Column((Part(name),))
+        b, se, t, p, low, high, beta = (values.get(one, MISSING) for one in MODEL_STATISTICS)
+        found[column.identity] = Coefficient(
+            column, equation, b, se, t, p, low, high, beta, values, True
+        )
+    return found
+
+
+def by_equation(model: Coefficients) -> dict[str, Coefficients]:
+    """Each equation as a model of its own."""
+    parts: dict[str, Coefficients] = {}
+    for one in model.values():
+        column = Column(one.column.parts, one.column.status)
+        parts.setdefault(one.equation, {})[column.identity] = replace(
+            one, column=column, equation=""
+        )
+    return parts or {"": {}}
 
 
 def all_columns(models: Iterable[Coefficients]) -> list[Column]:

@@ -18,13 +18,26 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.tables.export import TEXT_WRITERS, format_named, write_table, write_text
 from stcmd.output.tables.fixed import fixed_columns
 from stcmd.output.tables.latex import escaped
-from stcmd.output.tables.model import PaperTable, Style
+from stcmd.output.tables.model import Cell, PaperTable, Row, Style
 
 _EDITING = ("prehead", "postfoot", "substitute")
 _ESCAPES: dict[str, Callable[[str], str]] = {"tex": escaped, "html": html.escape}
 _OVERRULED_BY = {
     "stats": ("r2", "ar2", "pr2", "aic", "bic", "scalars", "sfmt", "obslast"),
-    "cells": ("beta", "t", "z", "se", "p", "ci", "wide", "abs", "brackets", "staraux"),
+    "cells": (
+        "beta",
+        "t",
+        "z",
+        "se",
+        "p",
+        "ci",
+        "wide",
+        "abs",
+        "brackets",
+        "staraux",
+        "main",
+        "aux",
+    ),
 }
 _NEEDS_FORMAT = {
     "page": ("tex", "html"),
@@ -49,8 +62,13 @@ _NEEDS_FORMAT = {
     ],
 )
 def esttab(workspace: Workspace, call: Call) -> None:
+    show_or_write(workspace, call, *destination(call))
+
+
+def show_or_write(
+    workspace: Workspace, call: Call, path: Path | None, format: str, is_estout: bool = False
+) -> None:
     options, out = call.options, workspace.out
-    path, format = _destination(call)
     names = call.arguments.body or " ".join(listed_names(workspace))
     table = esttab_table(some_estimates(workspace, names), workspace.data, call.level, options)
     if not (table.body or table.footer):
@@ -61,7 +79,8 @@ def esttab(workspace: Workspace, call: Call) -> None:
         booktabs=options["booktabs"],
         alignment=options["alignment"],
         escape=not options["noescape"],
-        bare=options["plain"],
+        bare=options["plain"] or is_estout,
+        literal_stars=is_estout,
         width=options["width"],
         long=options["longtable"],
         after_header=_filled_in("posthead", table, format, options),
@@ -74,6 +93,10 @@ def esttab(workspace: Workspace, call: Call) -> None:
         if options[winner] and typed:
             out.hint(f"note: {winner}() takes the place of " + ", ".join(typed))
     if options["fragment"]:
+        if is_estout:  # it has notes only when asked for them
+            table = replace(
+                table, footer=[*table.footer, *(Row(Cell(n.text)) for n in table.notes)]
+            )
         table = replace(table, title="", notes=())
     if path is None and format == "txt" and not any(map(options.get, _EDITING)):
         out.line()
@@ -90,7 +113,7 @@ def esttab(workspace: Workspace, call: Call) -> None:
         out.line(f"(output written to {path})")
 
 
-def _destination(call: Call) -> tuple[Path | None, str]:
+def destination(call: Call) -> tuple[Path | None, str]:
     options = call.options
     asked = {
         format

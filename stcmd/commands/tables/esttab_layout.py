@@ -6,9 +6,22 @@ from typing import TypeVar
 
 from stcmd.commands.tables.arguments import StarLevels
 from stcmd.commands.tables.cells import Entry, value_cell
-from stcmd.commands.tables.coefficients import coefficients_of, statistic_of, variable_title
+from stcmd.commands.tables.coefficients import (
+    MODEL_STATISTICS,
+    by_equation,
+    coefficients_of,
+    statistic_of,
+    variable_title,
+)
 from stcmd.commands.tables.esttab_options import DEFAULT_STARS
-from stcmd.commands.tables.esttab_rows import Options, body_rows, columns_per_model, spread
+from stcmd.commands.tables.esttab_rows import (
+    Options,
+    body_rows,
+    columns_per_model,
+    equation_labels,
+    spread,
+)
+from stcmd.commands.tables.transform import transformed
 from stcmd.data.dataset import Dataset
 from stcmd.data.formats import general
 from stcmd.errors import StataError
@@ -35,14 +48,22 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
     stars = [] if options["nostar"] else stars
     b_format = options["b"] or ("%9.0g" if plain else "a3")
     lines = options["cells"] or _entries(b_format, options)
+    lines = [[_checked(entry, models, options) for entry in line] for line in lines]
+    if options["margin"]:
+        _require_effects(models)
+    if options["transform"] and options["eform"]:
+        raise StataError(198, "only one allowed of transform() and eform")
     if any(entry.statistic == "beta" for line in lines for entry in line):
         _require_betas(models, options)
     width = columns_per_model(lines)
     exponentiated = [bool(_nth(options["eform"] or [0], i)) for i in range(len(models))]
     coefficients = [
-        coefficients_of(e, level, eform)
+        transformed(coefficients_of(e, level, eform), options["transform"] or [])
         for (_, e), eform in zip(models, exponentiated, strict=True)
     ]
+    parts = [by_equation(one) if options["unstack"] else {"": one} for one in coefficients]
+    coefficients = [one for part in parts for one in part.values()]
+    equations = [list(part) for part in parts]
     star_room = [
         max(len(symbol) for _, symbol in stars)
         if stars and any(entry.starred for line in lines for entry in line[j : j + 1])
@@ -59,11 +80,18 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
         (16 if options["label"] else 10) if options["compress"] else 20 if options["label"] else 12
     )
     return PaperTable(
-        _header(models, lines, data, options),
+        _header(models, equations, lines, data, options),
         body_rows(coefficients, lines, stars, data, options),
         [
             Row(
-                label, spread([value_cell(statistic_of(e, name), format) for _, e in models], width)
+                label,
+                [
+                    cell
+                    for (_, e), own in zip(models, equations, strict=True)
+                    for cell in spread(
+                        [value_cell(statistic_of(e, name), format)], width * len(own)
+                    )
+                ],
             )
             for name, label, format in _statistics(b_format, options)
         ],
@@ -73,9 +101,33 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
         text_layout=TextLayout(
             options["varwidth"] or stub,
             options["modelwidth"] or (9 if options["compress"] else 12),
-            star_room * len(models),
+            star_room * len(coefficients),
         ),
     )
+
+
+def _checked(entry: Entry, models: Models, options: Options) -> Entry:
+    """Its statistics exist, and have the user's delimiter between them."""
+    name = entry.statistic
+    if name not in (*MODEL_STATISTICS, "ci", "abs") and all(
+        name not in e.matrices for _, e in models
+    ):
+        hint = "there are b, beta, se, t, z, p, ci, ci_l, ci_u, and the row vectors in e()"
+        raise StataError(198, f"none of these results holds e({name})", hint, name)
+    if not entry.joined:
+        return entry
+    delimiter = " " if options["incelldelimiter"] is None else options["incelldelimiter"]
+    return replace(entry, joined=(delimiter, _checked(entry.joined[1], models, options)))
+
+
+def _require_effects(models: Models) -> None:
+    for name, e in models:
+        is_effect = e.macros.get("cmd") == "margins" and "marginal effects" in e.macros.get(
+            "title", ""
+        )
+        if not is_effect and e.macros.get("cmd") != "regress":
+            hint = "store the results of margins, dydx(*) post"
+            raise StataError(321, f"{name} holds no marginal effects", hint)
 
 
 def _require_betas(models: Models, options: Options) -> None:
@@ -98,7 +150,13 @@ def _entries(b_format: str, options: Options) -> list[list[Entry]]:
     b = Entry("b", b_format, starred=not options["staraux"] or options["not"])
     if options["beta"] is not None:
         b = replace(b, statistic="beta", format=options["beta"] or options["b"] or "%12.3f")
-    if options["not"]:
+    if options["nose"] and "se" in asked:
+        raise StataError(198, "only one allowed of se and nose")
+    if (options["aux"] and asked) or (options["main"] and options["beta"] is not None):
+        raise StataError(198, "main() and aux() take the place of beta, t, z, se, p and ci")
+    if options["main"]:
+        b = replace(b, statistic=options["main"][0], format=options["main"][1] or b_format)
+    if options["not"] and not options["aux"]:
         return [[b]]
     name = asked[0] if asked else "t"
     usual = (
@@ -110,33 +168,49 @@ def _entries(b_format: str, options: Options) -> list[list[Entry]]:
     if enclosed is False or (options["plain"] and not enclosed):
         template = "%s"
     second = Entry(statistic, options[name] or usual or b_format, template, options["staraux"])
+    if options["aux"]:
+        second = replace(second, statistic=options["aux"][0], format=options["aux"][1] or b.format)
     return [[b, second]] if options["wide"] else [[b], [second]]
 
 
-def _header(models: Models, lines: list[list[Entry]], data: Dataset, options: Options) -> list[Row]:
+def _header(
+    models: Models,
+    equations: list[list[str]],
+    lines: list[list[Entry]],
+    data: Dataset,
+    options: Options,
+) -> list[Row]:
     width, rows = columns_per_model(lines), []
+    spans, count = [width * len(own) for own in equations], sum(map(len, equations))
     if not options["plain"] if options["numbers"] is None else options["numbers"]:
-        rows.append([Cell(f"({i + 1})", numeric=True, span=width) for i in range(len(models))])
+        rows.append([Cell(f"({i})", numeric=True, span=span) for i, span in enumerate(spans, 1)])
     if not options["nomtitles"] and options["mlabels"] != []:
-        rows.append([Cell(title, span=width) for title in _titles(models, data, options)])
+        titles = _titles(models, data, options)
+        rows.append([Cell(title, span=span) for title, span in zip(titles, spans, strict=True)])
+    if names := equation_labels([name for own in equations for name in own], data, options):
+        rows.append([Cell(names.get(name, ""), span=width) for own in equations for name in own])
     if headings := options["collabels"]:
-        rows.append([Cell(text) for text in (headings + [""] * width)[:width]] * len(models))
+        rows.append([Cell(text) for text in (headings + [""] * width)[:width]] * count)
     elif (options["cells"] or options["plain"]) and lines[0] and headings is None:
-        stacks = ([e.statistic for line in lines for e in line[j : j + 1]] for j in range(width))
-        rows.append([Cell("/".join(stack)) for stack in stacks] * len(models))
-    groups = [_group_row(len(models), width, options)] if options["mgroups"] else []
+        stacks = ([_heading(e) for line in lines for e in line[j : j + 1]] for j in range(width))
+        rows.append([Cell("/".join(stack)) for stack in stacks] * count)
+    groups = [_group_row(spans, options)] if options["mgroups"] else []
     return groups + [Row(Cell(), cells) for cells in rows]
 
 
-def _group_row(count: int, width: int, options: Options) -> Row:
+def _heading(entry: Entry) -> str:
+    own = entry.statistic if entry.label is None else entry.label
+    return own + entry.joined[0] + _heading(entry.joined[1]) if entry.joined else own
+
+
+def _group_row(spans: list[int], options: Options) -> Row:
     groups = options["mgroups"]
-    starts = [0, *(i * width for i, start in enumerate(groups["pattern"][:count]) if start and i)]
+    pattern = groups["pattern"][: len(spans)]
+    starts = [0, *(sum(spans[:i]) for i, start in enumerate(pattern) if start and i)]
     if len(groups["words"]) > len(starts):
         raise StataError(198, "mgroups() has more titles than its pattern() has groups")
     cells, below = [], ""
-    for title, start, end in zip(
-        groups["words"], starts, [*starts[1:], count * width], strict=False
-    ):
+    for title, start, end in zip(groups["words"], starts, [*starts[1:], sum(spans)], strict=False):
         before, after = (groups[n].replace("@span", str(end - start)) for n in ("prefix", "suffix"))
         latex = before + (title if options["noescape"] else escaped(title)) + after
         cells.append(Cell(before + title + after, span=end - start, latex=latex))
@@ -151,7 +225,10 @@ def _titles(models: Models, data: Dataset, options: Options) -> list[str]:
         return (given + names[len(given) :])[: len(models)]
     if options["plain"] if options["depvars"] is None else not options["depvars"]:
         return names
-    depvars = [e.macros.get("depvar", name) for name, e in models]
+    depvars = [
+        e.macros.get("depvar", "" if e.macros.get("cmd") == "estpost" else name)
+        for name, e in models
+    ]
     return [variable_title(name, data) for name in depvars] if options["label"] else depvars
 
 
@@ -187,6 +264,8 @@ def _notes(
     if options["nonotes"]:
         return []
     parts = ["Standardized beta coefficients"] if options["beta"] is not None else []
+    parts += [f"{options['main'][0]} coefficients"] if options["main"] else []
+    parts += ["Marginal effects"] * options["margin"]
     if any(eform):
         numbers = ", ".join(f"({i})" for i, exponentiated in enumerate(eform, 1) if exponentiated)
         parts.append("Exponentiated coefficients" + ("" if all(eform) else f" in {numbers}"))
@@ -198,6 +277,8 @@ def _notes(
         "p": "p-values",
         "ci": f"{general(level)}% confidence intervals",
     }
+    if options["aux"]:
+        what[second.statistic] = second.statistic
     if second.statistic in what:
         below = "in second column" if options["wide"] else "in second row"
         where = {"(": "in parentheses", "[": "in brackets"}.get(second.template[0], below)

@@ -1,6 +1,8 @@
 """The options of esttab."""
 
+import re
 from dataclasses import replace
+from functools import reduce
 
 from stcmd.commands.tables.arguments import (
     LINES,
@@ -9,6 +11,7 @@ from stcmd.commands.tables.arguments import (
     PAIRS,
     WORDS,
     StarLevels,
+    checked_format,
     listing,
     pairs,
     star_levels,
@@ -16,7 +19,7 @@ from stcmd.commands.tables.arguments import (
     words,
 )
 from stcmd.commands.tables.cells import Entry
-from stcmd.errors import StataError
+from stcmd.commands.tables.transform import TRANSFORMS
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import parse_options
 from stcmd.language.parsing.options import LEVEL, NUMLIST, TEXT, choice, integer, raw, read_options
@@ -35,8 +38,10 @@ FORMAT_OPTIONS = {
 }
 # Unlike other lists, this one is split inside brackets too.
 _MARKS = Argument("marks", lambda text, workspace: words(text) if '"' in text else text.split())
+_JOINT = re.compile(r"&(?![^(]*\))")
 _CELL_OPTIONS = [
-    Option("Fmt", "", NUMBER_FORMAT, "%9.0g"),
+    Option("Fmt", "", NUMBER_FORMATS, []),
+    Option("Label", "", TEXT),
     Option("Star", ""),
     Option("par", "", _MARKS, bare=[]),
 ]
@@ -57,15 +62,19 @@ def _cells(text: str, workspace: Workspace) -> list[list[Entry]]:
     if text == "none":
         return [[]]
     lines = []
-    for line in words(text):
+    usual = ""  # the first statistic's format is that of the others
+    for line in words(re.sub(r"\s+&\s+", "&", text)):
         entries = []
-        for typed in parse_options(line[1:-1] if line.startswith("(") else line):
-            name = "t" if typed.name == "z" else typed.name
-            if name not in ("b", "se", "t", "p", "ci", "ci_l", "ci_u", "beta"):
-                hint = "cells() takes b, beta, se, t, z, p, ci, ci_l and ci_u"
-                raise StataError(198, f"cells({name}) is not supported by stcmd", hint, name)
-            chosen = read_options(parse_options(typed.argument or ""), _CELL_OPTIONS, workspace)
-            entries.append(_entry(name, chosen["fmt"], chosen["par"], chosen["star"]))
+        for cell in words(line[1:-1] if line.startswith("(") else line):
+            parts = []
+            for typed in (one for part in _JOINT.split(cell) for one in parse_options(part)):
+                chosen = read_options(parse_options(typed.argument or ""), _CELL_OPTIONS, workspace)
+                *first, format = chosen["fmt"] or [usual or "%9.0g"]
+                usual = usual or format
+                name = "t" if typed.name == "z" else typed.name
+                entry = _entry(name, format, chosen["par"], chosen["star"])
+                parts.append(replace(entry, label=chosen["label"], row_formats=tuple(first)))
+            entries.append(reduce(lambda rest, one: replace(one, joined=(" ", rest)), parts[::-1]))
         lines.append(entries)
     if not lines or not all(lines):
         raise ValueError("it takes statistics, such as b(star) se(par), or none")
@@ -87,6 +96,14 @@ def _with_format(spelling: str, help: str) -> Option:
     return Option(spelling, help, NUMBER_FORMAT, bare="")
 
 
+def _vector(text: str, workspace: Workspace) -> tuple[str, str]:
+    name, *format = words(text) or [""]
+    if not name or format[1:]:
+        raise ValueError("it takes a name, and perhaps a format")
+    return name, checked_format(format[0]) if format else ""
+
+
+_VECTOR = Argument("name [fmt]", _vector)
 _STARS = Argument("symbol p ...", _stars)
 _NAMES = listing("names[, relax]", Option("Relax", ""))
 _SUBSTITUTIONS = Argument("old new ...", lambda text, workspace: pairs(text))
@@ -118,6 +135,15 @@ OPTIONS = [
     Option("not", "show only the coefficients"),
     Option(
         "Cells", "say exactly what to show, as in b(star fmt(3)) se(par)", Argument("list", _cells)
+    ),
+    Option("nose", "no standard errors; the default"),
+    Option("main", "show this vector of e() in place of the coefficients", _VECTOR),
+    Option("aux", "show this vector of e() as the second number", _VECTOR),
+    Option("INCELLdelimiter", "what separates statistics that & joins in cells()", TEXT),
+    Option("UNStack", "put equations, or the groups of estpost, side by side"),
+    Option("Margin", "the results are marginal effects, from margins, post or from regress"),
+    Option(
+        "TRANSform", "show a function of the coefficients @, given with its derivative", TRANSFORMS
     ),
     Option("wide", "put the second number beside the coefficient"),
     Option("PArentheses", "parentheses around the second number; the default", negatable=True),
@@ -169,7 +195,9 @@ OPTIONS = [
     Option("MLabels", "the same as mtitles(), or none", _HEADINGS),
     Option("NUMbers", "number the models; the default", negatable=True),
     Option("MGRoups", "titles over groups of models; a 1 in the pattern starts a group", _GROUPS),
-    Option("EQLabels", "no row for the equation's name", choice("none")),
+    Option(
+        "EQLabels", "names for the equations, or none", listing("list|none", Option("none", ""))
+    ),
     Option("COLLabels", "headings for a model's columns, or none", _HEADINGS),
     Option("LEGend", "explain the stars, even with nonotes or plain"),
     Option("noABbrev", "do not cut labels at varwidth()"),

@@ -42,18 +42,18 @@ def body_rows(
     rows: list[Row] = []
     first = first_equations(models)
     main, last = "main" if len(first) > 1 else "".join(first), None
-    for column in shown if lines[0] else []:
+    names = equation_labels([equation_of(column) or main for column in shown], data, options)
+    for place, column in enumerate(shown if lines[0] else []):
         own, equation = [], equation_of(column) or main
-        is_headed = equation != last and equation != "" and not options["eqlabels"]
+        is_headed = equation != last and equation in names
         if is_headed:
-            title = variable_title(equation, data) if options["label"] else equation
-            rows.append(Row(Cell(title), gap_above=gaps and bool(rows)))
+            rows.append(Row(Cell(names[equation]), gap_above=gaps and bool(rows)))
         last = equation
         for number, line in enumerate(lines):
             cells = []
             for model in models:
                 found = model.get(column.identity)
-                filled = [entry.cell(found, stars) for entry in line] if found else []
+                filled = [entry.cell(found, stars, place) for entry in line] if found else []
                 cells += filled + [Cell()] * (width - len(filled))
             label = Cell() if number else Cell(_label(column, data, options))
             own.append(Row(label, cells))
@@ -69,6 +69,15 @@ def body_rows(
         cells = spread([Cell(yes if answer else no) for answer in answers], width)
         rows.append(Row(Cell(name), cells, gap_above=gaps and bool(rows)))
     return rows
+
+
+def equation_labels(equations: Sequence[str], data: Dataset, options: Options) -> dict[str, str]:
+    """For the equations that get a heading."""
+    typed = options["eqlabels"] or {"words": [], "none": False}
+    if typed["none"] or typed["words"] == ["none"]:
+        return {}
+    usual = {e: variable_title(e, data) if options["label"] else e for e in equations if e}
+    return usual | dict(zip(usual, typed["words"], strict=False))
 
 
 def columns_per_model(lines: list[list[Entry]]) -> int:
@@ -127,7 +136,7 @@ def _chosen(columns: list[Column], hidden: list[Column], options: Options) -> li
         return matching(columns, typed["words"], typed["relax"]) if typed else []
 
     hidden = hidden + named("drop")
-    transformed = options["eform"] or options["beta"] is not None
+    transformed = options["eform"] or options["beta"] is not None or options["margin"]
     if options["constant"] is False or (transformed and not options["constant"]):
         hidden += [column for column in columns if not column.parts]
     statuses = {"": True, "base": options["baselevels"]}

@@ -12,6 +12,7 @@ from stcmd.output.tables.latex import as_latex
 from stcmd.output.tables.markdown import as_markdown
 from stcmd.output.tables.model import PaperTable, Style
 from stcmd.output.tables.rtf import as_rtf
+from stcmd.output.tables.spreadsheet_xml import as_spreadsheet_xml
 
 TEXT_WRITERS: dict[str, Callable[[PaperTable, Style], str]] = {
     "txt": as_text,
@@ -21,6 +22,7 @@ TEXT_WRITERS: dict[str, Callable[[PaperTable, Style], str]] = {
     "tex": as_latex,
     "html": as_html,
     "rtf": as_rtf,
+    "xml": as_spreadsheet_xml,
 }
 FORMATS = (*TEXT_WRITERS, "xlsx", "docx")
 _OTHER_NAMES = {"htm": "html", "markdown": "md", "latex": "tex", "tab": "tsv", "log": "txt"}

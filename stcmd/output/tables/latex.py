@@ -112,4 +112,4 @@ def _set(cell: Cell, style: Style) -> str:
     # In a column of their own type, dcolumn and siunitx set the minus sign.
     if cell.numeric and not (style.alignment and cell.number is not None):
         text = text.replace("-", r"\(-\)")
-    return text + (starred(cell.stars) if cell.stars else "")
+    return text + (starred(cell.stars) if cell.stars and not style.literal_stars else cell.stars)

@@ -79,6 +79,7 @@ class Style:
     # LaTeX: the user's own lines, in place of the rule under the header or above the footer
     after_header: Sequence[str] | None = None
     before_footer: Sequence[str] | None = None
+    literal_stars: bool = False  # LaTeX: as typed, not as a superscript
     bare: bool = False  # CSV for programs to read, not spreadsheets
 
 

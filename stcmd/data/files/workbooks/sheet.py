@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from html import unescape
 
 from openpyxl.formula.translate import Translator
@@ -20,7 +21,7 @@ from stcmd.data.files.workbooks.markup import (
     with_attribute,
 )
 from stcmd.data.files.workbooks.reading import LAST_COLUMN, LAST_ROW
-from stcmd.data.files.workbooks.styles import Styles
+from stcmd.data.files.workbooks.styles import Look, Styles
 from stcmd.errors import StataError
 
 LONGEST_CELL = 32_767
@@ -97,6 +98,19 @@ class Sheet:
             self._write_row(number, enumerate(values, column))
             if number in self.watched:
                 self.written |= {(number, n): value for n, value in enumerate(values, column)}
+
+    def restyle(self, rows: range, columns: range, look: Look) -> None:
+        """Change how these cells look, and keep what they hold."""
+        derived = cache(lambda style: self._styles().with_look(style, look))
+        for number in rows:
+            start, cells = self._cells_of(number)
+            for place in columns:
+                empty = f'<{self._prefix}c r="{get_column_letter(place)}{number}"/>'
+                cell = next(_CELL.finditer(cells.get(place) or empty))
+                style = derived(int(attribute(cell["start"], "s") or 0))
+                cells[place] = closed(with_attribute(cell["start"], "s", style), cell["inside"])
+            self._rows[number] = closed(start, "".join(cells[place] for place in sorted(cells)))
+        self.is_changed, self._last_column = True, max(self._last_column, columns[-1])
 
     def xml(self) -> str:
         head = self._head
