@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 from stcmd.commands.tables.arguments import StarLevels
 from stcmd.commands.tables.coefficients import Coefficient
 from stcmd.data.formats import format_value
-from stcmd.data.missing import MISSING
+from stcmd.data.missing import MISSING, number_or_missing
 from stcmd.output.tables.model import Cell
 
 _MOST_DIGITS = 9  # on either side of the point, before an adaptive format turns to e-notation
@@ -56,7 +57,11 @@ def value_cell(value: float | str | None, format: str, template: str = "%s") -> 
 
 def number_text(value: float, format: str) -> str:
     if format.startswith("a"):
+        value = number_or_missing(value)
         format = _adaptive(value, int(format[1:]))
+        decimals = int(format[:-1].partition(".")[2])
+        if (Fraction(value) * 10**decimals).denominator == 2:  # esttab shows 6179.25 as 6179.3
+            value = math.nextafter(value, 2 * value)
     return format_value(value, format).strip()
 
 
