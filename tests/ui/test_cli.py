@@ -61,10 +61,10 @@ def test_a_log_with_the_name_of_the_batch_log_is_that_log():
 
 
 def test_check_runs_nothing(capsys):
-    Path("a.do").write_text("display 6 * 7\nxtreg y x\n")
+    Path("a.do").write_text("display 6 * 7\nstcox y x\n")
     assert main(["--check", "a.do"]) == 1
     out = capsys.readouterr().out
-    assert "a.do:2: command xtreg is not supported by stcmd" in out
+    assert "a.do:2: command stcox is not supported by stcmd" in out
     assert "42" not in out
 
 
@@ -92,12 +92,12 @@ def test_a_bug_is_called_one_and_shows_no_traceback(stata, capsys, monkeypatch):
     assert "TypeError at commands/session/help.py" in err
     assert "Traceback" not in out + err
     with pytest.raises(TypeError):
-        stata("help")
+        stata("help contents")
 
 
 def test_ctrl_c_exits_with_130(capsys, monkeypatch):
     monkeypatch.setattr("stcmd.commands.session.help.subjects", partial(signal.raise_signal, 2))
-    assert main(["-c", "help"]) == 130
+    assert main(["-c", "help contents"]) == 130
     assert capsys.readouterr().out == "--Break--\nr(1);\n"
 
 

@@ -153,7 +153,7 @@ def test_a_bug_does_not_end_the_session(start, tmp_path):
         "main()\n"
     )
     terminal = start("-u", "apple", program=["faulty.py"])
-    assert "this is a bug in stcmd" in terminal.type("help\r")
+    assert "this is a bug in stcmd" in terminal.type("help contents\r")
     assert "Traceback" not in terminal.text
     assert "\n10\n" in terminal.type("count\r").replace("  10", "10")
 

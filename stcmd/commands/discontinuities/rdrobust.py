@@ -107,7 +107,8 @@ def rdrobust(workspace: Workspace, call: Call) -> None:
         stored[name] = Matrix.of(getattr(found, name))
     labels, estimates, errors = ["RD_Estimate"], [main["tau_cl"]], [main["se_tau_cl"]]
     if call.options["all"]:
-        labels, estimates, errors = list(_METHODS.values()), *map(np.ravel, (found.coef, found.se))
+        labels = list(_METHODS.values())
+        estimates, errors = (np.ravel(own).tolist() for own in (found.coef, found.se))
     stored["b"] = Matrix.of(estimates, ["y1"], labels)
     stored["V"] = Matrix.of(np.diag(np.square(errors)), labels, labels)
     design.post(found, stored, columns=tuple(Column((Part(label),)) for label in labels))
@@ -119,7 +120,8 @@ def _degrees(found: Any) -> dict[str, tuple[Any, int]]:
 
 def _add_estimates(table: Table, call: Call, *columns: Any) -> dict[str, float]:
     """`columns` hold each method's estimate, error, z, p-value and limits."""
-    rows, stored = np.column_stack([np.reshape(np.asarray(c, float), (3, -1)) for c in columns]), {}
+    rows = np.column_stack([np.reshape(np.asarray(c, float), (3, -1)) for c in columns])
+    stored: dict[str, float] = {}
     table.rule(80)
     interval = f"[{general(call.level)}% Conf. Interval]".rjust(24)
     table.add("Method ".rjust(19), BAR, "   Coef.    Std. Err.    z     P>|z|" + interval)

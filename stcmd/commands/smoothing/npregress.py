@@ -208,7 +208,8 @@ def _bandwidths(call: Call, model: KernelRegression, with_effects: bool) -> tupl
         if call[option] and len(call[option] or ()) != needed:
             raise StataError(503, "conformability error", f"{option.name}() needs {needed} values")
     both = call[_BOTH] or []
-    widths = np.array(both[:size] or call[_FOR_MEAN] or model.cross_validated_widths())
+    for_mean, for_slopes = call[_FOR_MEAN], call[_FOR_SLOPES]
+    widths = np.array(both[:size] or for_mean or model.cross_validated_widths())
     if np.isnan(widths).any():
         raise StataError(498, "no bandwidth could be found", "write i. before a discrete covariate")
     if (widths[model.discrete] > 1).any():
@@ -216,7 +217,7 @@ def _bandwidths(call: Call, model: KernelRegression, with_effects: bool) -> tupl
     # The best bandwidth for a slope shrinks more slowly with n than that for a mean.
     q = np.count_nonzero(~model.discrete)
     wider = np.where(model.discrete, 1, len(model.y) ** (1 / (q + 4) - 1 / (q + 6)))
-    return widths, np.array(both[size:] or call[_FOR_SLOPES] or widths * wider)
+    return widths, np.array(both[size:] or for_slopes or widths * wider)
 
 
 def _save(call: Call, depvar: str, effects: list[Column], results: Array, mask: Array) -> None:

@@ -1,12 +1,14 @@
 """The one maximum-likelihood driver."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.cores import blas_threads, side_by_side
 from stcmd.engines.likelihoods.likelihood import Likelihood
 from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.newton import MOST_ITERATIONS, Ascent, climb
@@ -19,6 +21,9 @@ from stcmd.engines.regression.equations import (
 from stcmd.engines.regression.regressors import Regressors, inverse
 from stcmd.engines.regression.wald import model_test
 from stcmd.engines.sandwich import Sampling, index_sandwich
+
+_Part = TypeVar("_Part")
+_BLOCKS_AT_ONCE = 32  # each holds a matrix of information until it is added
 
 
 @dataclass(frozen=True)
@@ -121,21 +126,34 @@ class _Surface:
         return self.equations.coordinates.original(coefficients)
 
     def height(self, index: Array) -> float:
-        total = self.constant_term
-        with np.errstate(all="ignore"):  # a trial step may leave the parameter space
-            for rows in row_blocks(len(self.weights)):
+        def part(rows: slice) -> float:
+            with np.errstate(all="ignore"):  # a trial step may leave the parameter space
                 terms = self.likelihood.log_likelihood(self.y[..., rows], index[:, rows])
-                total += float(self.weights[rows] @ terms)
-        return total
+                return float(self.weights[rows] @ terms)
+
+        return sum(self._each(part, list(row_blocks(len(self.weights)))), self.constant_term)
+
+    def _each(self, work: Callable[[Any], _Part], blocks: Sequence[Any]) -> list[_Part]:
+        """The results come in order, so their sum does not depend on the cores."""
+        if len(blocks) == 1:
+            return [work(blocks[0])]
+        with blas_threads(1):
+            return side_by_side(work, blocks, len(self.weights))
 
     def newton_step(self, index: Array) -> tuple[Array, float]:
-        gradient, information = np.zeros_like(self.gradient), np.zeros_like(self.information)
-        for rows, block in self.equations.blocks():
-            weights = self.weights[rows]
+        def part(piece: tuple[slice, Equations]) -> tuple[Array, Array]:
+            (rows, block), weights = piece, self.weights[piece[0]]
             with np.errstate(all="ignore"):  # what is not finite ends as no convergence
                 scores, curvatures = self.likelihood.derivatives(self.y[..., rows], index[:, rows])
-            gradient += block.cross([weights * score for score in scores])
-            information += block.gram((pair, weights * own) for pair, own in curvatures.items())
+            curvature = block.gram((pair, weights * own) for pair, own in curvatures.items())
+            return block.cross([weights * score for score in scores]), curvature
+
+        gradient, information = np.zeros_like(self.gradient), np.zeros_like(self.information)
+        blocks = list(self.equations.blocks())
+        for start in range(0, len(blocks), _BLOCKS_AT_ONCE):
+            for slopes, curvature in self._each(part, blocks[start : start + _BLOCKS_AT_ONCE]):
+                gradient += slopes
+                information += curvature
         self.gradient, self.information = gradient, information
         factor = OrderedCholesky(information)
         if factor.rank < len(gradient) and (uphill := _uphill(information, gradient)) is not None:

@@ -58,7 +58,8 @@ class RandomStream:
         """The next 64-bit outputs, without moving on. They must not be written to."""
         if (lacking := self._used + count - len(self._blocks)) > 0:
             start = self._block_start()
-            self._hold(_extended(self._blocks[start:], lacking), self._used - start)
+            longer = _extended(self._blocks[start:], lacking, self.worth_compiling(lacking))
+            self._hold(longer, self._used - start)
         return self._words[self._used : self._used + count]
 
     def words(self, count: int) -> Array:
@@ -93,11 +94,11 @@ def _tempered(y: Array) -> Array:
     return y
 
 
-def _extended(blocks: Array, lacking: int) -> Array:
+def _extended(blocks: Array, lacking: int, compiling: bool) -> Array:
     """The blocks, followed by enough new ones for `lacking` more words."""
     longer = np.empty(len(blocks) + (lacking + _SIZE - 1) // _SIZE * _SIZE, dtype=np.uint64)
     longer[: len(blocks)] = blocks
-    if lacking > _MANY and "numba" in sys.modules:  # not worth importing numba for
+    if compiling:
         _compiled_twist()(longer, len(blocks))
     else:
         for start in range(len(blocks), len(longer), _SIZE):

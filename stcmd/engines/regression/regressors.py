@@ -122,6 +122,8 @@ class Regressors:
         """X' diag(w) Z for weights of either sign."""
         if other is self and weights.min() >= 0:
             return self.gram(weights)
+        if other is self and weights.max() <= 0:
+            return -self.gram(-weights)
         if other is self and self.design.sparse is not None:
             return self.gram(np.maximum(weights, 0)) - self.gram(np.maximum(-weights, 0))
         weighted = self.design.to_array() * weights
