@@ -72,6 +72,7 @@ def import_delimited(workspace: Workspace, call: Call) -> None:
         rows=given["rowrange"],
         columns=given["colrange"],
         keep_blank_rows=given["emptylines"] == "include",
+        keep_bare_delimiters=given["varnames"] == 0 and not given["emptylines"],
         strip_all_quotes=given["stripquotes"] == "yes",
         most_quoted_rows=given["maxquotedrows"],
     )

@@ -43,6 +43,7 @@ class TextOptions:
     rows: Span = (1, None)
     columns: Span = (1, None)
     keep_blank_rows: bool = False
+    keep_bare_delimiters: bool = False  # rows of empty cells, though not empty lines
     strip_all_quotes: bool = False
     most_quoted_rows: int | None = None
 
@@ -150,7 +151,14 @@ def _body(
     first = next(records, None)
     rows = chain([first], records) if first else iter(())
     model_row = headings or next((row.cells for row in rows if any(row.cells)), [])
-    body = Body(text, dialect, model_row, options.keep_blank_rows, options.most_quoted_rows)
+    body = Body(
+        text,
+        dialect,
+        model_row,
+        options.keep_blank_rows,
+        options.most_quoted_rows,
+        options.keep_bare_delimiters,
+    )
     if first and options.rows[1] is None:
         body.add_rest(first.start, first.line)
     elif first and options.rows[1]:

@@ -42,11 +42,13 @@ class Body:
         model_row: list[str],
         keep_blank_rows: bool,
         most_quoted_rows: int | None,
+        keep_bare_delimiters: bool = False,
     ) -> None:
         self.text, self.dialect = text, dialect
         self.width = len(model_row)
         self.fewest_cells = used_width(model_row)
         self.keep_blank_rows = keep_blank_rows
+        self.keep_bare_delimiters = keep_bare_delimiters
         self.most_quoted_rows = most_quoted_rows
         self.pieces: list[list[pa.ChunkedArray]] = []
         self.nobs = 0
@@ -98,7 +100,7 @@ class Body:
             if any(record.cells) or record.has_quotes:
                 self._inspect(record)
                 rows.append(record.cells)
-            elif self.keep_blank_rows:
+            elif self.keep_blank_rows or (self.keep_bare_delimiters and len(record.cells) > 1):
                 rows.append([""])
             else:
                 self.blank_rows += len(record.cells) > 1
@@ -160,6 +162,8 @@ class Body:
         if not self.width or self.keep_blank_rows or self.most_quoted_rows:
             return None
         columns = regular_columns(self.text, self.dialect, self.width, start, end)
+        if columns and self.keep_bare_delimiters and _blank_rows(columns).any():
+            return None
         if columns and self.text.find(b'"', start, end) >= 0:
             # Arrow does not tell `""` from nothing, or count the lines of a value.
             if _blank_rows(columns).any():

@@ -119,6 +119,7 @@ def test_files_as_people_have_them_read_like_the_clean_one(stata, read, text, sa
         ("a,b\tc\n1,2\t3\n", r'delimiters("\t,")', {"a": [1], "b": [2], "c": [3]}),
         ("a::b\n1::x:y\n", 'delimiters("::", asstring)', {"a": [1], "b": ["x:y"]}),
         ("  a   b\n 10   2\n", 'delimiters(" ", collapse)', {"a": [10], "b": [2]}),
+        ("1,2\n,\n\n", "varnames(nonames)", {"v1": [1, MISSING], "v2": [2, MISSING]}),
         ("a,b\n1,2\n,\n", "emptylines(include)", {"a": [1, MISSING], "b": [2, MISSING]}),
         ('a,b,c\n1,"x,y"\n', "bindquotes(nobind)", {"a": [1], "b": ["x"], "c": ["y"]}),
         ('a,b\n1,"x"\n', "stripquotes(no)", {"a": [1], "b": ['"x"']}),
