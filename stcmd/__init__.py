@@ -4,7 +4,7 @@ The Python API loads on first use, so that the command line starts at once. Type
 __init__.pyi instead.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 _HOMES = {
     "CommandError": "stcmd.ui.session",
     "Result": "stcmd.ui.session",
