@@ -24,6 +24,8 @@ def available_memory() -> int:
     room = [sys.maxsize]
     with suppress(AttributeError, ValueError, OSError):  # Windows has no sysconf
         room.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") - resident)
+    if sys.platform == "win32":
+        room.append(_room_on_windows())
     for path in _CGROUP_LIMITS:
         with suppress(ValueError, OSError):  # "max" means no limit
             room.append(int(Path(path).read_text()) - resident)
@@ -34,6 +36,21 @@ def available_memory() -> int:
         if limit != resource.RLIM_INFINITY:
             room.append(limit - mapped)
     return max(min(room), 0)
+
+
+if sys.platform == "win32":
+
+    def _room_on_windows() -> int:
+        """Physical memory, or what the system can still promise if that is less."""
+        import ctypes
+        import struct
+
+        layout = struct.Struct("2I7Q")  # MEMORYSTATUSEX, which starts with its own size
+        status = ctypes.create_string_buffer(struct.pack("I", layout.size), layout.size)
+        if not ctypes.windll.kernel32.GlobalMemoryStatusEx(status):
+            return sys.maxsize
+        _, _, physical, _, _, uncommitted, *_ = layout.unpack(status.raw)
+        return min(physical, uncommitted)
 
 
 def _bytes_in_use() -> tuple[int, int]:

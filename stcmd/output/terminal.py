@@ -28,7 +28,8 @@ class TerminalWriter(Writer):
     def __init__(self, stream: TextIO, hints: TextIO) -> None:
         super().__init__(stream, hints)
         console = Console(file=stream)
-        self._coloured = console.color_system is not None and not console.no_color
+        plain = console.no_color or console.legacy_windows  # which would print the escape codes
+        self._coloured = console.color_system is not None and not plain
         self._drawer = LineDrawer(cell_len) if console.encoding.startswith("utf") else None
 
     def write(self, lines: Sequence[Line], end: str = "\n") -> None:

@@ -1,5 +1,7 @@
 """The transcript: what commands print, and where it goes."""
 
+import errno
+import sys
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -9,6 +11,12 @@ from typing import TextIO
 from stcmd.errors import StataError
 from stcmd.output.diagnosis import diagnosis
 from stcmd.output.text import Line, Span, Table, as_line, plain
+
+
+def _raise_if_pipe_closed(error: OSError) -> None:
+    """Windows reports a pipe whose reader has left as an invalid argument."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL:
+        raise BrokenPipeError(errno.EPIPE, "Broken pipe") from error
 
 
 class Writer:
@@ -21,7 +29,11 @@ class Writer:
     def write(self, lines: Sequence[Line], end: str = "\n") -> None:
         if self.stream:
             texts = [plain(line).rstrip(" ") if end else plain(line) for line in lines]
-            self.stream.write("\n".join(texts) + end)
+            try:
+                self.stream.write("\n".join(texts) + end)
+            except OSError as error:
+                _raise_if_pipe_closed(error)
+                raise
 
     def hint(self, text: str) -> None:
         if self.hints:
@@ -30,7 +42,11 @@ class Writer:
 
     def flush(self) -> None:
         if self.stream:
-            self.stream.flush()
+            try:
+                self.stream.flush()
+            except OSError as error:
+                _raise_if_pipe_closed(error)
+                raise
 
     @property
     def shows_progress(self) -> bool:

@@ -62,10 +62,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _collect_less_garbage()
     try:
+        from stcmd.output.transcript import Writer
         from stcmd.ui.run import run
 
         status = run(flags)
-        sys.stdout.flush()
+        Writer(sys.stdout).flush()
     except KeyboardInterrupt:
         print("--Break--\nr(1);")
         return 130

@@ -1,6 +1,7 @@
 """Standard output as the transcript's screen."""
 
 import io
+import os
 import shutil
 import sys
 
@@ -11,6 +12,10 @@ _NARROWEST, _WIDEST = 40, 255  # the range of `set linesize`
 
 def standard_screen(silent: bool) -> Writer:
     """Plain text, or colour and drawn lines on a terminal."""
+    if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:
+        for stream in (sys.stdout, sys.stderr):  # redirected, they would use the local code page
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors=stream.errors)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a label must not stop a run in an ASCII locale
     if silent:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+pytest.importorskip("termios", reason="needs a Unix pseudo-terminal")
 pexpect = pytest.importorskip("pexpect")
 pyte = pytest.importorskip("pyte")
 

@@ -23,7 +23,11 @@ def writing(path: Path, replace: bool) -> Iterator[Path]:
             os.fsync(written.fileno())
         if target.exists():
             _copy_permissions(target, draft)
-        draft.replace(target)
+        try:
+            draft.replace(target)
+        except PermissionError as error:  # Windows does not replace a file that is open
+            hint = "close it in any program that has it open, or choose another name"
+            raise StataError(608, f"file {path} cannot be modified or erased", hint) from error
     except BrokenPipeError:
         raise
     except OSError as error:

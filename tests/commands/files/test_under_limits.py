@@ -11,7 +11,7 @@ import pytest
 
 from stcmd.data.files.atomic import writing
 
-resource = pytest.importorskip("resource")
+resource = pytest.importorskip("resource", reason="needs the resource limits of Unix")
 
 
 def run_capped(commands, caps, *python_flags):

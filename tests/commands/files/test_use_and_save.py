@@ -82,6 +82,7 @@ def test_a_full_disk_leaves_the_old_file_whole(stata, command, monkeypatch):
     assert Path("f.x").read_text() == "precious"
 
 
+@pytest.mark.skipif(os.name == "nt", reason="needs the links and permission bits of Unix")
 def test_a_link_is_followed_and_permissions_stay(stata):
     Path("real.dta").touch(0o640)
     Path("link.dta").symlink_to("real.dta")

@@ -61,7 +61,7 @@ def test_a_worker_killed_midway_costs_nothing(stata, made, cluster, thinned):
                 for worker in [name for name, tasks in watcher.processing().items() if tasks][:1]:
                     if thinned:
                         watcher.amm.run_once()
-                    os.kill(processes[worker], signal.SIGKILL)
+                    os.kill(processes[worker], getattr(signal, "SIGKILL", signal.SIGTERM))
                     killed.append(worker)
 
         killer = threading.Thread(target=kill_a_busy_worker)
@@ -79,6 +79,7 @@ def test_an_unreachable_scheduler_is_a_clear_error(stata):
     assert (error.code, "could not connect" in error.message) == (677, True)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
 def test_ctrl_c_stops_a_long_lasso(stata):
     long = "xpologit y d1, controls(c.(x1-x40)##c.(x1-x40)) selection(cv) resample(200)"
     call = [sys.executable, "-u", "-m", "stcmd", "-u", "synthetic", "-c", "display 1", "-c", long]
