@@ -11,12 +11,11 @@ _BY_REASON = {
         stgen stintcox stintreg stir stjoin stmc stmh stphplot stptime strate streg sts stset
         stsplit stsum stvary ltable""",
     "margins, dydx() does the same work": "mfx",
-    "foreach and forvalues do the same work": "for",
     "esttab, outreg2 and etable write tables of estimates": "asdoc outreg",
     "community-contributed commands are out of scope": """
         avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar cmogram
         csdid cvlasso ddml did_imputation did_multiplegt egenmore erepost
-        eventstudyinteract fcollapse fre fs ftools gcollapse gegen geodist glevelsof
+        eventstudyinteract fcollapse fs ftools gcollapse gegen geodist glevelsof
         gquantiles grstyle gtools heatplot iebaltab ieboilstart ivlasso
         kountry labmask lasso2 listtex logout maptile missings mmerge oaxaca parmest
         pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rddensity
@@ -28,7 +27,7 @@ _BY_REASON = {
         cluster cmdlog cnsreg constraint corrgram cs csi dfuller
         dotplot dyndoc eivreg etregress FACtor fmm fp fracreg
         fvset gmm gsem heckprobit hetprobit hetregress icc
-        inspect intreg ir iri ivprobit ivtobit kap
+        intreg ir iri ivprobit ivtobit kap
         labelbook ladder lnskew0
         manova mcc mds meglm melogit menbreg meologit mepoisson meprobit meta mhodds
         mixed ml mprobit mvreg nestreg nl nlogit nnmatch

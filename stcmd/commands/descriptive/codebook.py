@@ -5,17 +5,19 @@ import math
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.commands.descriptive.codebook_checks import missing_relations, problems_table
 from stcmd.data.dataset import Dataset
 from stcmd.data.formats import format_value, general, parse_format
 from stcmd.data.grouping import level_codes
 from stcmd.data.missing import MISSING
+from stcmd.data.notes import notes_of
 from stcmd.data.variable import Rows, Variable
 from stcmd.engines.descriptive.moments import Moments
 from stcmd.engines.descriptive.percentiles import sorted_percentiles
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Varlist
-from stcmd.language.parsing.options import integer
+from stcmd.language.parsing.options import integer, one_of
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.frequencies import wrapped
 from stcmd.output.text import Span, Table, result
@@ -66,13 +68,21 @@ class _Column:
     options=[
         Option("Tabulate", "list the values if there are at most this many", integer(0), 9),
         Option("Compact", "one line for each variable"),
+        Option("Problems", "only report constants, gaps in labels, stray blanks and the like"),
+        Option("Mv", "show which variables are missing together"),
+        Option("Notes", "show the notes of each variable"),
     ],
     examples=["sysuse auto\ncodebook price foreign make", "sysuse auto\ncodebook, compact"],
 )
 def codebook(workspace: Workspace, call: Call) -> None:
     data, out, rows = workspace.data, workspace.out, call.sample().rows
     columns = (_Column(data[name], rows) for name in call.varlist)
+    if call.options["problems"]:
+        out.table(problems_table(data, call.varlist, rows))
+        if not (call.options["mv"] or call.options["notes"]):
+            return
     if call.options["compact"]:
+        one_of(call.options, "compact", "mv", "notes")
         out.table(_compact([_compact_row(column) for column in columns], out.linesize))
         return
     for column in columns:
@@ -89,6 +99,10 @@ def codebook(workspace: Workspace, call: Call) -> None:
             _describe_string(table, column, listed)
         else:
             _describe_number(table, data, column, listed)
+        if call.options["mv"] and (relations := missing_relations(data, variable.name, rows)):
+            _listing(table, "Missing values", relations)
+        if call.options["notes"] and (notes := notes_of(data, variable.name)):
+            _listing(table, "Notes", [f"{number}. {text}" for number, text in notes.items()])
         out.table(table)
 
 

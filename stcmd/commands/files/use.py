@@ -21,6 +21,7 @@ from stcmd.language.workspace import Workspace
 from stcmd.resources import bundled
 
 _STATA_PRESS = "https://www.stata-press.com/data/r19"
+_REPLACE = Option("replace", "the same as clear")
 _NOLABEL = Option("NOLabel", "do not load the value labels")
 
 
@@ -37,6 +38,7 @@ class WebSource:
     qualifiers="if in using",
     options=[
         CLEAR,
+        _REPLACE,
         _NOLABEL,
         Option("ENCoding", "the code page of a file from before Stata 14", TEXT),
     ],
@@ -45,7 +47,8 @@ class WebSource:
     examples=["sysuse auto\nsave cars\nuse make mpg if foreign using cars"],
 )
 def use(workspace: Workspace, call: Call) -> None:
-    protect_unsaved_data(workspace, call)
+    if not call[_REPLACE]:
+        protect_unsaved_data(workspace, call)
     arguments = call.arguments
     varlist = arguments.body if arguments.using else ""
     kept: list[str] = []
@@ -69,12 +72,13 @@ def use(workspace: Workspace, call: Call) -> None:
     "sysuse",
     "Load a sample data set",
     usage="name",
-    options=[CLEAR, _NOLABEL],
+    options=[CLEAR, _REPLACE, _NOLABEL],
     notes="`sysuse dir` lists the samples. A .dta file in the working folder is found too.",
     examples=["sysuse auto"],
 )
 def sysuse(workspace: Workspace, call: Call) -> None:
-    protect_unsaved_data(workspace, call)
+    if not call[_REPLACE]:
+        protect_unsaved_data(workspace, call)
     _install(workspace, _sample(call.arguments.body), call.options["nolabel"])
 
 
@@ -97,12 +101,13 @@ def sysuse_dir(workspace: Workspace, call: Call) -> None:
     "webuse",
     "Download and load a data set of the Stata manuals",
     usage="name",
-    options=[CLEAR, _NOLABEL],
+    options=[CLEAR, _REPLACE, _NOLABEL],
     notes="It needs a network. `webuse set` chooses another site.",
     examples=["webuse query"],
 )
 def webuse(workspace: Workspace, call: Call) -> None:
-    protect_unsaved_data(workspace, call)
+    if not call[_REPLACE]:
+        protect_unsaved_data(workspace, call)
     name = unquote(call.arguments.body)
     if not name:
         raise StataError(198, "invalid file specification")

@@ -19,7 +19,7 @@ from stcmd.output.graphs.gallery import DEFAULT_NAME, FORMATS
 _REPLACE = Option("replace", "overwrite an existing file")
 _EXPORT_LACKS = lacks(
     "fontface fontfacesans fontfaceserif fontfacemono fontfacesymbol fontdir logo PREview "
-    "mag cmyk ORientation bgfill ignorefont nbsp baselineshift"
+    "mag cmyk ORientation bgfill ignorefont nbsp baselineshift Quality"
 )
 
 

@@ -20,7 +20,7 @@ from stcmd.output.graphs.model import Graph
 @command(
     "HISTogram",
     "Draw a histogram",
-    varlist=Varlist(1, 1, numeric=True),
+    varlist=Varlist(1, 1, numeric=True, time_series=True),
     qualifiers="if in",
     weights=("fweight",),
     options=[

@@ -17,6 +17,7 @@ from stcmd.graphing.plots.density import (
     curve,
     density_bandwidth,
     estimate,
+    kernel_name,
     plotted_moments,
 )
 from stcmd.graphing.plots.plot import Plot
@@ -32,7 +33,7 @@ from stcmd.output.graphs.model import Graph
 @command(
     "kdensity",
     "Estimate and draw a kernel density",
-    varlist=Varlist(1, 1, numeric=True),
+    varlist=Varlist(1, 1, numeric=True, time_series=True),
     qualifiers="if in",
     weights=DENSITY_WEIGHTS,
     options=[
@@ -72,7 +73,7 @@ def kdensity(workspace: Workspace, call: Call) -> None:
     order = np.argsort(grid)[: np.count_nonzero(~np.isnan(grid))]
     grid, density = grid[order], density[order]
     step = np.ptp(grid) / (len(grid) - 1) if len(grid) > 1 else np.nan
-    stored = {"scale": step, "n": len(grid), "bwidth": bandwidth, "kernel": options["kernel"]}
+    stored = {"scale": step, "n": len(grid), "bwidth": bandwidth, "kernel": kernel_name(options)}
     workspace.r = Results(stored)
     if options["nograph"]:
         if call.other_options:
@@ -83,7 +84,7 @@ def kdensity(workspace: Workspace, call: Call) -> None:
         normal = curve(plot, grid, normal_density(moments, grid), "Normal density")
         layers.append(styled(workspace, normal, options["normopts"]))
     width = f"{bandwidth:.4f}" if 1e-3 <= bandwidth < 1e7 else f"{bandwidth:.4g}"
-    note = f"kernel = {options['kernel']}, bandwidth = {width}"
+    note = f"kernel = {kernel_name(options)}, bandwidth = {width}"
     show(workspace, Graph.of(layers, "Kernel density estimate", note), others, options["addplot"])
 
 

@@ -20,7 +20,8 @@ from stcmd.output.transcript import Transcript
     "Describe",
     "Describe the data in memory or in a file",
     usage="[varlist] [using filename]",
-    qualifiers="using",
+    qualifiers="in using",
+    notes="A range is accepted, and changes nothing.",
     options=[
         Option("SImple", "show only the names"),
         Option("Short", "show only the size and the sort order"),

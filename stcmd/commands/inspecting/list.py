@@ -83,6 +83,20 @@ def list_(workspace: Workspace, call: Call) -> None:
         workspace.out.table(as_table(columns, stubs, {*_breaks(call, rows), len(rows)}, style))
 
 
+@command(
+    "CList",
+    "The same as list, clean",
+    varlist=Varlist(all_by_default=True),
+    qualifiers="if in",
+    by=By.EACH_GROUP,
+    options=_OPTIONS,
+    examples=["sysuse auto\nclist make mpg in 1/3"],
+)
+def clist(workspace: Workspace, call: Call) -> None:
+    call.options["clean"] = not call.options["display"]
+    list_(workspace, call)
+
+
 def _stubs(call: Call, rows: Array, totals: list[str]) -> list[str]:
     """What stands left of each row: its number, or the name of a total."""
     options = call.options

@@ -23,7 +23,7 @@ _CROSS_PRODUCTS: Syntax = {
     "weights": ("aweight", "fweight", "iweight", "pweight"),
     "stores": {"r(N)": "the number of observations"},
 }
-_NO_CONSTANT = Option("noCONstant", "leave out the column of ones")
+_NO_CONSTANT = Option("noConstant", "leave out the column of ones")
 
 
 @command(

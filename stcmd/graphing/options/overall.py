@@ -89,7 +89,7 @@ PAGE = within(
         sets("SCHeme", "the overall look; see `set scheme`", Argument("name", _scheme), "scheme"),
         sets("scale", "enlarge text, markers and lines", real(0.05, 20), "scale"),
         nests("GRAPHRegion", "color() and outline of the background", REGION, "region"),
-        *lacks("BGColor play PCYCle"),
+        *lacks("BGColor play PCYCle FXSIZe FYSIZe"),
     ],
 )
 _ASPECT = Argument("#", lambda text, w: real(0.01, 100).read(split_at_comma(text)[0], w))

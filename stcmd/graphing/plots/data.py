@@ -157,14 +157,19 @@ DATA_PLOTS = [
         plot_type(
             spelling,
             partial(_values, kind),
-            varlist=Varlist(2, numeric=True),
+            varlist=Varlist(2, numeric=True, time_series=True),
             weights=("aweight", "fweight", "pweight") if kind in MARKED_KINDS else (),
             options=[SORT],
         )
         for spelling, kind in _OF_VALUES.items()
     ),
     *(
-        plot_type(spelling, partial(_ranges, kind), varlist=Varlist(3, 3, True), options=[SORT])
+        plot_type(
+            spelling,
+            partial(_ranges, kind),
+            varlist=Varlist(3, 3, True, time_series=True),
+            options=[SORT],
+        )
         for spelling, kind in _OF_RANGES.items()
     ),
     plot_type(
@@ -174,11 +179,15 @@ DATA_PLOTS = [
         options=[RANGE, Option("n", "", integer(2, MOST_POINTS), default=300)],
     ),
     plot_type("scatteri", _scatter_typed, usage="y x"),
-    plot_type("dot", _dots, varlist=Varlist(2, numeric=True), options=[SORT]),
+    plot_type("dot", _dots, varlist=Varlist(2, numeric=True, time_series=True), options=[SORT]),
     plot_type(
-        "tsline", partial(_over_time, partial(_values, "line")), varlist=Varlist(1, numeric=True)
+        "tsline",
+        partial(_over_time, partial(_values, "line")),
+        varlist=Varlist(1, numeric=True, time_series=True),
     ),
     plot_type(
-        "tsrline", partial(_over_time, partial(_ranges, "rline")), varlist=Varlist(2, 2, True)
+        "tsrline",
+        partial(_over_time, partial(_ranges, "rline")),
+        varlist=Varlist(2, 2, True, time_series=True),
     ),
 ]

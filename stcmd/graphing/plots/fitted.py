@@ -96,7 +96,7 @@ FITTED_PLOTS = [
         plot_type(
             name + "ci" * banded,
             partial(_trend, degree, banded),
-            varlist=Varlist(2, 2, numeric=True),
+            varlist=Varlist(2, 2, numeric=True, time_series=True),
             weights=("aweight", "fweight", "pweight"),
             options=_TREND_OPTIONS + [*BAND_OPTIONS, STDF, Option("stdp", "")] * banded,
         )
@@ -107,7 +107,7 @@ FITTED_PLOTS = [
         plot_type(
             "lpoly" + "ci" * banded,
             partial(_smooth, banded),
-            varlist=Varlist(2, 2, numeric=True),
+            varlist=Varlist(2, 2, numeric=True, time_series=True),
             weights=("aweight", "fweight"),
             options=[*SMOOTH_OPTIONS, _SORTED] + [*ERROR_OPTIONS, *BAND_OPTIONS] * banded,
         )

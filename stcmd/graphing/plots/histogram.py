@@ -29,14 +29,15 @@ BAR_OPTIONS = [
     Option("FRACtion", "scale the heights to sum to 1"),
     Option("FREQuency", "show counts"),
     Option("percent", "scale the heights to sum to 100"),
+    Option("BINREScale", "with by(), work out the bins for each panel"),
     Option("gap", "narrow the bars by this percentage", real(0, 99.9), default=0),
 ]
 
 
 def histogram_bins(plot: Plot) -> Bins | None:
-    """The bins, which all the panels of by() share."""
+    """The bins, which all the panels of by() share unless binrescale is given."""
     options, (name,) = plot.call.options, plot.call.varlist
-    sample = replace(plot, group=None).sample([name])
+    sample = (plot if options["binrescale"] else replace(plot, group=None)).sample([name])
     if options["bin"] and (options["width"] or options["discrete"]):
         other = "width()" if options["width"] else "discrete"
         raise StataError(198, f"options bin() and {other} may not be combined")
@@ -121,7 +122,7 @@ def _overlays(plot: Plot, bars: Layer, moments: Moments, area: float) -> list[La
 HISTOGRAM_PLOT = plot_type(
     "HISTogram",
     histogram_bars,
-    varlist=Varlist(1, 1, True),
+    varlist=Varlist(1, 1, True, time_series=True),
     weights=("fweight",),
     options=BAR_OPTIONS,
 )

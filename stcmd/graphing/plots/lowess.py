@@ -52,6 +52,6 @@ def _build(plot: Plot) -> Built:
 LOWESS_PLOT = plot_type(
     "lowess",
     _build,
-    varlist=Varlist(2, 2, numeric=True),
+    varlist=Varlist(2, 2, numeric=True, time_series=True),
     options=[*LOWESS_OPTIONS, Option("sort", "a fit is always drawn in the order of x")],
 )

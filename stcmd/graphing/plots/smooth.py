@@ -65,9 +65,17 @@ def _read_vce(text: str, workspace: Workspace) -> tuple[str, ...]:
     return (kind, VARNAME.read(rest, workspace)) if rest else (kind,)
 
 
-KERNEL = choice(
-    "EPanechnikov", "epan2", "BIweight", "COSine", "GAUssian", "PARzen", "RECtangle", "TRIangle"
+KERNEL_NAMES = (
+    "EPanechnikov",
+    "epan2",
+    "BIweight",
+    "COSine",
+    "GAUssian",
+    "PARzen",
+    "RECtangle",
+    "TRIangle",
 )
+KERNEL = choice(*KERNEL_NAMES)
 SMOOTH_OPTIONS = (
     Option("Kernel", "the kernel", KERNEL, default="epanechnikov"),
     Option(
