@@ -86,7 +86,8 @@ def summarize(workspace: Workspace, call: Call) -> None:
 def tabstat(workspace: Workspace, call: Call) -> None:
     factors = list(filter(None, [call[BY]]))
     sample, vectors = _sample(call, *([] if call[MISSING_LEVELS] else factors)), Vectors()
-    asked = (call[NAMES] or []) + (call[STATS] or []) or ["Mean"]
+    first, second = call[NAMES], call[STATS]
+    asked = [*(first or []), *(second or [])] or ["Mean"]
     names = [{"N": "count", "se(mean)": "semean"}.get(name, name.lower()) for name in asked]
     crossing = Crossing(workspace.data, factors, sample)
     groups = list(crossing.cells(frozenset(factors)).values())

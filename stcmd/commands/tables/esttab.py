@@ -18,7 +18,7 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.tables.export import TEXT_WRITERS, format_named, write_table, write_text
 from stcmd.output.tables.fixed import fixed_columns
 from stcmd.output.tables.latex import escaped
-from stcmd.output.tables.model import Cell, PaperTable, Row, Style
+from stcmd.output.tables.model import PaperTable, Row, Style
 
 _EDITING = ("prehead", "postfoot", "substitute")
 _ESCAPES: dict[str, Callable[[str], str]] = {"tex": escaped, "html": html.escape}
@@ -95,7 +95,11 @@ def show_or_write(
     if options["fragment"]:
         if is_estout:  # it has notes only when asked for them
             table = replace(
-                table, footer=[*table.footer, *(Row(Cell(n.text)) for n in table.notes)]
+                table,
+                footer=[
+                    *table.footer,
+                    *(Row(replace(n, latex=n.latex and escaped(n.text))) for n in table.notes),
+                ],
             )
         table = replace(table, title="", notes=())
     if path is None and format == "txt" and not any(map(options.get, _EDITING)):

@@ -51,7 +51,8 @@ def add_model(sheet: Sheet, e: Estimates, call: Call) -> None:
         titles = options["ctitle"] or [e.macros.get("depvar", "")]
         column = Column([*titles, equation] if len(equations) > 1 else titles)
         for term in _chosen([one.column for one in own.values()], options):
-            one, cells = own[term.identity], []
+            one = own[term.identity]
+            cells: list[Cell] = []
             for name in shown:
                 statistic, decimals = _SHOWN[name]
                 format = _format(one.value(statistic) or one.b, options, decimals)
