@@ -128,7 +128,8 @@ def test_old_releases(path, release, order):
     assert [v.read().tolist() for v in data] == [[126, MISSING], [2.5, MISSING], ["abc", ""]]
     assert (data["b"].storage, data["b"].label, data.label) == ("int", "Größe", "Old")
     assert data.value_labels == {"yes": {126: "eightchr"}}
-    assert pd.read_stata(path)["d"].isna().tolist() == [False, True]
+    if release > 110 or int(pd.__version__.split(".")[0]) >= 3:  # pandas 2 misreads the oldest
+        assert pd.read_stata(path)["d"].isna().tolist() == [False, True]
 
 
 def test_another_code_page_can_be_named(path):
