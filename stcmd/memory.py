@@ -57,9 +57,9 @@ def _bytes_in_use() -> tuple[int, int]:
     """This process's address space and resident memory, or zeros where they are unknown."""
     try:
         mapped, resident = Path("/proc/self/statm").read_text().split()[:2]
-    except OSError:
+        page = os.sysconf("SC_PAGE_SIZE")
+    except (OSError, AttributeError):
         return 0, 0
-    page = os.sysconf("SC_PAGE_SIZE")
     return int(mapped) * page, int(resident) * page
 
 

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -106,7 +107,7 @@ def test_a_closed_pipe_ends_quietly():
     with subprocess.Popen([sys.executable, "-m", "stcmd", "-q"], **pipes) as child:
         child.stdin.write("while 1 {\r\ndisplay 1\r\n}".encode("utf-16"))
         child.stdin.close()
-        assert child.stdout.readline() == b"1\n"
+        assert child.stdout.readline() == f"1{os.linesep}".encode()
         child.stdout.close()
         assert (child.stderr.read(), child.wait(60)) == (b"", 0)
 
