@@ -93,6 +93,8 @@ def _read_fixed(workspace: Workspace, call: Call, read: Callable[[str, str], Lay
             text = _text(source, ".raw")
     layout = read(described, workspace.settings.type)
     lines = text.removesuffix("\n").split("\n")[layout.first_line - 1 :] if text else []
+    if layout.height == 1 and (blank := sum(not line.strip() for line in lines)):
+        workspace.out.hint(f"note: {counted(blank, 'blank line')} read as missing observations")
     columns = fixed_values(lines, layout.fields, layout.height)
     _install(workspace, call, layout.fields, columns, len(lines) % layout.height > 0)
 
