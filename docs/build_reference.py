@@ -1,4 +1,4 @@
-"""Write docs/commands/ from the commands' declarations: `python docs/build_reference.py`."""
+"""Write docs/reference/commands/ from the declarations: `python docs/build_reference.py`."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -13,7 +13,7 @@ from stcmd.commands.session.manual import (
 )
 from stcmd.language.command import Command
 
-FOLDER = Path(__file__).parent / "commands"
+FOLDER = Path(__file__).parent / "reference" / "commands"
 _GENERATED = "<!-- Written by docs/build_reference.py. Change the declarations, not this file. -->"
 
 

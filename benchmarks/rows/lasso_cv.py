@@ -16,7 +16,7 @@ def compare() -> Iterator[Comparison]:
     runs = [timed_peer(lambda: _double_ml(columns, None), repeats=1, warm_up=False)]
     runs.append(timed(lambda: _double_ml(columns, 2), repeats=1))  # its folds in two processes
     peer_seconds, theirs = min(runs)
-    # Three standard errors: DoubleML makes one pass and no refit. See docs/lasso.md.
+    # Three standard errors: DoubleML makes one pass and no refit. See docs/methods/lasso.md.
     require_agreement(estimate, theirs, 0.05)
     work = "xpoivregress, `selection(cv)`; 5,000 rows, 200 controls, 100 instruments"
     yield Comparison(

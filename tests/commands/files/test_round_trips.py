@@ -1,4 +1,4 @@
-"""Awkward data through every format and back. What a format cannot hold is in docs/files.md."""
+"""Awkward data through every format and back. What a format cannot hold is in docs/tasks/files.md."""
 
 import numpy as np
 import pytest
