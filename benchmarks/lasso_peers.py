@@ -19,7 +19,7 @@ def run_adelie(columns: dict[str, Array], selection: str, repeats: int = 1) -> t
     """adelie pins an old numpy, so it has an environment of its own."""
     python = Path(os.environ.get("ADELIE_PYTHON") or _HERE.parent / ".venv-adelie/bin/python")
     if not python.exists():
-        raise SystemExit(f"{python} not found; docs/reference/performance.md says how to install adelie")
+        raise SystemExit(f"{python} not found; docs/reference/performance.md says how to get it")
     return _run([python, _HERE / "adelie_steps.py"], columns, selection, repeats)
 
 

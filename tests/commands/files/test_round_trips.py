@@ -1,4 +1,4 @@
-"""Awkward data through every format and back. What a format cannot hold is in docs/tasks/files.md."""
+"""Awkward data through every format and back. For what one cannot hold, see docs/tasks/files.md."""
 
 import numpy as np
 import pytest
