@@ -15,7 +15,7 @@ _BY_REASON = {
     "community-contributed commands are out of scope": """
         avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar cmogram
         csdid cvlasso ddml did_imputation did_multiplegt egenmore erepost
-        eventstudyinteract fcollapse fs ftools gcollapse gegen geodist glevelsof
+        eventstudyinteract fcollapse fs gcollapse gegen geodist glevelsof
         gquantiles grstyle gtools heatplot iebaltab ieboilstart ivlasso
         kountry labmask lasso2 listtex logout maptile missings mmerge oaxaca parmest
         pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rddensity

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from stcmd import __version__
+from stcmd.keyboard import has_keyboard
 
 _EXAMPLES = """examples:
   stcmd                          start the prompt
@@ -57,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         flags.words or flags.command or flags.use or flags.json or flags.graph or flags.cluster
     ):
         parser.error("--check runs nothing, so it stands alone")
-    if flags.json and not (flags.words or flags.command) and sys.stdin.isatty():
+    if flags.json and not (flags.words or flags.command) and has_keyboard():
         parser.error("--json needs commands: a do-file, -c, or piped input")
     if argv is None:
         _collect_less_garbage()

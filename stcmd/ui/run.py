@@ -7,6 +7,7 @@ from pathlib import Path
 
 from stcmd.commands.registry import Registry
 from stcmd.errors import StataError
+from stcmd.keyboard import has_keyboard
 from stcmd.language.dofiles.reader import do_file_lines
 from stcmd.language.files.paths import existing_file, file_path
 from stcmd.language.interpreter import Exit, Interpreter, as_stata_error
@@ -102,7 +103,7 @@ def _run_commands(workspace: Workspace, flags: Namespace) -> None:
             interpreter.run_file(path, flags.words[1:], echo, flags.nostop)
         elif flags.command:
             interpreter.run_lines("\n".join(flags.command).splitlines(), nostop=flags.nostop)
-        elif sys.stdin.isatty():
+        elif has_keyboard():
             from stcmd.ui.compiling import compiling_ahead
             from stcmd.ui.repl import repl
 

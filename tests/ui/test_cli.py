@@ -87,7 +87,7 @@ def test_example_do_files_run(path):
 
 def test_a_bug_is_called_one_and_shows_no_traceback(stata, capsys, monkeypatch):
     monkeypatch.setattr("stcmd.commands.session.help.subjects", None)
-    assert main(["-c", "capture help"]) == 1
+    assert main(["-c", "capture help contents"]) == 1
     out, err = capsys.readouterr()
     assert "this is a bug in stcmd" in out
     assert "TypeError at commands/session/help.py" in err

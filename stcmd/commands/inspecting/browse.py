@@ -1,10 +1,9 @@
 """browse."""
 
-import sys
-
 import numpy as np
 
 from stcmd.errors import no_observations
+from stcmd.keyboard import has_keyboard
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Varlist
@@ -23,7 +22,7 @@ from stcmd.language.workspace import Workspace
 )
 def browse(workspace: Workspace, call: Call) -> None:
     data, stream = workspace.data, workspace.out.screen.stream
-    is_typed = len(workspace.interpreter.invocations) == 1 and sys.stdin.isatty()
+    is_typed = len(workspace.interpreter.invocations) == 1 and has_keyboard()
     if not (is_typed and stream and stream.isatty()):
         workspace.out.note("browse opens its grid only at the prompt; list shows the data here.")
         return

@@ -39,6 +39,7 @@ _VCE = ("UNadjusted", "ols", "Robust")
 _TITLE = "HDFE Linear regression"
 _NO_ABSORB = Option("NOAbsorb", "absorb only the constant; the same as leaving absorb() out")
 _NO_CONSTANT = Option("noCONStant", "do not report the constant")
+_COMPILE = Option("compile", "alone, accepted; there is nothing to compile")
 _REPORTING = [EFORM, NO_TABLE, NO_FOOTNOTE]
 
 
@@ -53,6 +54,7 @@ _REPORTING = [EFORM, NO_TABLE, NO_FOOTNOTE]
         *ABSORB_OPTIONS,
         _NO_ABSORB,
         _NO_CONSTANT,
+        _COMPILE,
         *variance_options(_VCE, multiway=True),
         *_REPORTING,
         *DISPLAY_OPTIONS,
@@ -68,7 +70,10 @@ _REPORTING = [EFORM, NO_TABLE, NO_FOOTNOTE]
     examples=["sysuse auto\nreghdfe price weight length, absorb(turn trunk) vce(cluster turn)"],
 )
 def reghdfe(workspace: Workspace, call: Call) -> None:
-    run_estimator(call, _estimate, _show, _REPORTING)
+    if not call[_COMPILE]:
+        run_estimator(call, _estimate, _show, _REPORTING)
+    elif call.arguments.body:
+        raise StataError(198, "option compile takes no model")
 
 
 def _estimate(workspace: Workspace, call: Call) -> None:

@@ -80,6 +80,7 @@ def install(workspace: Workspace, call: Call) -> None:
 @command("adoupdate", "Accepted; nothing is updated", examples=["adoupdate"], shared=_RAW)
 @command("update", "Accepted; nothing is updated", examples=["update query"], shared=_RAW)
 @command("findit", "Accepted; nothing is searched for", examples=["findit lasso"], shared=_RAW)
+@command("ftools", "Accepted; nothing is compiled", examples=["ftools, compile"], shared=_RAW)
 def no_packages(workspace: Workspace, call: Call) -> None:
     workspace.out.note(f"stcmd manages no packages, so `{call.command.name}` did nothing.")
 

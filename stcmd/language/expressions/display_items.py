@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from stcmd.data.formats import format_value, general, parse_format
 from stcmd.errors import StataError
+from stcmd.keyboard import has_keyboard
 from stcmd.language.expressions.evaluator import as_scalar, check_functions, evaluate
 from stcmd.language.expressions.scope import Scope
 from stcmd.language.expressions.syntax_tree import Node, parse_with_constants
@@ -79,10 +79,11 @@ def lay_out(workspace: Workspace, text: str, page: Page, smcl: bool = True) -> b
 def _request(workspace: Workspace, name: str, page: Page) -> None:
     """Put a line of input into a macro. Without a keyboard the answer is empty."""
     answer = ""
-    if sys.stdin.isatty():
+    if has_keyboard():
         workspace.out.screen.flush()
         with suppress(EOFError):
             answer = input("".join(map(plain, page.finished())) + ". ")
+        page.lines, page.column = [[]], 0  # the prompt has shown them
     workspace.macros.set_global(name, answer.strip())
 
 

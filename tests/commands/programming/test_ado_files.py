@@ -89,6 +89,7 @@ def test_housekeeping_goes_on(stata):
     shown = stata(
         "ssc install reghdfe, replace\nssc install nonesuch\nnet install x, from(https://x.invalid)\n"
         "which reghdfe\nmata: mata clear\nmata\nmata set matastrict on\nend\nsysdir\nclear _all\n"
+        "ftools, compile\nreghdfe, compile\n"
         'doedit a.do\nview b.log\nbrowse if 1\nedit\ndisplay "done"'
     )
     assert "reghdfe is built into stcmd" in shown
