@@ -15,7 +15,9 @@ def as_bug(cause: Exception) -> StataError:
     ours = [
         f for f in traceback.extract_tb(cause.__traceback__) if _PACKAGE in Path(f.filename).parents
     ]
-    place = f" at {Path(ours[-1].filename).relative_to(_PACKAGE)}:{ours[-1].lineno}" if ours else ""
+    place = ""
+    if ours:
+        place = f" at {Path(ours[-1].filename).relative_to(_PACKAGE).as_posix()}:{ours[-1].lineno}"
     detail = f"{type(cause).__name__}{place}: {str(cause)[:200]}"
     if os.environ.get("STCMD_DEBUG"):
         detail = "".join(traceback.format_exception(cause)).rstrip()

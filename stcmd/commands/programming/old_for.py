@@ -55,7 +55,7 @@ def for_(workspace: Workspace, call: Call) -> None:
     ids = re.compile("|".join(map(re.escape, lists)))
     for place in range(len(next(iter(lists.values())))):
         for text in _NEXT_COMMAND.split(body):
-            line = ids.sub(lambda found, at=place: lists[found[0]][at], text).strip()  # type: ignore[misc]
+            line = ids.sub(lambda found, at=place: lists[found[0]][at], text).strip()
             if not options["noheader"]:
                 workspace.out.line()
                 workspace.out.line(f"->  {line}")
