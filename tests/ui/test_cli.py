@@ -97,7 +97,9 @@ def test_a_bug_is_called_one_and_shows_no_traceback(stata, capsys, monkeypatch):
 
 
 def test_ctrl_c_exits_with_130(capsys, monkeypatch):
-    monkeypatch.setattr("stcmd.commands.session.help.subjects", partial(signal.raise_signal, 2))
+    # The handler itself, since a job in the background ignores the signal.
+    interrupt = partial(signal.default_int_handler, signal.SIGINT, None)
+    monkeypatch.setattr("stcmd.commands.session.help.subjects", interrupt)
     assert main(["-c", "help contents"]) == 130
     assert capsys.readouterr().out == "--Break--\nr(1);\n"
 

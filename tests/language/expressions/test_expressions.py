@@ -149,7 +149,7 @@ def test_display_continues_a_line_and_shows_errors_under_quietly(stata):
 
 
 def test_the_manual_lists_every_function():
-    page = (Path(__file__).parents[3] / "docs" / "functions.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/functions.md").read_text(encoding="utf-8")
     sections = {part.partition("\n")[0]: part for part in page.split("\n## ")}
     for title, functions in functions_by_family().items():
         listed = sections[title].split("\n\n")[1].replace("`", " ").split()
