@@ -20,7 +20,7 @@ from stcmd.language.dofiles.blocks import flatten, is_cut_short, unclosed_block
 from stcmd.language.dofiles.echo import echo_lines, echo_numbered, echo_to_logs
 from stcmd.language.dofiles.expansion import expand_macros
 from stcmd.language.dofiles.invocation import Invocation
-from stcmd.language.dofiles.pasted import suspect_character
+from stcmd.language.dofiles.pasted import suspect_character, unlike_typed
 from stcmd.language.dofiles.reader import read_do_file, statements
 from stcmd.language.frames import put_frame
 from stcmd.language.parsing.words import quote_if_needed
@@ -67,7 +67,7 @@ class Interpreter:
         # Whether the `if` just before ran its branch; None if no `if` came just before.
         self.branch_taken: bool | None = None
         self._open_includes = 0
-        self._pasted_sources: set[str] = set()
+        self._pasted_remarks: set[tuple[str, str]] = set()
 
     @staticmethod
     def of(workspace: Workspace) -> Interpreter:
@@ -298,12 +298,13 @@ class Interpreter:
             self.workspace.out.line()
 
     def _mention_pasted(self, statement: Statement) -> None:
-        if statement.source not in self._pasted_sources:
-            self._pasted_sources.add(statement.source)
+        remark = (
+            unlike_typed(statement.text) or "curly quotes and special spaces are read as plain ones"
+        )
+        if (statement.source, remark) not in self._pasted_remarks:
+            self._pasted_remarks.add((statement.source, remark))
             place = f"{statement.source}:{statement.line}: " if statement.source else ""
-            self.workspace.out.hint(
-                f"{place}curly quotes and special spaces are read as plain ones"
-            )
+            self.workspace.out.hint(place + remark)
 
 
 def _too_deep() -> StataError:

@@ -1,6 +1,7 @@
 """What the commands that import other programs' files share, and --use for those files."""
 
 from stcmd.data.files.imported import Imported
+from stcmd.data.files.remarks import mention_unseen_characters
 from stcmd.data.variable import check_name
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
@@ -40,7 +41,12 @@ def install(workspace: Workspace, imported: Imported) -> None:
         out.line(f"Note: detected {'; '.join(imported.guesses)}.")
     if out.quiet and imported.risky_guesses:
         out.hint(f"note: detected {'; '.join(imported.risky_guesses)}")
-    imported.mention_loose_accents()
+    print_remarks(workspace, imported)
+
+
+def print_remarks(workspace: Workspace, imported: Imported) -> None:
+    out = workspace.out
+    mention_unseen_characters(imported)
     warnings = imported.warnings[:_MOST_WARNINGS]
     if unshown := len(imported.warnings) - len(warnings):
         warnings.append(f"there are such remarks on {counted(unshown, 'more variable')}")

@@ -5,10 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from stcmd.commands.files.imports import print_remarks
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.decoding import decode_text
 from stcmd.data.files.dictionaries import Layout, infile_layout, infix_layout, split_dictionary
-from stcmd.data.files.raw_text import Field, as_variable, fixed_values, free_values
+from stcmd.data.files.fixed_columns import cut_fields, data_lines
+from stcmd.data.files.imported import Imported
+from stcmd.data.files.raw_text import Field, as_variable, free_values
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
@@ -51,11 +54,11 @@ def infile(workspace: Workspace, call: Call) -> None:
     )
     typed = parse_new_variables(listed, Dataset())
     fields = [Field(name, storage or workspace.settings.type) for storage, name in typed]
-    values = free_values(_data_text(call))
+    values = free_values(_data_text(call)[0])
     lacking = -len(values) % len(fields)
     values += [""] * lacking
     columns = [values[place :: len(fields)] for place in range(len(fields))]
-    _install(workspace, call, fields, columns, lacking > 0)
+    _install(workspace, call, fields, columns, lacking > 0, Imported())
 
 
 @command(
@@ -71,14 +74,18 @@ def infix(workspace: Workspace, call: Call) -> None:
     _read_fixed(workspace, call, infix_layout)
 
 
-def _text(typed: str | None, suffix: str) -> str:
+def _text(typed: str | None, suffix: str) -> tuple[str, str]:
+    """A file's text, and its encoding."""
     if not typed:
         raise StataError(100, "using required")
     with named_file(typed, suffix) as (path, _):
-        return re.sub(r"\r\n?", "\n", decode_text(path.read_bytes())[0]).rstrip("\x1a")
+        text, encoding = decode_text(path.read_bytes())
+    if "\0" in (text := text.rstrip("\0\x1a")):
+        raise StataError(610, f"file {path.name} is not text", "it holds binary data")
+    return re.sub(r"\r*\n|\r", "\n", text), encoding
 
 
-def _data_text(call: Call) -> str:
+def _data_text(call: Call) -> tuple[str, str]:
     if call.options["using"]:
         raise StataError(198, "option using() not allowed", "it goes with a dictionary")
     return _text(call.arguments.using, ".raw")
@@ -86,21 +93,25 @@ def _data_text(call: Call) -> str:
 
 def _read_fixed(workspace: Workspace, call: Call, read: Callable[[str, str], Layout]) -> None:
     if call.arguments.body:
-        described, text = call.arguments.body, _data_text(call)
+        described, (text, encoding) = call.arguments.body, _data_text(call)
     else:
-        named, described, text = split_dictionary(_text(call.arguments.using, ".dct"))
+        text, encoding = _text(call.arguments.using, ".dct")
+        named, described, text = split_dictionary(text)
         if source := call.options["using"] or named:
-            text = _text(source, ".raw")
-    layout = read(described, workspace.settings.type)
-    lines = text.removesuffix("\n").split("\n")[layout.first_line - 1 :] if text else []
-    if layout.height == 1 and (blank := sum(not line.strip() for line in lines)):
-        workspace.out.hint(f"note: {counted(blank, 'blank line')} read as missing observations")
-    columns = fixed_values(lines, layout.fields, layout.height)
-    _install(workspace, call, layout.fields, columns, len(lines) % layout.height > 0)
+            text, encoding = _text(source, ".raw")
+    layout, imported = read(described, workspace.settings.type), Imported()
+    lines = data_lines(text, layout, imported)
+    columns = cut_fields(lines, layout, encoding, imported)
+    _install(workspace, call, layout.fields, columns, len(lines) % layout.height > 0, imported)
 
 
 def _install(
-    workspace: Workspace, call: Call, fields: list[Field], columns: list[list[str]], short: bool
+    workspace: Workspace,
+    call: Call,
+    fields: list[Field],
+    columns: list[list[str]],
+    short: bool,
+    imported: Imported,
 ) -> None:
     out, count = workspace.out, len(columns[0])
     data, complaints = Dataset(nobs=count), []
@@ -125,4 +136,8 @@ def _install(
         out.hint(f"note: {counted(len(complaints), 'value')} could not be read as numbers")
     if short:
         out.line("(eof not at end of obs)")
+        if out.quiet:
+            out.hint("note: the file ends inside an observation, so values may be out of place")
     out.line(f"({counted(data.nobs, 'observation')} read)")
+    imported.data = data
+    print_remarks(workspace, imported)

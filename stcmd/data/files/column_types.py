@@ -12,13 +12,12 @@ from stcmd.arrays import Array
 from stcmd.cores import side_by_side
 from stcmd.data.dataset import Dataset
 from stcmd.data.files.cells import BLANK_GROUPS, Cells, Notation
-from stcmd.data.files.imported import LARGEST_EXACT_INTEGER, Imported, number_variable
+from stcmd.data.files.imported import LARGEST_EXACT_INTEGER, Imported, first_few, number_variable
 from stcmd.data.files.names import heading_label
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 
-_COLUMNS_TO_NAME = 4
 _PLAIN = Notation()
 _POINT = Notation(".", "," + BLANK_GROUPS)
 _COMMA = Notation(",", "." + BLANK_GROUPS)
@@ -69,7 +68,7 @@ class Typist:
             variable = self._variable(column, likely[column.number])
             variables.append(variable.but(label=label))
         if self._read_as_missing:
-            self._warn("read as missing: " + _first_few(self._read_as_missing, "; "))
+            self._warn("read as missing: " + first_few(self._read_as_missing, "; "))
         if self._with_missing_words:
             self._explain_missing_words(self._with_missing_words)
         return Dataset(variables)
@@ -207,7 +206,9 @@ class Typist:
             cure = self._cure(f"numericcols({column.number})", "makes such values missing")
         else:
             cure = f"; `destring {column.name}, replace force` makes such values missing"
-        self._warn(f"{column.name} is a string because of {cells.example(culprits)}{cure}")
+        remark = f"{column.name} is a string because of {cells.example(culprits)}{cure}"
+        rows = np.flatnonzero(culprits | cells.missing_words)
+        self.imported.explain_string(column.name, remark, rows)
 
     def _explain_missing_words(self, columns: list[Column]) -> None:
         """One note and one cure for all of them, since a file that has NA has it everywhere."""
@@ -220,7 +221,7 @@ class Typist:
         cure = self._cure(option, "makes such values missing")
         cure = cure or f"; `destring {' '.join(names)}, replace force` makes such values missing"
         example = f"{first.cells.example(first.cells.missing_words)} of {first.name}"
-        self._warn(f"{_first_few(names, ', ')} are strings because of words like {example}{cure}")
+        self._warn(f"{first_few(names)} are strings because of words like {example}{cure}")
 
     def _loses_digits(self, column: Column, numbers: Array) -> bool:
         """Whether the column holds identifiers too long for a double."""
@@ -252,13 +253,6 @@ def _zero_padded(cells: Cells) -> Array | None:
         return None
     padded = cells.matches(r"^0(0|\d{3})")
     return padded if padded.any() else None
-
-
-def _first_few(items: list[str], separator: str) -> str:
-    rest = len(items) - _COLUMNS_TO_NAME
-    if rest < 2:
-        return separator.join(items)
-    return separator.join([*items[:_COLUMNS_TO_NAME], f"and {rest:,} more variables"])
 
 
 def _numlist(numbers: list[int]) -> str:

@@ -19,6 +19,7 @@ from stcmd.data.files.imported import Imported, lines_named
 from stcmd.data.files.kinds import open_unpacked, recognise
 from stcmd.data.files.names import distinct_names, squeezed_name
 from stcmd.data.files.records import Dialect, Record, split_records
+from stcmd.data.files.remarks import review_table
 from stcmd.errors import StataError
 
 Span = tuple[int, int | None]  # first and last, counted from 1
@@ -67,7 +68,10 @@ def read_delimited(path: Path, options: TextOptions, rules: TypeRules) -> Import
     texts = _body(text, dialect, options, max(first_row, options.rows[0]), headings, imported)
     if options.strip_all_quotes:
         texts = [pc.replace_substring(column, '"', "") for column in texts]
-    imported.data = Typist(_named_columns(texts, headings, options), rules, imported).dataset()
+    columns = _named_columns(texts, headings, options)
+    imported.data = Typist(columns, rules, imported).dataset()
+    as_text = {column.name for column in columns if column.number in rules.string_columns}
+    review_table(imported, as_text, has_date_cells=False)
     return imported
 
 

@@ -104,4 +104,4 @@ def _explain_string(
             cure += ", with dpcomma for decimal commas and ignore() for marks between thousands"
     else:
         return
-    imported.warnings.append(f"{name} is a string because {cause}; {cure}")
+    imported.explain_string(name, f"{name} is a string because {cause}; {cure}", np.array(misfits))

@@ -1,7 +1,8 @@
 """Reading a sheet of a workbook as a table."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +14,19 @@ from stcmd.data.files.header import count_title_rows
 from stcmd.data.files.imported import Imported, check_table_size, lines_named
 from stcmd.data.files.names import distinct_names, heading_label, squeezed_name
 from stcmd.data.files.records import PADDING
+from stcmd.data.files.remarks import review_table
 from stcmd.data.files.workbooks.package import refusing_damage
 from stcmd.data.files.workbooks.reading import (
     LAST_COLUMN,
     LAST_ROW,
+    Row,
     XlsCells,
     XlsxCells,
     open_cells,
 )
 from stcmd.errors import StataError, did_you_mean
 
-Rows = dict[int, dict[int, Any]]  # the filled cells, by row and column, both counted from 1
+Rows = dict[int, Row]  # the filled cells, by row and column, both counted from 1
 _ROWS_TO_GUESS_FROM = 200
 
 
@@ -65,11 +68,13 @@ def read_excel(path: Path, options: SheetOptions) -> Imported:
     with refusing_damage(path):
         book = open_cells(path)
         rows = _filled_cells(book, _sheet(book.sheet_names, options.sheet, imported), options.cells)
-    if book.met_unsolved_formula:
-        imported.warnings.append(
-            "the sheet has formulas that were never calculated, which read as missing; "
-            "open it in a spreadsheet program and save it"
-        )
+        if book.met_unsolved_formula:
+            imported.warnings.append(
+                "the sheet has formulas that were never calculated, which read as missing; "
+                "open it in a spreadsheet program and save it"
+            )
+        if options.sheet is None and not _has_numbers(rows.values()):
+            _mention_later_sheet(book, imported)
     if not rows:
         return imported
     headings = _take_headings(rows, options, imported) if options.first_row_names else {}
@@ -89,6 +94,7 @@ def read_excel(path: Path, options: SheetOptions) -> Imported:
         variable = sheet_variable(name, values, imported, options.lenient, options.all_strings)
         variables.append(variable.but(label=heading_label(headings.get(place, ""))))
     imported.data = Dataset(variables)
+    review_table(imported, imported.data.names * options.all_strings, has_date_cells=True)
     return imported
 
 
@@ -101,6 +107,22 @@ def _sheet(names: list[str], wanted: str | None, imported: Imported) -> str:
         hint = did_you_mean(wanted, names) or "the sheets are " + ", ".join(names)
         raise StataError(601, f"worksheet {wanted} not found", hint, wanted)
     return wanted
+
+
+def _has_numbers(rows: Iterable[Row]) -> bool:
+    """Whether any row has a number beside another cell, as rows of data do and notes do not."""
+    return any(len(row) > 1 and float in map(type, row.values()) for row in rows)
+
+
+def _mention_later_sheet(book: XlsxCells | XlsCells, imported: Imported) -> None:
+    first, *later = book.sheet_names
+    for name in later:
+        if _has_numbers(row for _, row in islice(book.rows(name), _ROWS_TO_GUESS_FROM)):
+            imported.warnings.append(
+                f'the first sheet, "{first}", has no table of numbers; '
+                f'import excel with sheet("{name}") reads one that has'
+            )
+            return
 
 
 def _filled_cells(book: XlsxCells | XlsCells, sheet: str, cells: CellRange) -> Rows:

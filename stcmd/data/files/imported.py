@@ -1,7 +1,6 @@
 """What the readers and writers of other programs' files share."""
 
 from dataclasses import dataclass, field, replace
-from unicodedata import is_normalized
 
 import numpy as np
 
@@ -17,7 +16,7 @@ MOST_COLUMNS = 120_000
 LARGEST_EXACT_INTEGER = 2**53
 _BYTES_PER_CELL = 24
 _LINES_TO_NAME = 8
-_ROWS_TO_SEARCH = 2000
+_COLUMNS_TO_NAME = 4
 _LARGEST_EXACT_IN_FLOAT = 2**24
 _SMALLEST_IN_FLOAT = 1e-37
 _EPOCH = np.datetime64("1960-01-01", "ms")
@@ -35,23 +34,25 @@ class Imported:
     warnings: list[str] = field(default_factory=list)
     encoding: str = ""
     delimiter: str = ""
+    _explained: dict[str, tuple[str, Array]] = field(default_factory=dict)
 
     def guess(self, text: str, risky: bool = True) -> None:
         if text not in self.guesses:
             self.guesses.append(text)
             self.risky_guesses += [text] * risky
 
-    def mention_loose_accents(self) -> None:
-        """macOS writes é as e and an accent, which looks the same but equals no typed é."""
-        for variable in (v for v in self.data if v.is_string):
-            texts = variable.read(slice(_ROWS_TO_SEARCH)).tolist()
-            row = next((n for n, text in enumerate(texts) if not is_normalized("NFC", text)), None)
-            if row is not None:
-                self.warnings.append(
-                    f"in {variable.name}, {value_named(texts[row], row)} has an accent as a "
-                    'character of its own, unlike typed text; ustrnormalize(s, "nfc") joins them'
-                )
-                return
+    def explain_string(self, name: str, remark: str, culprits: Array) -> None:
+        """Say why a variable is not numeric; `culprits` are the numbers of the rows to blame."""
+        self.withdraw_explanation(name)
+        self._explained[name] = remark, culprits
+        self.warnings.append(remark)
+
+    def withdraw_explanation(self, name: str) -> None:
+        if name in self._explained:
+            self.warnings.remove(self._explained.pop(name)[0])
+
+    def culprits(self, name: str) -> Array:
+        return self._explained[name][1] if name in self._explained else np.empty(0, dtype=int)
 
     def mention_blank_rows(self, count: int) -> None:
         if count:
@@ -69,6 +70,14 @@ def lines_named(numbers: list[int], noun: str = "line") -> str:
     """`line 3`, `lines 3, 8`, or the first few and a count."""
     shown, rest = ", ".join(map(str, numbers[:_LINES_TO_NAME])), len(numbers) - _LINES_TO_NAME
     return f"{noun}{'s' * (len(numbers) > 1)} {shown}" + f" and {rest:,} more" * (rest > 0)
+
+
+def first_few(items: list[str], separator: str = ", ") -> str:
+    """Variables, or remarks on each, for a message."""
+    rest = len(items) - _COLUMNS_TO_NAME
+    if rest < 2:
+        return separator.join(items)
+    return separator.join([*items[:_COLUMNS_TO_NAME], f"and {rest:,} more variables"])
 
 
 def value_named(text: str, row: int) -> str:

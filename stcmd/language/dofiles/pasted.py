@@ -48,6 +48,19 @@ def _macro_quotes(text: str, openers: str) -> str:
     return "".join(letters)
 
 
+def unlike_typed(code: str) -> str | None:
+    """A remark on straightened code whose strings look like typed text, but equal none."""
+    if code.isascii():
+        return None
+    if not unicodedata.is_normalized("NFC", code):
+        found = "an accent as a character of its own"
+    elif space := next((space for space in _SPACES if space in code and space != "\u3000"), None):
+        found = f"a {unicodedata.name(space).lower()}"
+    else:
+        return None
+    return f"a string holds {found}, unlike typed text; retype it unless the data have that too"
+
+
 def suspect_character(text: str) -> str | None:
     """A hint for a failed command that holds a character which only looks like Stata's."""
     found = _SUSPECT.search(text)

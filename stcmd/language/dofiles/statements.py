@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from stcmd.language.dofiles.pasted import straighten
+from stcmd.language.dofiles.pasted import straighten, unlike_typed
 
 _MARK = re.compile(r"""`"|"'|"|/\*|\*/|(?<![^\s;])///?|;""")
 _DELIMIT = re.compile(r"\s*#\s*d(?:e|el|eli|elim|elimi|elimit)?\b\s*(cr\b|;|(?=$|/[/*]))[\s;]*")
@@ -18,7 +18,7 @@ class Statement:
     typed: tuple[str, ...]  # the lines as they stand in the file, for the echo
     line: int
     source: str = ""
-    pasted: bool = False  # typographic characters were read as their plain forms
+    pasted: bool = False  # it held typographic characters, which look like plain ones
     block: Block | None = None
 
 
@@ -77,6 +77,7 @@ class Splitter:
     def _finish(self) -> Statement:
         text = self._code.replace("\t", " ").strip()
         text = "" if text.startswith("*") else text
+        self._pasted |= not text.startswith("*") and unlike_typed(text) is not None
         done = Statement(text, tuple(self._typed), self._first_line, self.source, self._pasted)
         self._code, self._typed, self._pasted = "", [], False
         return done

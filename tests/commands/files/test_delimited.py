@@ -180,7 +180,7 @@ def test_a_long_row_keeps_its_extra_values_and_is_reported_even_under_quietly(st
 
 
 def test_dates_with_points_are_not_taken_for_spoilt_numbers(read):
-    assert "Note" not in read("born,x\n01.02.1980,1\n24.12.1991,2\n")
+    assert "is a string" not in read("born,x\n01.02.1980,1\n24.12.1991,2\n")
 
 
 def test_a_fifteen_digit_identifier_is_a_number_with_all_its_digits(stata, read):
