@@ -2,6 +2,7 @@
 
 import errno
 import os
+import sys
 from collections.abc import Iterable
 
 from stcmd.wording import variables_named
@@ -58,6 +59,15 @@ def file_error(cause: OSError, path: object = None) -> StataError:
     if name:
         return StataError(603, f"file {name} could not be opened", reason)
     return StataError(691, "I/O error", cause.strerror or reason)
+
+
+def needs_package(what: str, package: str) -> StataError:
+    """For an extra that is not installed. The `pip` on the PATH may be another Python's."""
+    by_pipx = os.path.exists(os.path.join(sys.prefix, "pipx_metadata.json"))
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    installer = "pipx inject stcmd" if by_pipx else f"{python} -m pip install"
+    hint = f"install it with: {installer} {package}"
+    return StataError(199, f"{what} needs the package {package}", hint)
 
 
 def no_observations() -> StataError:

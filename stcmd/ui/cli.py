@@ -93,7 +93,10 @@ def _install_kernel() -> int:
 
         print(f"The kernel stcmd is registered in {install_kernel()}")
     except ImportError:
-        print("stcmd: the kernel needs the extra: pip install 'stcmd[notebook]'", file=sys.stderr)
+        from stcmd.errors import needs_package
+
+        missing = needs_package("the kernel", "ipykernel")
+        print(f"stcmd: {missing.message}; {missing.hint}", file=sys.stderr)
         return 1
     except OSError as error:
         print(f"stcmd: cannot register the kernel: {error}", file=sys.stderr)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from stcmd.data.grouping import level_codes
-from stcmd.errors import StataError, no_observations, type_mismatch
+from stcmd.errors import StataError, needs_package, no_observations, type_mismatch
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option, Syntax, Varlist
 from stcmd.language.parsing.numlists import NumlistRule
@@ -137,8 +137,7 @@ class Design:
         try:
             import rdrobust
         except ImportError:
-            hint = "install stcmd with its extra: pip install '.[rd]' in the checkout"
-            raise StataError(199, f"{function} needs the package rdrobust", hint) from None
+            raise needs_package(function, "rdrobust") from None
         with (
             redirect_stdout(io.StringIO()) as printed,
             warnings.catch_warnings(record=True) as caught,

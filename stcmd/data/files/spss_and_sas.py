@@ -19,7 +19,7 @@ from stcmd.data.files.names import CASES, heading_label
 from stcmd.data.missing import MISSING, MISSING_BY_NAME, missing_name
 from stcmd.data.storage import NUMERIC_TYPES, smallest_type
 from stcmd.data.variable import Variable
-from stcmd.errors import StataError
+from stcmd.errors import StataError, needs_package
 
 Labels = Mapping[Any, str]
 _LETTERED = list(MISSING_BY_NAME.values())[1:]
@@ -65,8 +65,7 @@ def _reader(
     try:
         import pyreadstat
     except ImportError:
-        hint = "install stcmd with its extra: pip install '.[spss-sas]' in the checkout"
-        raise StataError(199, f"reading {kind} files needs pyreadstat", hint) from None
+        raise needs_package(f"reading {kind} files", "pyreadstat") from None
     if encoding:
         check_encoding(encoding)
     try:

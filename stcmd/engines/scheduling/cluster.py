@@ -18,7 +18,7 @@ from stcmd.engines.scheduling.parallel import (
     ignore,
     run_batch,
 )
-from stcmd.errors import StataError
+from stcmd.errors import StataError, needs_package
 
 T = TypeVar("T")
 _CONNECT_SECONDS = 3
@@ -30,8 +30,7 @@ def connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        hint = "install stcmd with its extra: pip install '.[cluster]' in the checkout"
-        raise StataError(199, "a cluster needs dask.distributed", hint) from None
+        raise needs_package("a cluster", "distributed") from None
     if not address:
         raise StataError(198, "invalid syntax", "give an address such as tcp://host:8786, or off")
     try:

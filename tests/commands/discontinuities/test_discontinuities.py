@@ -1,4 +1,5 @@
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -26,4 +27,7 @@ def test_a_given_bandwidth_gives_the_gap_between_two_lines(stata, jump):
 
 def test_without_the_extra_the_error_gives_the_install_line(stata, jump, monkeypatch):
     monkeypatch.setitem(sys.modules, "rdrobust", None)
-    assert "pip install '.[rd]'" in stata.error("rdrobust y x, c(1)").hint
+    assert stata.error("rdrobust y x, c(1)").hint.endswith("-m pip install rdrobust")
+    Path("pipx_metadata.json").touch()
+    monkeypatch.setattr(sys, "prefix", ".")
+    assert stata.error("rdrobust y x, c(1)").hint.endswith("pipx inject stcmd rdrobust")
