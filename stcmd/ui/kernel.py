@@ -1,6 +1,7 @@
 """The Jupyter kernel, whose cells are plain Stata. It needs the extra `notebook`."""
 
 import json
+import os
 import re
 import sys
 from base64 import b64encode
@@ -32,8 +33,7 @@ from stcmd.ui.numeric_warnings import without_numeric_warnings
 from stcmd.ui.typed import command_start
 
 Reply = dict[str, Any]
-_DIRECTIVE = re.compile(r"\s*(#|//|\*)\|")  # Quarto's options of a cell
-_SHOWN_PIXELS = 750
+_SHOWN_INCHES, _PIXELS_AN_INCH = 7.8, 96
 
 
 def install_kernel() -> str:
@@ -46,6 +46,11 @@ def install_kernel() -> str:
     with TemporaryDirectory() as folder:
         Path(folder, "kernel.json").write_text(json.dumps(spec, indent=1), encoding="utf-8")
         return str(KernelSpecManager().install_kernel_spec(folder, "stcmd", user=True))
+
+
+def _failure(error: StataError) -> Reply:
+    shown = [*error.message.splitlines(), *diagnosis(error).splitlines(), f"r({error.code});"]
+    return {"ename": f"r({error.code})", "evalue": error.message, "traceback": shown}
 
 
 class _Collector(Writer):
@@ -73,22 +78,48 @@ class StataKernel(Kernel):
         self.workspace = Workspace(Registry(), Transcript(Writer(None)))
         self.workspace.graphs.viewer = self._show_graph
 
-    async def do_execute(self, code: str, silent: bool, *others: Any, **more: Any) -> Reply:
+    async def do_execute(
+        self,
+        code: str,
+        silent: bool,
+        store_history: bool = True,
+        user_expressions: dict[str, str] | None = None,
+        *others: Any,
+        **more: Any,
+    ) -> Reply:
         out = self.workspace.out
         for stream in (sys.stdout, sys.stderr):  # so that their text goes to this cell
             cast(OutStream, stream).set_parent(self.get_parent())
         out.screen = Writer(None) if silent else Writer(sys.stdout, sys.stderr)
-        lines = [line for line in code.splitlines() if not _DIRECTIVE.match(line)]
-        error = self._run(lines)
+        if code.lstrip().startswith("#|"):  # Quarto would ignore it, even `eval: false`
+            hint = "Quarto's options of a Stata cell start with *|"
+            error: StataError | None = StataError(199, "#| not allowed", hint)
+        else:
+            error = self._run(code.splitlines())
         out.finish_line()
         self._flush()
         reply: Reply = {"execution_count": self.execution_count}
         if error is None:
-            return reply | {"status": "ok", "payload": [], "user_expressions": {}}
-        shown = [*error.message.splitlines(), *diagnosis(error).splitlines(), f"r({error.code});"]
-        failure = {"ename": f"r({error.code})", "evalue": error.message, "traceback": shown}
+            values = {key: self._value(text) for key, text in (user_expressions or {}).items()}
+            return reply | {"status": "ok", "payload": [], "user_expressions": values}
+        failure = _failure(error)
         self.send_response(self.iopub_socket, "error", failure)
         return reply | {"status": "error", **failure}
+
+    def _value(self, expression: str) -> Reply:
+        """Quarto's inline code: whatever `display` takes."""
+        text, error = self._aside(f"display {expression}")
+        if error:
+            return {"status": "error", **_failure(error)}
+        return {"status": "ok", "data": {"text/plain": text.strip()}, "metadata": {}}
+
+    def _aside(self, command: str) -> tuple[str, StataError | None]:
+        """What a command prints, kept out of the cell and the logs."""
+        out, page = self.workspace.out, _Collector()
+        logs, out.screen, out.logs = out.logs, page, []
+        error = self._run([command])
+        out.logs = logs
+        return page.text, error
 
     def _run(self, lines: list[str]) -> StataError | None:
         try:
@@ -105,9 +136,10 @@ class StataKernel(Kernel):
     def _show_graph(self, name: str, drawing: Drawing) -> None:
         self._flush()
         picture = b64encode(self.workspace.graphs.png(drawing)).decode()
+        inches = float(os.environ.get("QUARTO_FIG_WIDTH", _SHOWN_INCHES))  # fits Quarto's page
         content = {
             "data": {"image/png": picture, "text/plain": f"graph {name}"},
-            "metadata": {"image/png": {"width": _SHOWN_PIXELS}},
+            "metadata": {"image/png": {"width": round(inches * _PIXELS_AN_INCH)}},
         }
         self.send_response(self.iopub_socket, "display_data", content)
 
@@ -133,14 +165,9 @@ class StataKernel(Kernel):
         word = re.split(r"\W", before)[-1] + re.split(r"[^\w(]", after)[0]
         words = re.findall(r"\w+", (before + after)[command_start(before) :])
         topics = [word.partition("(")[0] + "()"] * ("(" in word)
-        out, page = self.workspace.out, _Collector()
-        logs, out.screen, out.logs = out.logs, page, []
-        for topic in filter(None, [*topics, " ".join(words[:2]), "".join(words[:1])]):
-            with suppress(StataError):
-                self.workspace.interpreter.execute(f"help {topic}")
-                break
-        out.logs = logs
-        data = {"text/plain": page.text.strip("\n")} if page.text else {}
+        topics += filter(None, [" ".join(words[:2]), "".join(words[:1])])
+        pages = (self._aside(f"help {topic}") for topic in topics)
+        data = next(({"text/plain": text.strip("\n")} for text, error in pages if not error), {})
         return {"status": "ok", "found": bool(data), "data": data, "metadata": {}}
 
     async def do_is_complete(self, code: str) -> Reply:
