@@ -74,3 +74,14 @@ def new_stata(tmp_path, monkeypatch):
 @pytest.fixture
 def stata(new_stata):
     return new_stata()
+
+
+@pytest.fixture
+def ipython(new_stata, tmp_path, monkeypatch):
+    from IPython.core.interactiveshell import InteractiveShell
+
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    shell = InteractiveShell.instance()
+    yield shell
+    shell.restore_sys_module_state()
+    InteractiveShell.clear_instance()

@@ -1,15 +1,15 @@
 """Every example in the README and the docs runs.
 
-A page's blocks run in order in one empty folder: `stata` blocks in one session, `python` blocks in
-one namespace, and from `sh` blocks the commands that start with `stcmd`. The command reference is
-left out, since tests/commands/test_registry.py runs the examples that it is made from.
+A page's blocks run in order in one empty folder: `stata` blocks in one session, `python` and
+`ipython` blocks in one namespace, and from `sh` blocks the calls of `stcmd`. A `stata` block that
+starts with `* NAME.do` is that file. A `text` block directly under an example is part of what it
+prints. The command reference is left out, since tests/commands/test_registry.py runs its examples.
 """
 
 import re
 import shlex
 import shutil
 import subprocess
-import sys
 from contextlib import nullcontext
 from pathlib import Path
 from unittest.mock import patch
@@ -23,7 +23,10 @@ from stcmd.ui.cli import main
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "sample_data/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-BLOCK = re.compile(r"^( *)```(stata|python|sh)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(
+    r"^( *)```\{?(stata|i?python|sh)\}?\n(.*?)^\1```$(?:\n\n```text\n(.*?)^```$)?",
+    re.MULTILINE | re.DOTALL,
+)
 LINK = re.compile(r"\]\((?!\w+:)([^)#\s]+)[^)\s]*\)")
 
 
@@ -33,8 +36,8 @@ def name_of(page):
 
 def blocks_of(page):
     return [
-        (language, re.sub(f"(?m)^{indent}", "", text))
-        for indent, language, text in BLOCK.findall(page.read_text("utf-8"))
+        (language, re.sub(f"(?m)^{indent}", "", text), shown)
+        for indent, language, text, shown in BLOCK.findall(page.read_text("utf-8"))
     ]
 
 
@@ -42,10 +45,11 @@ def stcmd_lines(script):
     """The calls of stcmd in shell text. A call may go on over lines."""
     lines = iter(script.replace("\\\n", "").splitlines())
     for line in lines:
-        if re.match(r"(\.venv/bin/)?stcmd ", line):
-            while not is_closed(line):
-                line += "\n" + next(lines)
-            yield line.removeprefix(".venv/bin/")
+        if found := re.search(r"(?:^|\.venv/bin/)(stcmd .*)", line):
+            call = found[1]
+            while not is_closed(call):
+                call += "\n" + next(lines)
+            yield call
 
 
 def is_closed(line):
@@ -56,19 +60,15 @@ def is_closed(line):
     return True
 
 
-def run_in_shell(line):
-    """In this process if it is a plain call, which is far quicker; else through bash."""
+def run_call(line, capsys):
+    """What the call printed. It runs in this process, which is quick and needs no Unix shell."""
     words = shlex.split(line, comments=True)
-    if not {"|", ">", "<", "&&"} & set(words):
-        try:
-            return main(words[1:])
-        except SystemExit as leaving:
-            return leaving.code
-    if "jq" in words and not shutil.which("jq"):
-        line = line.partition("| jq")[0]
-    function = f'stcmd() {{ {shlex.quote(sys.executable)} -m stcmd "$@"; }}'
-    command = ["bash", "-o", "pipefail", "-c", f"{function}\n{line}"]
-    return subprocess.run(command, stdin=subprocess.DEVNULL, timeout=300).returncode
+    end = words.index("|") if "|" in words else len(words)
+    assert main(words[1:end]) == (1 if line.endswith("# status 1") else 0), line
+    printed, reader = capsys.readouterr(), words[end + 1 :]
+    if reader and shutil.which(reader[0]):
+        subprocess.run(reader, input=printed.out, text=True, check=True, timeout=60)
+    return printed.out + printed.err
 
 
 def run_python(text, name, namespace):
@@ -89,18 +89,25 @@ def run_python(text, name, namespace):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if p.parent.name != "commands" and blocks_of(p)], ids=name_of
 )
-def test_examples_run(page, stata):
+def test_examples_run(page, stata, capsys, request):
     # A copy of the checkout's sample folder, since examples name do-files in it.
     shutil.copytree(ROOT / "sample_data", "sample_data")
     namespace = {"__name__": "example"}
-    for language, text in blocks_of(page):
-        if language == "stata":
-            stata(text)
+    for language, text, shown in blocks_of(page):
+        printed = ""
+        if file := re.match(r"\* (\w+\.do)\n", text):
+            Path(file[1]).write_text(text, "utf-8")
+        elif language == "stata":
+            printed = stata(text)
         elif language == "python":
             run_python(text, name_of(page), namespace)
+        elif language == "ipython":
+            shell = request.getfixturevalue("ipython")
+            shell.push(namespace)
+            shell.run_cell(text).raise_error()
         else:
-            for line in stcmd_lines(text):
-                assert run_in_shell(line) == 0, line
+            printed = "".join(run_call(line, capsys) for line in stcmd_lines(text))
+        assert shown in re.sub(r"(?m) +$", "", printed)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

@@ -1,17 +1,12 @@
 import pandas as pd
 import pytest
-from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
 
 
 @pytest.fixture
-def shell(new_stata, tmp_path, monkeypatch):
-    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    shell = InteractiveShell.instance()
-    shell.run_line_magic("load_ext", "stcmd")
-    yield shell
-    shell.restore_sys_module_state()
-    InteractiveShell.clear_instance()
+def shell(ipython):
+    ipython.run_line_magic("load_ext", "stcmd")
+    return ipython
 
 
 def test_cells_share_a_session_and_exchange_data(shell, capsys):
