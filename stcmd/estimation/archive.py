@@ -1,13 +1,11 @@
 """Saved estimates: a zip file of JSON and plain arrays, so that loading one runs no code.
 
-A record is saved under the names of its class and fields. To rename one of those, raise VERSION
-and translate the old name in `_decode`.
+A record is saved under the names of its class and fields. To rename one of those, raise the
+version and translate the old name in `_decode`.
 """
 
 import io
-import json
 import zipfile
-import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from functools import cache
@@ -17,16 +15,19 @@ from typing import Any, get_args, get_type_hints
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.data.files.archives import ArchiveFormat
 from stcmd.engines.regression.equations import WorkingVariance
-from stcmd.errors import StataError
 from stcmd.language.results import Estimates, ModelRecord
 
-VERSION = 1
-_FORMAT, _INDEX = "stcmd estimates", "estimates.json"
-_Arrays = dict[
-    int, tuple[int, Array]
-]  # by identity, since the folds share many: each with its number
-_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError)
+_FORMAT = ArchiveFormat(
+    "stcmd estimates",
+    version=1,
+    index="estimates.json",
+    file_kind="stcmd estimates file",
+    contents="estimates",
+)
+# By identity, since the folds share many: each with its number.
+_Arrays = dict[int, tuple[int, Array]]
 
 
 def save_estimates(results: Sequence[Estimates], path: Path) -> None:
@@ -34,33 +35,19 @@ def save_estimates(results: Sequence[Estimates], path: Path) -> None:
     encoded = [
         {"command": e.macros.get("cmd", ""), "estimates": _encode(e, arrays)} for e in results
     ]
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(
-            _INDEX, json.dumps({"format": _FORMAT, "version": VERSION, "results": encoded})
-        )
+    with _FORMAT.creating(path, results=encoded) as archive:
         for number, array in arrays.values():
             with archive.open(f"{number}.npy", "w", force_zip64=True) as member:
                 np.save(member, array, allow_pickle=False)
 
 
 def load_estimates(path: Path, import_command: Callable[[str], None]) -> list[Estimates]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            index = json.loads(archive.read(_INDEX))
-            if index["format"] != _FORMAT:
-                raise ValueError
-            if index["version"] > VERSION:
-                raise StataError(610, f"file {path} was saved by a newer version of stcmd")
-            for each in index["results"]:
-                import_command(str(each["command"]))
-            found = [_decode(each["estimates"], [Estimates], archive) for each in index["results"]]
+    with _FORMAT.reading(path) as (index, archive):
+        for each in index["results"]:
+            import_command(str(each["command"]))
+        found = [_decode(each["estimates"], [Estimates], archive) for each in index["results"]]
         if not all(isinstance(e, Estimates) for e in found):
             raise ValueError
-    except (*_DAMAGED, AttributeError):
-        hint = (
-            "it is damaged, or Stata saved it; stcmd reads only the estimates that it saved itself"
-        )
-        raise StataError(610, f"file {path} not a stcmd estimates file", hint) from None
     return found
 
 

@@ -1,9 +1,7 @@
 """Saved graphs: a zip file of JSON and plain arrays of doubles, so loading one runs no code."""
 
-import json
 import math
 import zipfile
-import zlib
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from types import UnionType
@@ -12,40 +10,26 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.data.files.archives import ArchiveFormat
 from stcmd.data.files.atomic import writing
-from stcmd.errors import StataError
 from stcmd.output.graphs.model import Drawing
 
-VERSION = 1
-_FORMAT = "stcmd graph"
-_INDEX = "graph.json"
+_FORMAT = ArchiveFormat(
+    "stcmd graph", version=1, index="graph.json", file_kind="stcmd graph", contents="graphs"
+)
 
 
 def save_graph(drawing: Drawing, path: Path, replace: bool) -> None:
     arrays: list[Array] = []
-    index = {"format": _FORMAT, "version": VERSION, "graph": _encode(drawing, arrays)}
-    with (
-        writing(path, replace) as draft,
-        zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-    ):
-        archive.writestr(_INDEX, json.dumps(index))
+    encoded = _encode(drawing, arrays)
+    with writing(path, replace) as draft, _FORMAT.creating(draft, graph=encoded) as archive:
         for i, array in enumerate(arrays):
             archive.writestr(f"{i}.f8", array.astype("<f8").tobytes())
 
 
 def load_graph(path: Path) -> Drawing:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            index = json.loads(archive.read(_INDEX))
-            if index["format"] != _FORMAT:
-                raise ValueError
-            if index["version"] > VERSION:
-                message = f"file {path} was saved by a newer version of stcmd"
-                raise StataError(610, message)
-            return _decode(index["graph"], Drawing, archive)
-    except (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError):
-        hint = "it is damaged, or Stata saved it; stcmd reads only the graphs that it saved itself"
-        raise StataError(610, f"file {path} not a stcmd graph", hint) from None
+    with _FORMAT.reading(path) as (index, archive):
+        return _decode(index["graph"], Drawing, archive)
 
 
 def _encode(value: Any, arrays: list[Array]) -> Any:
