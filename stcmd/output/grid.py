@@ -12,6 +12,7 @@ from rich.cells import cell_len, set_cell_size
 from stcmd.output.text import harmless
 
 _WIDEST = 40
+_BREAKS = str.maketrans("\t\n", "␉␊")
 _KEYS = "arrows, PgUp, PgDn, Home and End move; q leaves"
 
 
@@ -71,7 +72,7 @@ class Grid:
 
 
 def _padded(texts: list[str]) -> list[str]:
-    texts = [harmless(" ".join(text[: 2 * _WIDEST].split())) for text in texts]
+    texts = [harmless(text[: 2 * _WIDEST]).translate(_BREAKS) for text in texts]
     width = min(max(map(cell_len, texts)), _WIDEST)
     return [
         set_cell_size(text, width - 1) + "~"
