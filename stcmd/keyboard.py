@@ -1,6 +1,12 @@
-"""Whether someone can type."""
+"""Whether someone can type, and how to start a process that their Ctrl-C does not reach."""
 
 import sys
+from typing import Any
+
+# Arguments of Popen. Windows has no sessions; there the flag is CREATE_NO_WINDOW, a hidden console.
+BEYOND_CTRL_C: dict[str, Any] = (
+    {"creationflags": 0x08000000} if sys.platform == "win32" else {"start_new_session": True}
+)
 
 
 def has_keyboard() -> bool:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TextIO
 
 import stcmd
+from stcmd.keyboard import BEYOND_CTRL_C
 
 
 class _Spinner(logging.Handler):
@@ -52,7 +53,7 @@ def compiling_ahead() -> Iterator[None]:
             nowhere = subprocess.DEVNULL
             process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "stcmd.ui.rehearsal", marker],
-                stdin=nowhere, stdout=nowhere, stderr=nowhere, start_new_session=True,
+                stdin=nowhere, stdout=nowhere, stderr=nowhere, **BEYOND_CTRL_C,
             )  # fmt: skip
     try:
         yield

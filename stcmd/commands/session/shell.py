@@ -1,6 +1,7 @@
 """shell, and sleep."""
 
 import subprocess
+import sys
 import time
 
 from stcmd.errors import StataError
@@ -10,6 +11,8 @@ from stcmd.language.declaration import Form
 from stcmd.language.parsing.options import integer
 from stcmd.language.setting_values import setting
 from stcmd.language.workspace import Workspace
+
+_SHELL_ENCODING = "oem" if sys.platform == "win32" else None  # cmd.exe has its own code page
 
 
 @command(
@@ -26,7 +29,12 @@ def shell(workspace: Workspace, call: Call) -> None:
         raise StataError(198, "invalid syntax", "give the command to run")
     workspace.out.screen.flush()
     with subprocess.Popen(
-        call.rest, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace"
+        call.rest,
+        shell=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding=_SHELL_ENCODING,
+        errors="replace",
     ) as process:
         for line in process.stdout or ():
             workspace.out.line(line.rstrip("\n"))

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
+from stcmd.keyboard import BEYOND_CTRL_C
 from stcmd.output.graphs.model import Drawing
 
 _WAYS = ("window", "kitty", "iterm", "sixel", "text")
@@ -61,7 +62,7 @@ class TerminalViewer:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 env=dict(self.environment),
-                start_new_session=True,
+                **BEYOND_CTRL_C,
             )
             assert self._windows.stdout is not None
             with self._windows.stdout as answer:
