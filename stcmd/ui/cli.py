@@ -50,6 +50,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _install_kernel()
     if flags.words[:1] == ["do"]:
         flags.words = flags.words[1:] or parser.error("do needs a file")
+    if any(command.startswith("'") for command in flags.command):
+        parser.error('this shell passes single quotes on, as cmd.exe does; write -c "CMD"')
     if flags.words and flags.command:
         parser.error("give a do-file or -c, not both")
     if flags.batch and not flags.words:

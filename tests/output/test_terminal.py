@@ -11,7 +11,7 @@ from stcmd.output.text import Span, frame, plain, result
 
 class Terminal(io.TextIOWrapper):
     def __init__(self, encoding="utf-8"):
-        super().__init__(io.BytesIO(), encoding)
+        super().__init__(io.BytesIO(), encoding, newline="\n")
 
     def isatty(self):
         return True
@@ -25,6 +25,7 @@ class Terminal(io.TextIOWrapper):
 def colour_terminal(monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.setattr("rich.console.detect_legacy_windows", lambda: False)
 
 
 def drawn(*rows):
@@ -66,6 +67,13 @@ def test_a_label_cannot_style_the_terminal():
     screen = Terminal()
     TerminalWriter(screen, screen).write([(Span("[red]a[/] \x1b[31mb\x9b\r"), result("7"))])
     assert screen.shown() == "[red]a[/] ␛[31mb\ufffd␍\x1b[1m7\x1b[0m\n"
+
+
+def test_an_old_windows_console_gets_no_escape_codes(monkeypatch):
+    monkeypatch.setattr("rich.console.detect_legacy_windows", lambda: True)
+    screen = Terminal()
+    TerminalWriter(screen, screen).write([(result("7"),)])
+    assert screen.shown() == "7\n"
 
 
 def test_no_color_and_an_ascii_terminal(monkeypatch):

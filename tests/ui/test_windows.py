@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from stcmd.ui.cli import main
+
 STCMD = [sys.executable, "-m", "stcmd", "-q"]
 
 
@@ -26,6 +28,19 @@ def test_redirected_output_is_utf8():
     call = [*STCMD, "-c", "display uchar(946)"]
     done = subprocess.run(call, input=b"", capture_output=True, timeout=60)
     assert done.stdout.decode().endswith("β\r\n")
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows has a second code page")
+def test_the_shell_is_read_in_the_code_page_of_consoles(stata):
+    letter = b"\x84".decode("oem")
+    Path("print.py").write_text(r"import os; os.write(1, b'\x84')")
+    assert stata(f'shell "{sys.executable}" print.py') == letter + "\n"
+
+
+def test_single_quotes_as_cmd_passes_them_are_explained(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["-c", "'summarize", "price'"])
+    assert 'write -c "CMD"' in capsys.readouterr().err
 
 
 def test_ctrl_c_in_a_command_is_a_break():

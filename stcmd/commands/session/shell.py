@@ -1,5 +1,6 @@
 """shell, and sleep."""
 
+import os
 import subprocess
 import sys
 import time
@@ -11,8 +12,6 @@ from stcmd.language.declaration import Form
 from stcmd.language.parsing.options import integer
 from stcmd.language.setting_values import setting
 from stcmd.language.workspace import Workspace
-
-_SHELL_ENCODING = "oem" if sys.platform == "win32" else None  # cmd.exe has its own code page
 
 
 @command(
@@ -28,12 +27,14 @@ def shell(workspace: Workspace, call: Call) -> None:
     if not call.rest.strip() or "\0" in call.rest:
         raise StataError(198, "invalid syntax", "give the command to run")
     workspace.out.screen.flush()
+    # cmd.exe writes in the console's code page, which is not that of text files.
+    encoding = (os.device_encoding(2) or "oem") if sys.platform == "win32" else None
     with subprocess.Popen(
         call.rest,
         shell=True,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        encoding=_SHELL_ENCODING,
+        encoding=encoding,
         errors="replace",
     ) as process:
         for line in process.stdout or ():

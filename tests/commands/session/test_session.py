@@ -30,7 +30,6 @@ def test_folders_and_files(stata):
 
 def test_shell_output_joins_the_transcript(stata):
     assert stata("!echo one\nquietly shell echo two") == "one\n"
-    assert stata("!echo ä") == "ä\n"
 
 
 def test_clear_all_keeps_only_macros_and_settings(stata):
