@@ -71,6 +71,11 @@ class Column:
         """Equal for columns that differ only in the order of their parts."""
         return tuple(sorted((p.name, -1 if p.level is None else p.level) for p in self.parts))
 
+    @property
+    def is_variable(self) -> bool:
+        """Whether this is one variable as it stands."""
+        return len(self.parts) == 1 and self.parts[0].level is None
+
     def values(self, data: Dataset, rows: Rows = ALL_ROWS) -> Array:
         """The column on these rows, with NaN where one of its variables is missing."""
         result = None

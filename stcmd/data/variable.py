@@ -104,6 +104,11 @@ class Variable:
         blank = column.levels == ""
         return column.spread(blank) if blank.any() else np.zeros(len(column), dtype=bool)
 
+    def has_missing(self) -> bool:
+        if self.is_string:
+            return bool(self.is_missing().any())
+        return self.values.max(initial=0) >= types.NUMERIC_TYPES[self.storage].first_missing
+
     def missing_values(self, count: int) -> Array:
         """`count` missing values in this variable's storage type."""
         if self.is_string:

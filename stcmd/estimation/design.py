@@ -21,8 +21,13 @@ _SPARSE_FROM_LEVELS = 40
 _SPARSE_SHARE = 0.04
 
 
-def build_design(columns: Sequence[Column], data: Dataset, sample: Sample) -> Design:
-    """Rare levels of large factors are stored sparse. A missing value (missingok) becomes 0."""
+def build_design(
+    columns: Sequence[Column], data: Dataset, sample: Sample, borrow: bool = False
+) -> Design:
+    """Rare levels of large factors are stored sparse. A missing value (missingok) becomes 0.
+
+    With `borrow` it copies no more than it must, and needs compiled code, as lassos do anyway.
+    """
     row_numbers = np.flatnonzero(sample.mask)
 
     @cache
@@ -42,8 +47,14 @@ def build_design(columns: Sequence[Column], data: Dataset, sample: Sample) -> De
         return None
 
     def values(column: Column, rows: Array | None) -> Array:
-        found = column.values(data, sample.rows if rows is None else row_numbers[rows])
-        if not found @ found < 1e200:  # one quick pass, which NaN fails too
+        own = sample.rows if rows is None else row_numbers[rows]
+        found = (
+            data[column.parts[0].name].doubles(own)
+            if column.is_variable
+            else column.values(data, own)
+        )
+        if not found @ found < 1e200:  # one quick pass, which missing values fail too
+            found = column.values(data, own)
             found = np.where(np.isnan(found), 0, found)
             if np.abs(found).max() >= 1e100:
                 raise StataError(459, f"{column.name} is too large to compute with; rescale it")
@@ -53,7 +64,7 @@ def build_design(columns: Sequence[Column], data: Dataset, sample: Sample) -> De
     is_sparse = [rows is not None for rows in places]
     require_memory(8 * sample.count * is_sparse.count(False), "the design")
     with np.errstate(over="ignore"), blas_threads(1):
-        return Design.build(sample.count, is_sparse, map(values, columns, places))
+        return Design.build(sample.count, is_sparse, map(values, columns, places), borrow)
 
 
 def read_outcome(data: Dataset, depvar: str, sample: Sample, family: Family) -> Array:

@@ -1,30 +1,56 @@
+import pickle
+from functools import partial
+
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from stcmd.engines.design import Design
 from stcmd.engines.lasso.sample import Rows, Sample, summed_products
 from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.scheduling.lockstep import run
+from stcmd.engines.scheduling.passes import Product, Squares, answers
 
 
-def test_mixed_storage_gives_the_products_of_the_dense_matrix():
-    rng = np.random.default_rng(0)
-    x = rng.normal(size=(6, 50)) * (rng.random((6, 50)) < 0.4)
-    flags = [True, False, True, True, False, False]
+@pytest.mark.parametrize("borrow", [False, True])
+@pytest.mark.parametrize("width", [1, 7, 140])
+@pytest.mark.parametrize("sparse", [False, True])
+def test_any_storage_gives_the_products_of_the_dense_matrix(sparse, width, borrow):
+    rng, n = np.random.default_rng(0), 4500
+    x = rng.normal(size=(width + 1, n)) * (rng.random((width + 1, n)) < 0.4)
+    x[-1] += 50
+    flags = [sparse and j % 30 in (0, 2, 3) for j in range(width)] + [False]
     columns = [
         np.array([np.flatnonzero(c), c[c != 0]]) if s else c for c, s in zip(x, flags, strict=True)
     ]
-    design = Design.build(50, flags, columns)
+    design = pickle.loads(pickle.dumps(Design.build(n, flags, columns, borrow)))
     x = x - design.shift[:, None]
-    w, centres, clusters = rng.random((2, 50)), rng.normal(size=(2, 6)), np.arange(50) % 7
-    assert_allclose(design.cross(w), w @ x.T)
-    assert_allclose(design.times(centres), centres @ x)
-    assert_allclose(design.gram(w[0]), x * w[0] @ x.T, atol=1e-12)
-    assert_allclose(design.squares(w, centres)[1], (x - centres[1][:, None]) ** 2 @ w[1])
+    w, centres, clusters = rng.random((2, n)), rng.normal(size=(2, len(x))), np.arange(n) % 7
+    close = partial(assert_allclose, rtol=1e-11, atol=1e-10)
+    close(design.cross(w), w @ x.T)
+    close(design.times(centres), centres @ x)
+    close(design.times(centres[0]), centres[0] @ x)
+    close(design.gram(w[0]), x * w[0] @ x.T)
+    dense = np.flatnonzero(~design.is_sparse)[-30:]
+    requests = [Product(w[0]), Squares(w[1], centres[1]), Product(w[1], dense), Product(w[1])]
+    expected = x @ w[0], (x - centres[1][:, None]) ** 2 @ w[1], x[dense] * w[1] @ x.T, x @ w[1]
+    for pair in zip(answers(design, requests), expected, strict=True):
+        close(*pair)
     sums = ((x - centres[0][:, None]) * w[0]) @ np.eye(7)[clusters]
-    assert_allclose(design.cluster_squares(w[0], centres[0], clusters), (sums**2).sum(axis=1))
-    assert_allclose(design.take(np.array([4, 0])).take_rows(np.arange(9)).to_array(), x[[4, 0], :9])
-    assert_allclose(design.part(np.array([4, 0]), np.arange(3, 9)).to_array(), x[[4, 0], 3:9])
+    close(design.cluster_squares(w[0], centres[0], clusters), (sums**2).sum(axis=1))
+    close(design.take(np.array([1, 0])).take_rows(np.arange(3, 9)).to_array(), x[[1, 0], 3:9])
+
+
+def test_only_columns_far_from_zero_are_copied():
+    x = np.random.default_rng(0).normal(size=(2, 500)) + np.array([[0], [1e6]])
+    near, far = Design.build(500, [False, False], x, borrow=True).stored
+    assert np.shares_memory(near, x) and not np.shares_memory(far, x)
+    assert abs(far.mean()) < 1
+
+
+def test_cores_that_share_a_pass_give_the_same_sums():
+    x = np.random.default_rng(0).random((45, 100_000))
+    assert_allclose(answers(Design.unshifted(x), [Product(x[0])])[0], x @ x[0], rtol=1e-12)
 
 
 def test_a_sample_from_summed_products_is_the_one_from_the_rows():

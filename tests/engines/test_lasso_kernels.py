@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from stcmd.engines.design import Design
-from stcmd.engines.design_kernels import few_products
 from stcmd.engines.families import LINEAR
 from stcmd.engines.lasso.fit import fit_lasso
 from stcmd.engines.lasso.linear import Response
@@ -60,9 +59,3 @@ def test_exponentials_are_exact_to_rounding():
     index = np.r_[np.linspace(-700, 300, 20_001), 0, -1e9, 1e9]
     exponentials(index, found := np.empty(len(index)))
     np.testing.assert_allclose(found, np.exp(index.clip(-700, 300)), rtol=5e-16)
-
-
-@pytest.mark.parametrize("count", [1, 2, 5])
-def test_few_products(count):
-    columns, vectors = np.split(np.random.default_rng(1).normal(size=(7 + count, 4500)), [7])
-    np.testing.assert_allclose(few_products(columns, vectors), vectors @ columns.T, atol=1e-11)

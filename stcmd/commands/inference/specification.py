@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class Specification:
         """The rows of the table, with base levels."""
         return self.columns.get(Role.ENDOGENOUS, []) + self.columns[Role.EXOGENOUS]
 
-    @property
+    @cached_property
     def roles(self) -> dict[Column, Role]:
         """The columns of the design."""
         return {
@@ -71,7 +72,7 @@ class Specification:
         columns = list(roles)
         y = read_outcome(data, self.depvar, sample, self.family)
         return Model(
-            build_design(columns, data, sample),
+            build_design(columns, data, sample, borrow=True),
             np.array(list(roles.values())),
             tuple(column.name for column in columns),
             self.family,
@@ -179,7 +180,8 @@ def _read_terms(
 def _complete(usable: Sample, terms: list[Term], data: Dataset) -> Array:
     mask = usable.mask.copy()
     for name in variables_in(terms):
-        mask &= ~data[name].is_missing()
+        if data[name].has_missing():
+            mask &= ~data[name].is_missing()
     return mask
 
 

@@ -137,7 +137,7 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     )
     settings = _settings(call, family, rows)
     y, shifted = read_outcome(data, depvar, sample, family), read_offset(data, *offset, sample)
-    design = build_design(columns, data, sample)
+    design = build_design(columns, data, sample, borrow=True)
     apply_seed(workspace, options)
     state = workspace.random.state
     folds = (

@@ -134,4 +134,5 @@ class SingleLasso(PredictingLasso):
         )
         weights = np.ones(sample.count) if sample.weights is None else sample.weights
         found = refit(design, FAMILIES[lasso.family], y, weights, offset)
-        return replace(lasso, refit=replace(found, columns=selected))
+        intercept = found.intercept + float((lasso.shift[selected] - design.shift) @ found.slopes)
+        return replace(lasso, refit=replace(found, columns=selected, intercept=intercept))

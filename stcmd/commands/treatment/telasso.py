@@ -134,7 +134,7 @@ def _lassos(study: Study) -> tuple[TreatmentLassos, list[Column]]:
         treatment.astype(float),
         treatment >= 0,
     )
-    design = build_design(columns, rows.data, rows.sample)
+    design = build_design(columns, rows.data, rows.sample, borrow=True)
     return TreatmentLassos(design, targets, rows.sampling.clusters), columns
 
 

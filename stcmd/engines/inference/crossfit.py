@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.cores import blas_threads
 from stcmd.engines.design import Design
 from stcmd.engines.inference.double_selection import select_twice
 from stcmd.engines.inference.identification import (
@@ -59,7 +60,8 @@ def infer(
     # All random numbers are drawn first, so the work can run in any order.
     drawn = [draw_tasks(model, plan, stream, resample) for resample in range(plan.resamples)]
     divisions, tasks = [folds for folds, _ in drawn], [each for _, each in drawn]
-    fits = _fit_resamples(model, plan, divisions, tasks, runner, listener)
+    with blas_threads(1):  # its idle threads would spin on the cores that the folds need
+        fits = _fit_resamples(model, plan, divisions, tasks, runner, listener)
     require_inexact_fits(model, fits)
     if model.endogenous:
         require_instruments(model, fits)
@@ -80,7 +82,8 @@ def infer(
         return Inference(split.estimate, (split,), rows, clusters, separation)
     separations = (nuisances[model.depvar].separation for by_fold in fits for nuisances in by_fold)
     require_finite_effects(model, [each.columns if each else np.arange(0) for each in separations])
-    return partial_out(model, plan, divisions, fits, rows, clusters)
+    with blas_threads(1):
+        return partial_out(model, plan, divisions, fits, rows, clusters)
 
 
 def _require_enough(model: Model, plan: Plan) -> None:
@@ -189,7 +192,7 @@ def folds_at_once(model: Foldable) -> int:
         return 1
     design = model.design
     per_fold = 20 * design.rows + design.width * min(design.width, design.rows) // 8
-    return max(_SPARE_CELLS, design.dense.size) // per_fold
+    return max(_SPARE_CELLS, len(design.stored) * design.rows) // per_fold
 
 
 def _rows_that_come_back(model: Model, fits: list[ByFold]) -> Array:

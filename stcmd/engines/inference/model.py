@@ -53,6 +53,11 @@ class Model:
     def endogenous(self) -> list[str]:
         return [self.names[j] for j in self.having(Role.ENDOGENOUS)]
 
+    @cached_property
+    def d(self) -> list[Array]:
+        """The variables of interest."""
+        return [self.column(j) for j in self.interest]
+
     def column(self, j: int) -> Array:
         """A column as it is in the data, without the design's shift."""
         return self.design.take(np.array([j])).to_array()[0] + self.design.shift[j]

@@ -1,6 +1,6 @@
 """The lassos and refits of one training sample."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,8 +11,9 @@ from stcmd.engines.inference.model import Model, Nuisance, Role
 from stcmd.engines.inference.separation import fit_outcome
 from stcmd.engines.lasso.fit import fit_lasso
 from stcmd.engines.lasso.linear import Response
-from stcmd.engines.lasso.model import Lasso, LassoFit, Predictor
-from stcmd.engines.lasso.sample import Rows, Sample
+from stcmd.engines.lasso.model import Lasso, LassoFit, Predictor, Settings
+from stcmd.engines.lasso.newton import NewtonDescent
+from stcmd.engines.lasso.sample import Rows, Sample, is_large
 from stcmd.engines.scheduling.lockstep import Finished, Work
 from stcmd.errors import StataError
 
@@ -33,29 +34,43 @@ class Task:
 
 
 def fit_nuisances(model: Model, task: Task) -> Work[dict[str, Nuisance]]:
-    if task.products is None:
-        sample = yield from Sample.of(model.design, Rows(task.training, clusters=model.clusters))
-    else:
-        sample = Sample.of_products(model.design, task.training, task.products)
-    found, samples = {}, (sample, sample.plain)
     if task.first_stages is not None:
-        for name, first_stage in task.first_stages.items():
-            own = first_stage(model.design)
-            outcome = task.assembled[name] if task.assembled else own
-            fitted = yield from _fit_linear(model, task, samples, name, outcome)
-            response, columns = (yield from Response.of(samples[1], own)), fitted.lasso.selected
-            refit = response.predictor(columns, (yield from response.least_squares(columns)))
-            found[name] = replace(fitted, one_pass=refit)
-        return found
+        return (yield from _explain_predictions(model, task, task.first_stages))
+    interest = {model.names[j]: d for j, d in zip(model.interest, model.d, strict=True)}
+    linear, found = model.family.name == "linear", {}
+    sample = yield from _sample(model, task, [model.y, *interest.values()] if linear else [model.y])
     _require_variation(model, task, sample)
-    if model.family.name == "linear":
+    samples = sample, sample.plain
+    if linear:
         found[model.depvar] = yield from _fit_linear(model, task, samples, model.depvar, model.y)
     else:
         found[model.depvar], weights = yield from _fit_index(model, task, sample)
-        samples = yield from _weighted_samples(model, task, weights)
-    for j in model.interest:
-        name = model.names[j]
-        found[name] = yield from _fit_linear(model, task, samples, name, model.column(j))
+        samples = yield from _weighted_samples(model, sample, weights)
+    for name, d in interest.items():
+        found[name] = yield from _fit_linear(model, task, samples, name, d)
+    return found
+
+
+def _sample(model: Model, task: Task, outcomes: Sequence[Array]) -> Work[Sample]:
+    if task.products is not None:
+        return Sample.of_products(model.design, task.training, task.products)
+    rows = Rows(task.training, clusters=model.clusters)
+    return (yield from Sample.of(model.design, rows, outcomes))
+
+
+def _explain_predictions(
+    model: Model, task: Task, first_stages: Mapping[str, Predictor]
+) -> Work[dict[str, Nuisance]]:
+    own = {name: first_stage(model.design) for name, first_stage in first_stages.items()}
+    assembled, found = task.assembled or {}, {}
+    sample = yield from _sample(model, task, [*own.values(), *assembled.values()])
+    for name, prediction in own.items():
+        outcome = assembled.get(name, prediction)
+        fitted = yield from _fit_linear(model, task, (sample, sample.plain), name, outcome)
+        response = yield from Response.of(sample.plain, prediction)
+        columns = fitted.lasso.selected
+        refit = response.predictor(columns, (yield from response.least_squares(columns)))
+        found[name] = replace(fitted, one_pass=refit)
     return found
 
 
@@ -100,13 +115,14 @@ def selecting(lasso: Lasso, name: str, place: str, tuning: str = "%s") -> Work[L
     return fit
 
 
-def _weighted_samples(model: Model, task: Task, weights: Array) -> Work[tuple[Sample, Sample]]:
+def _weighted_samples(model: Model, sample: Sample, weights: Array) -> Work[tuple[Sample, Sample]]:
     """After a logit or Poisson fit, clusters only divide the lassos' weights by their sizes."""
-    plain = yield from Sample.of(model.design, Rows(task.training, weights))
+    mask = sample.rows.mask
+    plain = yield from Sample.of(model.design, Rows(mask, weights), model.d, sample)
     if model.clusters is None:
         return plain, plain
-    sizes = np.maximum(np.bincount(model.clusters, task.training), 1)[model.clusters]
-    return (yield from Sample.of(model.design, Rows(task.training, weights / sizes))), plain
+    sizes = np.maximum(np.bincount(model.clusters, mask), 1)[model.clusters]
+    return (yield from Sample.of(model.design, Rows(mask, weights / sizes), model.d, sample)), plain
 
 
 def _fit_linear(
@@ -128,6 +144,12 @@ def _fit_index(model: Model, task: Task, sample: Sample) -> Work[tuple[Nuisance,
     family, y = model.family, model.y
     fit = yield from _select(model, task, sample, model.depvar, y, family)
     columns = np.union1d(model.interest, fit.selected)
+    if is_large(model.design) and fit.chosen is not None:
+        plain = Lasso(sample.plain, family, y, model.offset, np.zeros(0), Settings())
+        descent = NewtonDescent(plain)
+        if quick := descent.without_penalty(fit.scale.predictor(fit.steps[fit.chosen]), columns):
+            yield Finished()
+            return Nuisance(fit, quick), family.variance(family.mean(descent.index))
     block = model.design.take(columns)
     refit, separation = fit_outcome(block, columns, family, y, task.training, model.offset)
     if separation and separation.rows == task.training.sum():

@@ -10,11 +10,12 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.inference.model import Model
-from stcmd.engines.lasso.sample import summed_products
+from stcmd.engines.lasso.sample import is_large, summed_products
 from stcmd.engines.scheduling.lockstep import Work
 from stcmd.engines.scheduling.parallel import Runner
 
 _COLUMNS_PER_FOLD = 100  # about what a fold's lassos would otherwise fetch, at twice the cost
+_COLUMNS_PER_SCREENED_FOLD = 25  # what the passes of its plugin lassos cost, without Gram columns
 _MOST_CELLS = 20_000_000
 
 
@@ -22,7 +23,9 @@ def resamples_that_share(model: Model, folds: int) -> int:
     """How many resamples' Gram matrices to hold at a time; 0 if fetching columns is better."""
     design = model.design
     alike = model.family.name == "linear" and model.clusters is None and design.sparse is None
-    if not alike or folds == 1 or design.width > min(_COLUMNS_PER_FOLD * folds, design.rows):
+    screened = is_large(design) and all(s.selection == "plugin" for s in model.settings.values())
+    per_fold = _COLUMNS_PER_SCREENED_FOLD if screened else _COLUMNS_PER_FOLD
+    if not alike or folds == 1 or design.width > min(per_fold * folds, design.rows):
         return 0
     return _MOST_CELLS // (folds * design.width**2)
 

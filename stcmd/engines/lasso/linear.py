@@ -12,6 +12,7 @@ from stcmd.engines.lasso import descent_kernel as kernel
 from stcmd.engines.lasso.model import Predictor, Settings, Step, split
 from stcmd.engines.lasso.quadratic_kernel import solve_active
 from stcmd.engines.lasso.sample import Moments, Sample
+from stcmd.engines.lasso.screen import NEARLY
 from stcmd.engines.lasso.sparse_gram import LEAST_LEVELS, NOT_SPARSE
 from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.scheduling.lockstep import Work
@@ -35,14 +36,10 @@ class Response:
 
     @staticmethod
     def of(sample: Sample, y: Array) -> Work[Response]:
-        if sample.last_response and sample.last_response[0] is y:
-            return Response(sample, *sample.last_response[1:])
-        # Measured from a value of its own, an outcome that does not vary is exactly 0.
-        anchor = float(y[sample.rows.mask.argmax()])
-        centred = y - (mean := anchor + sample.mean(y - anchor))
-        covariances = yield from sample.covariances(centred)
-        sample.last_response = y, mean, sample.mean(centred**2), covariances, sample.units
-        return Response(sample, *sample.last_response[1:])
+        if id(y) not in sample.outcomes:
+            yield from sample.meet(y)
+        own = sample.outcomes[id(y)]
+        return Response(sample, own.mean, own.variance, own.covariances, sample.units)
 
     def least_squares(self, columns: Array) -> Work[Array]:
         """Standardised coefficients; 0 for a column that earlier ones span."""
@@ -132,7 +129,7 @@ class LinearDescent:
     def _about_to_enter(self, needed: int, strength: float, penalties: Array) -> Array:
         """A pass over the data is dear, so fetch the likeliest next columns along with this one."""
         slot = self.response.moments.slot
-        pressure = np.abs(self.gradient) - 0.8 * strength * np.minimum(penalties, 1e150)
+        pressure = np.abs(self.gradient) - NEARLY * strength * np.minimum(penalties, 1e150)
         likely = np.flatnonzero((pressure > 0) & (slot < 0) & np.isfinite(penalties))
         most = max(_FETCHED_AHEAD, np.count_nonzero(self.coefficients) // 4)
         return np.union1d(likely[np.argsort(-pressure[likely])[:most]], [needed])

@@ -75,6 +75,11 @@ class Lasso:
         return np.flatnonzero((self.penalties > 0) & np.isfinite(self.penalties))
 
 
+def end_of_candidates(penalties: Array) -> int:
+    """From this column on none takes part."""
+    return len(penalties) - int(np.isfinite(penalties[::-1]).argmax())
+
+
 def split(penalties: Array, alpha: float) -> tuple[Array, Array]:
     """The weights of |b| and of b^2/2. A column that takes no part keeps its infinite first one."""
     ridges = (1 - alpha) * np.where(penalties < np.inf, penalties, 0)
@@ -93,7 +98,7 @@ class Predictor:
         return design.take(self.columns).times(self.slopes) + self.intercept
 
     def on_rows(self, design: Design, rows: Array) -> Array:
-        return design.part(self.columns, rows).times(self.slopes) + self.intercept
+        return design.take(self.columns).take_rows(rows).times(self.slopes) + self.intercept
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Proximal Newton steps for a lasso that is not linear, compiled so that threads do not queue.
 
-`design` is `Design.compiled_form`. A column's place is its row in the dense array or, if negative,
-the complement of its row in the sparse one.
+The design and the places of its columns are as in `newton_columns`.
 """
 
 import math
@@ -11,6 +10,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.engines.jit import compiled, compiled_sums
+from stcmd.engines.lasso.newton_columns import add_columns, column_gram, column_products
 from stcmd.engines.lasso.quadratic_kernel import minimise
 
 LOGIT, PROBIT, POISSON = range(3)
@@ -20,7 +20,6 @@ MODELS = {"logit": LOGIT, "probit": PROBIT, "poisson": POISSON}
 _SAFE_MOVE = 0.3
 _SHORTEST_STEP = 1e-9
 _STEPS_BETWEEN_PAUSES = 4
-_ROWS_PER_BLOCK = 512
 _LOG_2_HEAD, _LOG_2_TAIL = 0.6931471803691238, 1.9082149292705877e-10
 _SERIES = tuple(1 / math.factorial(k) for k in range(14))
 
@@ -29,22 +28,34 @@ _SERIES = tuple(1 / math.factorial(k) for k in range(14))
 def newton_steps(
     design: Any,
     places: Array,
+    means: Array,
     scales: Array,
     model: int,
     y: Array,
     weights: Array,
+    offset: Array,
     thresholds: Array,
     ridges: Array,
     accuracy: float,
+    intercept: float,
     coefficients: Array,
     index: Array,
     residuals: Array,
-) -> tuple[float, bool]:
-    """Improve the last three in place. Returns the intercept's change, and whether that is all."""
-    size, moved, done, drift, drift_rms = len(places), 0.0, False, math.inf, 0.0
+) -> tuple[float, float, bool]:
+    """Improve the standardised columns' coefficients in place, and fill in the last two.
+
+    Returns the new intercept, the sum of the residuals, and whether the minimum is reached.
+    """
+    size, done, drift, drift_rms = len(places), False, math.inf, 0.0
     variances = np.empty(len(y))
     curvature, centres, gradient = np.empty((size, size)), np.empty(size), np.empty(size)
-    target = np.empty(size)
+    target, slopes = np.empty(size), np.empty(size)
+    for a in range(size):
+        slopes[a] = coefficients[a] / scales[a]
+        intercept -= slopes[a] * means[a]
+    for i in range(len(y)):
+        index[i] = offset[i] + intercept
+    add_columns(design, places, slopes, index)
     for turn in range(_STEPS_BETWEEN_PAUSES + 1):
         excess, total = 0.0, 1e-300
         _derivatives(model, y, index, residuals, variances)
@@ -56,16 +67,17 @@ def newton_steps(
             break
 
         # The quadratic approximation, with the intercept solved out.
+        sums = column_products(design, places, residuals, variances)
         if drift > _SAFE_MOVE:
-            curvature, drift, drift_rms = _gram(design, places, variances), 0.0, 0.0
+            curvature, drift, drift_rms = column_gram(design, places, variances), 0.0, 0.0
             for a in range(size):
-                centres[a] = _dot(design, places[a], variances) / total
+                centres[a] = sums[1, a] / total
                 for b in range(a + 1):
                     centred = curvature[a, b] - total * centres[a] * centres[b]
                     curvature[a, b] = curvature[b, a] = centred / (scales[a] * scales[b])
                 curvature[a, a] += ridges[a]
         for a in range(size):
-            gradient[a] = (_dot(design, places[a], residuals) - excess * centres[a]) / scales[a]
+            gradient[a] = (sums[0, a] - excess * centres[a]) / scales[a]
             gradient[a] -= ridges[a] * coefficients[a]
             target[a] = coefficients[a]
         minimise(curvature, thresholds, target, gradient)
@@ -74,9 +86,9 @@ def newton_steps(
         shift = excess / total
         direction = np.zeros(len(y))
         for a in range(size):
-            slope = (target[a] - coefficients[a]) / scales[a]
-            shift -= slope * centres[a]
-            _add(design, places[a], slope, direction)
+            slopes[a] = (target[a] - coefficients[a]) / scales[a]
+            shift -= slopes[a] * centres[a]
+        add_columns(design, places, slopes, direction)
         reach, move = 0.0, 0.0
         for i in range(len(y)):
             direction[i] += shift
@@ -90,10 +102,12 @@ def newton_steps(
             coefficients[a] = (1 - length) * coefficients[a] + length * target[a]
         for i in range(len(y)):
             index[i] += length * direction[i]
-        moved, drift, drift_rms = moved + length * shift, drift + reach, drift_rms + move
+        intercept, drift, drift_rms = intercept + length * shift, drift + reach, drift_rms + move
         # What is left is about this move times the change in the curvature.
         done = move * min(drift_rms, 1.0) < accuracy or length < _SHORTEST_STEP
-    return moved, done
+    for a in range(size):
+        intercept += coefficients[a] / scales[a] * means[a]
+    return intercept, excess, done
 
 
 @compiled
@@ -154,6 +168,18 @@ def _line_search(
     thresholds: Array,
     ridges: Array,
 ) -> float:
+    # The loss is convex, so it falls by at least its slope at the far end, which is quicker found.
+    far, first, rise = np.empty(len(y)), np.empty(len(y)), 0.0
+    for i in range(len(y)):
+        far[i] = index[i] + direction[i]
+    _derivatives(model, y, far, first, np.empty(len(y)))
+    for i in range(len(y)):
+        rise -= weights[i] * first[i] * direction[i]
+    for a in range(len(start)):
+        rise += thresholds[a] * (abs(target[a]) - abs(start[a]))
+        rise += ridges[a] * (target[a] ** 2 - start[a] ** 2) / 2
+    if rise < 0:
+        return 1.0
     length, before = 0.0, 0.0
     while length == 0 or length >= _SHORTEST_STEP:
         objective = 0.0
@@ -176,67 +202,3 @@ def _line_search(
         else:
             length /= 2
     return length
-
-
-@compiled_sums
-def _gram(design: Any, places: Array, weights: Array) -> Array:
-    dense, starts, rows, values = design
-    size, own, count = len(places), np.empty(len(places), np.int64), 0
-    for a in range(size):
-        own[count], count = a, count + (places[a] >= 0)
-    gram = np.zeros((size, size))
-    for first in range(0, len(weights) if count else 0, _ROWS_PER_BLOCK):
-        length = min(_ROWS_PER_BLOCK, len(weights) - first)
-        roots, block = np.empty(length), np.empty((count, length))
-        for i in range(length):
-            roots[i] = math.sqrt(weights[first + i])
-        for a in range(count):
-            column, scaled = dense[places[own[a]], first : first + length], block[a]
-            for i in range(length):
-                scaled[i] = column[i] * roots[i]
-        products = np.dot(block, block.T)
-        for a in range(count):
-            for b in range(count):
-                gram[own[a], own[b]] += products[a, b]
-    spread = np.zeros(len(weights) if count < size else 0)
-    for a in range(size):
-        if places[a] >= 0:
-            continue
-        entries = range(starts[~places[a]], starts[~places[a] + 1])
-        for k in entries:
-            spread[rows[k]] = values[k] * weights[rows[k]]
-            for b in own[:count]:
-                gram[a, b] += spread[rows[k]] * dense[places[b], rows[k]]
-                gram[b, a] = gram[a, b]
-        for b in range(size):
-            if places[b] < 0:
-                gram[a, b] = _dot(design, places[b], spread)
-        for k in entries:
-            spread[rows[k]] = 0
-    return gram
-
-
-@compiled_sums
-def _dot(design: Any, place: int, vector: Array) -> float:
-    dense, starts, rows, values = design
-    total = 0.0
-    if place >= 0:
-        column = dense[place]
-        for i in range(len(vector)):
-            total += column[i] * vector[i]
-    else:
-        for k in range(starts[~place], starts[~place + 1]):
-            total += values[k] * vector[rows[k]]
-    return total
-
-
-@compiled_sums
-def _add(design: Any, place: int, multiple: float, vector: Array) -> None:
-    dense, starts, rows, values = design
-    if place >= 0:
-        column = dense[place]
-        for i in range(len(vector)):
-            vector[i] += multiple * column[i]
-    else:
-        for k in range(starts[~place], starts[~place + 1]):
-            vector[rows[k]] += multiple * values[k]

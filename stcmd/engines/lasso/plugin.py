@@ -8,9 +8,11 @@ from scipy.special import ndtri
 from stcmd.arrays import Array
 from stcmd.engines.glm import fit_glm
 from stcmd.engines.lasso.linear import LinearDescent, Response
-from stcmd.engines.lasso.model import Lasso, Step
+from stcmd.engines.lasso.model import Lasso, Step, end_of_candidates
 from stcmd.engines.lasso.newton import NewtonDescent
-from stcmd.engines.scheduling.lockstep import Squares, Work
+from stcmd.engines.lasso.working_set import WorkingSet
+from stcmd.engines.scheduling.lockstep import Work, together
+from stcmd.engines.scheduling.passes import Squares
 
 MOST_ROUNDS = 15
 _STARTING_COLUMNS = 5
@@ -59,7 +61,8 @@ def _loadings(lasso: Lasso, residuals: Array, fitted: int) -> Work[Array]:
     """The standard deviation of each column's score, times its penalty."""
     sample, clusters = lasso.sample, lasso.sample.rows.clusters
     if clusters is None:
-        (squares,) = yield [Squares(sample.weights * residuals**2, sample.means)]
+        weights = sample.weights * residuals**2
+        (squares,) = yield [Squares(weights, sample.means, end_of_candidates(lasso.penalties))]
         squares = squares * (sample.count / max(sample.count - fitted, 1))
     else:
         scores = sample.weights * residuals
@@ -90,6 +93,8 @@ def _linear_rounds(lasso: Lasso) -> Work[list[Step]]:
     response, plain = yield from _responses(lasso)
     descent, rounds = LinearDescent(response, settings), list[Step]()
     columns = _starting_columns(lasso, response.covariances)
+    screened = sample.avoids_gram() and not settings.by_deviance
+    shortcut = WorkingSet(sample, lasso.y, response, settings) if screened else None
     for _ in range(MOST_ROUNDS):
         slopes, residuals = yield from _refit_residuals(lasso, plain, columns)
         mse, fitted = sample.mean(residuals**2), len(columns) if rounds else 0
@@ -97,11 +102,19 @@ def _linear_rounds(lasso: Lasso) -> Work[list[Step]]:
             break
         strength, penalties = _strength(lasso), lasso.penalties
         if settings.heteroskedastic:
-            penalties = yield from _loadings(lasso, residuals, fitted)
+            ahead: list[Work] = (
+                [shortcut.look_from(residuals, penalties)] if shortcut and not rounds else []
+            )
+            penalties, *_ = yield from together([_loadings(lasso, residuals, fitted), *ahead])
         else:
             strength *= math.sqrt(mse * sample.count / max(sample.count - fitted, 1))
-        yield from descent.restart(columns, slopes * sample.scales[columns])
-        (solution,) = yield from descent.solve(np.array([strength]), penalties)
+        start, solution = slopes * sample.scales[columns], None
+        if shortcut:
+            solution = yield from shortcut.solve_as_sweeps(strength, penalties, columns, start)
+        if solution is None:
+            shortcut = None
+            yield from descent.restart(columns, start)
+            (solution,) = yield from descent.solve(np.array([strength]), penalties)
         rounds.append(descent.step(strength, solution, lasso.penalties))
         if len(rounds) > 1 and np.array_equal(rounds[-1].columns, columns):
             break

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.design import Design, Product
+from stcmd.engines.design import Design
 from stcmd.engines.design_kernels import standardise
 from stcmd.engines.lasso.sparse_gram import SparseGram, has_sparse_gram
-from stcmd.engines.scheduling.lockstep import Squares, Work
+from stcmd.engines.scheduling.lockstep import Work
+from stcmd.engines.scheduling.passes import Product, Squares, answers
 
 CONSTANT = 1e-12  # a variance below this share of the mean square is rounding noise
+_LARGE_WIDTH, _LARGE_CELLS = 100, 2_000_000
+
+
+def is_large(design: Design) -> bool:
+    """Whether Gram columns cost so much that plugin lassos first try to do without them."""
+    cells = design.width * design.rows
+    return design.sparse is None and design.width >= _LARGE_WIDTH and cells >= _LARGE_CELLS
 
 
 class Moments:
@@ -30,6 +38,14 @@ class Moments:
         self.slot = np.full(len(means), -1)
         self.gram = np.empty((0, len(means)))
         self._used = 0
+
+    @staticmethod
+    def standard(correlations: Array) -> Moments:
+        """Of columns that are already standardised."""
+        ones = np.ones(len(correlations))
+        moments = Moments(0 * ones, ones, ones)
+        moments.gram, moments.slot = correlations, np.arange(len(ones))
+        return moments
 
     @property
     def sparse(self) -> SparseGram | None:
@@ -63,7 +79,7 @@ class Moments:
         yield from self.fetch(columns)
         return self.gram[np.ix_(self.slot[columns], columns)]
 
-    def standardised(self, raw_products: Array, total: float) -> Array:
+    def standardised(self, raw_products: Array, total: float | Array) -> Array:
         """z'v from x'v and the sum of v."""
         return np.where(self.constant, 0, (raw_products - total * self.means) / self.scales)
 
@@ -78,25 +94,55 @@ class Rows:
     frequencies: bool = False  # whether `importance` counts observations
 
 
+@dataclass(frozen=True)
+class Outcome:
+    y: Array
+    mean: float
+    variance: float
+    covariances: Array  # with the standardised columns
+
+
+@dataclass(frozen=True)
+class _Centred:
+    y: Array
+    mean: float
+    variance: float
+    weighted: Array  # the weights times y less its mean
+
+    @staticmethod
+    def of(y: Array, mask: Array, weights: Array) -> _Centred:
+        # Measured from a value of its own, an outcome that does not vary is exactly 0.
+        anchor = float(y[mask.argmax()])
+        centred = y - (mean := anchor + float(weights @ (y - anchor)))
+        weighted = weights * centred
+        return _Centred(y, mean, float(weighted @ centred), weighted)
+
+
 class Sample(Moments):
     """Weights sum to 1. With clusters each counts alike, and `plain` is the sample without that."""
 
-    def __init__(self, design: Design, rows: Rows, weights: Array, *moments: Array) -> None:
-        means, variances, *probes = moments
-        super().__init__(means, variances, variances + means**2)
+    def __init__(
+        self,
+        design: Design,
+        rows: Rows,
+        weights: Array,
+        means: Array,
+        mean_squares: Array,
+    ) -> None:
+        super().__init__(means, mean_squares - means**2, mean_squares)
         self.design, self.rows, self.weights = design, rows, weights
         self._plain: Sample | None = None
         self._sparse: SparseGram | None = None
         self._has_sparse_gram = has_sparse_gram(design)
-        self.last_response: tuple[Any, ...] = ()  # a refit asks for what its lasso has just had
+        self._block = self.slot.copy(), np.empty((0, 0))  # the slots and products of `among`
+        self.outcomes: dict[int, Outcome] = {}  # by the id of the array
         counted = rows.importance if rows.frequencies else None
         self.count = float(rows.mask.sum() if counted is None else counted[rows.mask].sum())
         self.units = self.count  # independent observations
         if rows.clusters is not None:
             self.units = float(np.count_nonzero(np.bincount(rows.clusters, rows.mask)))
-        # Equal columns have equal projections on random vectors.
-        totals = _probes(design.rows) @ np.sqrt(weights)
-        self.projections = np.array(list(map(self.standardised, probes, totals)))
+        # On two random vectors, so that equal columns have equal ones.
+        self.projections = np.empty((0, design.width))
 
     @property
     def plain(self) -> Sample:
@@ -110,35 +156,63 @@ class Sample(Moments):
         return self._sparse
 
     @staticmethod
-    def of(design: Design, rows: Rows) -> Work[Sample]:
+    def of(
+        design: Design, rows: Rows, outcomes: Sequence[Array] = (), like: Sample | None = None
+    ) -> Work[Sample]:
+        """The same pass meets the `outcomes`. `like` has the same rows, and so the same twins."""
         weights = rows.mask * (1.0 if rows.importance is None else rows.importance)
         if rows.clusters is None:
-            return (yield from Sample._weighted(design, rows, weights))
+            return (yield from Sample._weighted(design, rows, weights, outcomes, like))
         sizes = np.maximum(np.bincount(rows.clusters, rows.mask), 1)
-        sample = yield from Sample._weighted(design, rows, weights / sizes[rows.clusters])
+        sample = yield from Sample._weighted(
+            design, rows, weights / sizes[rows.clusters], outcomes, like
+        )
         if np.ptp(sizes[rows.clusters[rows.mask]]):
-            sample._plain = yield from Sample._weighted(design, rows, weights)
+            sample._plain = yield from Sample._weighted(design, rows, weights, outcomes, sample)
         return sample
 
     @staticmethod
     def of_products(design: Design, mask: Array, products: Array) -> Sample:
         """Rows that count alike, from their `summed_products` divided by their number."""
         count, width = np.count_nonzero(mask), design.width
-        gram, means, probes = products[:width], products[width], products[width + 1 :]
-        variances = np.maximum(gram.diagonal() - means**2, 0)
-        sample = Sample(design, Rows(mask), mask / count, means, variances, *probes * count**0.5)
+        gram, means, weights = products[:width], products[width], mask / count
+        sample = Sample(design, Rows(mask), weights, means, gram.diagonal())
+        totals = _probes(design.rows) @ np.sqrt(weights)
+        sample.projections = sample.standardised(
+            products[width + 1 :] * count**0.5, totals[:, None]
+        )
         sample.store(np.arange(width), gram)
         return sample
 
     @staticmethod
-    def _weighted(design: Design, rows: Rows, weights: Array) -> Work[Sample]:
+    def _weighted(
+        design: Design, rows: Rows, weights: Array, outcomes: Sequence[Array], like: Sample | None
+    ) -> Work[Sample]:
         weights = weights / weights.sum()
-        (means,), probes = yield [
-            Product(weights[None]),
-            Product(_probes(design.rows) * np.sqrt(weights)),
+        probes = _probes(design.rows)[: 0 if like else 2] * np.sqrt(weights)
+        centred = [_Centred.of(y, rows.mask, weights) for y in outcomes]
+        mean_squares, means, *products = yield [
+            Squares(weights, np.zeros(design.width)),
+            *map(Product, [weights, *(each.weighted for each in centred), *probes]),
         ]
-        (variances,) = yield [Squares(weights, means)]
-        return Sample(design, rows, weights, means, variances, *probes)
+        sample = Sample(design, rows, weights, means, mean_squares)
+        sample._keep(centred, products[: len(centred)])
+        sample.projections = (
+            like.projections
+            if like
+            else sample.standardised(np.array(products[-2:]), probes.sum(axis=1)[:, None])
+        )
+        return sample
+
+    def meet(self, y: Array) -> Work[None]:
+        """Add this to `outcomes`."""
+        centred = _Centred.of(y, self.rows.mask, self.weights)
+        self._keep([centred], (yield [Product(centred.weighted)]))
+
+    def _keep(self, centred: list[_Centred], products: list[Array]) -> None:
+        for each, raw in zip(centred, products, strict=True):
+            covariances = self.standardised(raw, each.weighted.sum())
+            self.outcomes[id(each.y)] = Outcome(each.y, each.mean, each.variance, covariances)
 
     def raw_gram(self, columns: Array) -> Work[Array]:
         design = self.design
@@ -146,22 +220,49 @@ class Sample(Moments):
         if sparse.any():
             block[sparse] = design.sparse_gram(self.weights, columns[sparse])
         if not sparse.all():
-            (block[~sparse],) = yield [Product(self.weights[None], columns[~sparse])]
+            (block[~sparse],) = yield [Product(self.weights, columns[~sparse])]
         return block
+
+    def avoids_gram(self) -> bool:
+        return is_large(self.design) and bool((self.slot < 0).any())
+
+    def correlations(self, columns: Array) -> Work[Array]:
+        if is_large(self.design) and (self.slot[columns] < 0).any():
+            return self.among(columns)
+        return (yield from super().correlations(columns))
+
+    def among(self, columns: Array) -> Array:
+        """The correlations of these columns, from a pass over them alone."""
+        slots, products = self._block
+        places, part = slots[columns], self.design.take(columns)
+        new = np.flatnonzero(places < 0)
+        if 3 * len(new) > len(columns) or part.sparse is not None:
+            products = part.gram(self.weights)
+        else:
+            products = products[places[:, None], places]
+            if len(new):
+                (products[new],) = answers(part, [Product(self.weights, new)])
+                products[:, new] = products[new].T
+        if len(new):
+            slots[:], slots[columns] = -1, np.arange(len(columns))
+            self._block = slots, products
+        found, inverse = np.empty_like(products), ~self.constant[columns] / self.scales[columns]
+        standardise(products, np.arange(len(columns)), self.means[columns], inverse, found)
+        return found
 
     def mean(self, values: Array) -> float:
         return float(self.weights @ values)
 
-    def covariances(self, centred: Array) -> Work[Array]:
+    def covariances(self, centred: Array, up_to: int | None = None) -> Work[Array]:
         """The weighted mean of each standardised column times `centred`."""
         weighted = self.weights * centred
-        ((products,),) = yield [Product(weighted[None])]
+        (products,) = yield [Product(weighted, up_to=up_to)]
         return self.standardised(products, weighted.sum())
 
 
 def summed_products(design: Design, rows: Array) -> Array:
     """All that a sample needs of some rows of a dense design: X'X, then X'1, then the probes."""
-    block = design.part(np.arange(design.width), rows).dense
+    block = design.take_rows(rows).dense
     products = np.empty((design.width + 3, design.width))
     np.matmul(block, block.T, out=products[: design.width])
     vectors = np.vstack([np.ones(len(rows)), _probes(design.rows)[:, rows]])

@@ -7,9 +7,10 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.lasso.sample import Sample
 
-_TWIN_CORRELATION = 1 - 1e-10
+TWIN_CORRELATION = 1 - 1e-10
 _TWIN_PROJECTION_GAP = 1e-4  # seven standard deviations of the gap at that correlation
-_ADMITTED_AT_ONCE = 24
+ADMITTED_AT_ONCE = 24
+NEARLY = 0.8  # admitting columns with this share of the pull that they need saves passes
 
 
 def twins(sample: Sample, candidates: Array, protected: Array) -> Array:
@@ -35,14 +36,14 @@ def _close_pairs(projections: Array, columns: Array) -> Iterator[Array]:
 
 def _equal(sample: Sample, pair: Array) -> bool:
     z = (sample.design.take(pair).to_array() - sample.means[pair, None]) / sample.scales[pair, None]
-    return sample.mean(z[0] * z[1]) > _TWIN_CORRELATION
+    return sample.mean(z[0] * z[1]) > TWIN_CORRELATION
 
 
 def violators(gradient: Array, thresholds: Array, working: Array) -> Array:
     """The worst columns outside the working set; of two mirror columns, both or neither."""
     excess = np.abs(gradient) - thresholds * (1 + 1e-7)
     found = np.flatnonzero((excess > 0) & ~working)
-    most = max(_ADMITTED_AT_ONCE, int(working.sum()))
+    most = max(ADMITTED_AT_ONCE, int(working.sum()))
     if len(found) > most:
         found = found[excess[found] >= np.sort(excess[found])[-most] * (1 - 1e-6)]
     return found

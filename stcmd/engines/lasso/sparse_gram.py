@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.design import Design
+from stcmd.engines.design import Design, sparse_products
 from stcmd.engines.linear_algebra import COLLINEAR, OrderedCholesky
 
 LEAST_LEVELS = 500
@@ -20,10 +20,10 @@ NOT_SPARSE = *np.zeros((2, 1), np.int64), np.zeros(0, np.uint32), np.zeros(0), n
 
 
 def has_sparse_gram(design: Design) -> bool:
-    if design.width - len(design.dense) < LEAST_LEVELS:
+    if design.width - len(design.stored) < LEAST_LEVELS:
         return False
     in_rows = np.bincount(design.sparse.indices)
-    most_entries = int(in_rows @ in_rows) + 2 * len(design.dense) * design.width
+    most_entries = int(in_rows @ in_rows) + 2 * len(design.stored) * design.width
     return most_entries < _MOST_FILLED * design.width**2
 
 
@@ -33,10 +33,10 @@ class SparseGram:
         from scipy.sparse import bmat, csr_array
 
         weighted = design.sparse.multiply(weights).tocsr()
-        side = csr_array(weighted @ design.dense.T)
+        side = csr_array(sparse_products(weighted, design.stored).T)
         corner = csr_array(design.take(np.flatnonzero(~design.is_sparse)).gram(weights))
         blocks = csr_array(bmat([[corner, side.T], [side, weighted @ design.sparse.T]]))
-        order = np.where(design.is_sparse, len(design.dense) + ~design.places, design.places)
+        order = np.where(design.is_sparse, len(design.stored) + ~design.places, design.places)
         self._products = products = blocks[order][:, order]
         products.data *= inverse_scales[products.indices]
         products.data *= np.repeat(inverse_scales, np.diff(products.indptr))

@@ -13,9 +13,12 @@ from stcmd.engines.lasso.linear import LinearDescent, Response
 from stcmd.engines.lasso.model import Lasso
 from stcmd.engines.lasso.newton import NewtonDescent
 from stcmd.engines.lasso.sample import Moments, Sample
-from stcmd.engines.lasso.wide_fold import WideFold, is_wide
+from stcmd.engines.lasso.working_set import WorkingSet
 from stcmd.engines.scheduling.lockstep import Work, together
+from stcmd.engines.scheduling.passes import Squares, answers
 from stcmd.errors import StataError
+
+_LEAST_COLUMNS_OF_WIDE = 2000
 
 
 class Fold(Protocol):
@@ -27,6 +30,11 @@ class Fold(Protocol):
 
     def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
         """The mean deviance of the held-out rows at each lambda."""
+
+
+def is_wide(columns: int, rows: int) -> bool:
+    """No more columns than rows can be active, so a working set is then a small share of them."""
+    return columns > max(_LEAST_COLUMNS_OF_WIDE, 2 * rows)
 
 
 def validation_folds(lasso: Lasso) -> Work[list[Fold]]:
@@ -41,7 +49,7 @@ def validation_folds(lasso: Lasso) -> Work[list[Fold]]:
     if not linear:
         return [_GlmFold(lasso, *pair) for pair in zip(samples, held, strict=True)]
     responses = yield from together([Response.of(sample, lasso.y) for sample in samples])
-    kind = _SparseFold if sparse else WideFold
+    kind = _SparseFold if sparse else _WideFold
     return [kind(lasso, *each) for each in zip(samples, responses, held, strict=True)]
 
 
@@ -53,8 +61,11 @@ def _linear_folds(lasso: Lasso, used: Array, held: list[Array]) -> Work[list[Fol
     parts = [fold.held_gram for fold in folds if fold.held_gram is not None]
     if len(parts) == len(folds):
         whole_gram = reduce(np.add, parts)
+        training = np.empty_like(whole_gram)
         for fold, part in zip(folds, parts, strict=True):
-            fold.store(np.arange(len(used)), (whole_gram - part) / (1 - fold.share))
+            np.subtract(whole_gram, part, out=training)
+            training *= 1 / (1 - fold.share)
+            fold.store(np.arange(len(used)), training)
     return list(folds)
 
 
@@ -67,7 +78,7 @@ class _LinearFold(Moments):
 
     def __init__(self, lasso: Lasso, whole: Response, used: Array, rows: Array) -> None:
         sample, self._settings, self._columns = lasso.sample, lasso.settings, used
-        held, weights = sample.design.part(used, rows), sample.weights[rows]
+        held, weights = sample.design.take(used).take_rows(rows), sample.weights[rows]
         y = lasso.y[rows] - whole.mean
         self._parent, self._weights, self.share = sample, weights, float(weights.sum())
         self._x, self._xy = held.cross(np.array([weights, weights * y]))
@@ -76,7 +87,7 @@ class _LinearFold(Moments):
         self.held_gram = held.gram(weights) if narrow else None
         self._held = None if narrow else held
         if self.held_gram is None:
-            (squares,) = held.squares(weights[None], np.zeros((1, held.width)))
+            (squares,) = answers(held, [Squares(weights, np.zeros(held.width))])
         else:
             squares = self.held_gram.diagonal()
 
@@ -115,7 +126,7 @@ class _LinearFold(Moments):
         if self._held is not None:
             quadratic = self._held.take(columns).times(b) ** 2 @ self._weights
         elif self.held_gram is not None:
-            quadratic = np.sum(b @ self.held_gram[np.ix_(columns, columns)] * b, axis=1)
+            quadratic = np.sum((b @ self.held_gram[columns])[:, columns] * b, axis=1)
         linear = a * (b @ self._x[columns] - self._y) - b @ self._xy[columns]
         return (self._yy + quadratic + 2 * linear) / self.share + a**2
 
@@ -139,6 +150,28 @@ class _SparseFold:
         intercepts = self._response.mean - slopes @ moments.means
         errors = self._y - self._held.times(slopes) - intercepts[:, None]
         return errors**2 @ self._weights / self.share
+
+
+class _WideFold:
+    """With far more columns than rows, Gram columns for every fold would not fit in memory."""
+
+    def __init__(self, lasso: Lasso, training: Sample, response: Response, held: Array) -> None:
+        self._problem = training, lasso.y, response, lasso.settings
+        self._held_weights = lasso.sample.weights * held
+        self.share = float(self._held_weights.sum())
+        self.unusable = np.flatnonzero(training.constant)
+        self.restart()
+
+    def restart(self, alpha: float = 1.0) -> None:
+        self._descent = WorkingSet(*self._problem, alpha)
+
+    def deviances(self, lambdas: Array, penalties: Array) -> Work[Array]:
+        found = []
+        for strength in lambdas:
+            self._descent.working[:] = False
+            residuals = yield from self._descent.solve(strength, penalties)
+            found.append(self._held_weights @ residuals**2 / self.share)
+        return np.array(found)
 
 
 class _GlmFold:

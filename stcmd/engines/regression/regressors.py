@@ -67,7 +67,7 @@ class Regressors:
     def of(design: Design, weights: Array, constant: bool = True) -> Regressors:
         if not constant and design.shift.any():
             dense = design.dense + design.shift[~design.is_sparse, None]
-            design = replace(design, dense=dense, shift=np.zeros(design.width))
+            design = replace(design, stored=dense, shift=np.zeros(design.width))
         gram = _gram(design, weights, constant)
         if constant:
             # The shift would turn a constant's rounding error into a regressor of its own.
@@ -131,7 +131,7 @@ class Regressors:
 
     def block(self, rows: slice) -> Regressors:
         """A view of some rows of a dense design."""
-        return replace(self, design=replace(self.design, dense=self.design.dense[:, rows]))
+        return replace(self, design=replace(self.design, stored=self.design.dense[:, rows]))
 
     def cluster_sums(self, vector: Array, clusters: Array) -> Array:
         """The sum of v_i x_i in each cluster: (k, number of clusters)."""

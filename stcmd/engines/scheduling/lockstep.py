@@ -9,29 +9,19 @@ from dataclasses import dataclass, field
 from threading import Event
 from typing import Any, TypeAlias, TypeVar
 
-import numpy as np
-
-from stcmd.arrays import Array
-from stcmd.engines.design import Design, Product
+from stcmd.engines.design import Design
+from stcmd.engines.scheduling.passes import Product, Squares, answers
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Squares:
-    """Asks for one row of `design.squares`."""
-
-    weights: Array
-    centres: Array
 
 
 class Finished:
     """Reports one step of progress."""
 
 
-# A list of requests of one kind gets a list of answers. None asks for nothing; it is a point at
-# which the work can be cancelled.
-Request: TypeAlias = list[Product] | list[Squares] | Finished | None
+# A list of requests gets a list of answers. None asks for nothing; it is a point at which the work
+# can be cancelled.
+Request: TypeAlias = list[Product | Squares] | Finished | None
 Work: TypeAlias = Generator[Request, Any, T]
 
 
@@ -49,11 +39,11 @@ def together(works: Sequence[Work[T]]) -> Work[list[T]]:
     """Several fits as one, whose requests are theirs joined."""
     results: dict[int, T] = {}
     waiting: dict[int, list[Any]] = {}
-    answers: dict[int, Any] = dict.fromkeys(range(len(works)))
+    replies: dict[int, Any] = dict.fromkeys(range(len(works)))
     while True:
-        for place in list(answers):
+        for place in list(replies):
             try:
-                request = works[place].send(answers.pop(place))
+                request = works[place].send(replies.pop(place))
                 while not isinstance(request, list):
                     yield request
                     request = next(works[place])
@@ -62,10 +52,8 @@ def together(works: Sequence[Work[T]]) -> Work[list[T]]:
                 results[place] = done.value
         if not waiting:
             return [results[place] for place in range(len(works))]
-        # Fits need different numbers of products, so serving those first regroups them.
-        served = [p for p in waiting if isinstance(waiting[p][0], Product)] or list(waiting)
-        given = iter((yield [request for place in served for request in waiting[place]]))
-        answers = {place: [next(given) for _ in waiting.pop(place)] for place in served}
+        given = iter((yield [request for requests in waiting.values() for request in requests]))
+        replies = {place: [next(given) for _ in waiting.pop(place)] for place in list(waiting)}
 
 
 def run(design: Design, work: Work[T], monitor: Monitor | None = None) -> T:
@@ -76,14 +64,7 @@ def run(design: Design, work: Work[T], monitor: Monitor | None = None) -> T:
             request = work.send(answer)
         except StopIteration as done:
             return done.value
-        answer = _answers(design, request) if isinstance(request, list) else None
+        answer = answers(design, request) if isinstance(request, list) else None
         if isinstance(request, Finished):
             monitor.advance()
     raise CancelledError
-
-
-def _answers(design: Design, requests: list[Any]) -> list[Array]:
-    if isinstance(requests[0], Product):
-        return design.products(requests)
-    weights, centres = [r.weights for r in requests], [r.centres for r in requests]
-    return list(design.squares(np.array(weights), np.array(centres)))

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
-from stcmd.cores import available_cores, blas_threads
+from stcmd.cores import available_cores, blas_threads, core_limit
 from stcmd.engines.design import Design
 from stcmd.engines.scheduling.lockstep import Monitor, Work, run, together
 
@@ -41,8 +41,13 @@ class Runner(Protocol):
 
 
 def run_batch(
-    work: Callable[[Any, Any], Work[T]], shared: Shared, tasks: Sequence[Any], monitor: Monitor
+    work: Callable[[Any, Any], Work[T]],
+    shared: Shared,
+    tasks: Sequence[Any],
+    monitor: Monitor,
+    cores: int = 1,
 ) -> list[T]:
+    core_limit.set(cores)
     return run(shared.design, together([work(shared, task) for task in tasks]), monitor)
 
 
@@ -55,7 +60,7 @@ def batches(tasks: Sequence[T], workers: int, at_once: int) -> list[Sequence[T]]
 
 @dataclass(frozen=True)
 class Threads:
-    """Runs tasks on this machine. BLAS gets only the cores that no thread takes."""
+    """Runs tasks on this machine. A task spreads only over cores that no other takes."""
 
     cores: int | None = None
     advance: Callable[[], None] = lambda: None
@@ -70,9 +75,10 @@ class Threads:
     ) -> list[T]:
         cores, monitor = self.cores or available_cores(), Monitor(self.advance)
         groups = batches(tasks, cores, at_once)
-        with blas_threads(max(cores // len(groups), 1)), ThreadPoolExecutor(cores) as pool:
+        each = max(cores // len(groups), 1)
+        with blas_threads(each), ThreadPoolExecutor(cores) as pool:
             try:
-                futures = [pool.submit(run_batch, work, shared, group, monitor) for group in groups]
+                futures = [pool.submit(run_batch, work, shared, g, monitor, each) for g in groups]
                 # Results are read in order, so that an error names the first fold that has one.
                 results = []
                 for group, future in zip(groups, futures, strict=True):
