@@ -54,11 +54,12 @@ def infile(workspace: Workspace, call: Call) -> None:
     )
     typed = parse_new_variables(listed, Dataset())
     fields = [Field(name, storage or workspace.settings.type) for storage, name in typed]
-    values = free_values(_data_text(call)[0])
+    imported = Imported()
+    values = free_values(_data_text(call)[0], len(fields), imported)
     lacking = -len(values) % len(fields)
     values += [""] * lacking
     columns = [values[place :: len(fields)] for place in range(len(fields))]
-    _install(workspace, call, fields, columns, lacking > 0, Imported())
+    _install(workspace, call, fields, columns, lacking > 0, imported)
 
 
 @command(
@@ -117,7 +118,7 @@ def _install(
     data, complaints = Dataset(nobs=count), []
     for field, texts in zip(fields, columns, strict=True):
         if not field.name.startswith(_SKIPPED):
-            variable, unread = as_variable(field, texts)
+            variable, unread = as_variable(field, texts, imported)
             data.add(variable)
             complaints += [(row, field.name, texts[row]) for row in unread]
     workspace.data, kept = data, np.ones(count, dtype=bool)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stcmd.data.files.imported import LARGEST_EXACT_INTEGER, Imported, value_named
 from stcmd.data.missing import MISSING, MISSING_BY_NAME
 from stcmd.data.storage import NUMERIC_TYPES
 from stcmd.data.variable import Variable
+from stcmd.wording import counted
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
 _VALUE = r"""(?:"([^"\n]*)"|'([^'\n]*)'(?![^\s,])|([^\s,]+))"""
@@ -28,9 +30,25 @@ class Field:
     decimals: int = 0  # implied, where a number has no point
 
 
-def free_values(text: str) -> list[str]:
-    """Values between blanks or commas. Two commas in a row enclose a missing value."""
-    return ["".join(parts) for parts in _FREE.findall(text)]
+def free_values(text: str, width: int, imported: Imported) -> list[str]:
+    """Values between blanks or commas. Two commas in a row enclose a missing value.
+
+    Line ends mean nothing, so one odd line in a table of `width` columns moves all later values.
+    """
+    lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip()}
+    rows = {n: ["".join(parts) for parts in _FREE.findall(line)] for n, line in lines.items()}
+    if odd := [number for number, row in rows.items() if len(row) % width]:
+        number = odd[0]
+        at_commas = "," in lines[number] and len(lines[number].split()) == width
+        if at_commas or len(odd) * 2 <= len(rows):
+            cure = "quote text with blanks, and write . for what is missing"
+            if at_commas:
+                cure = 'commas separate values here, but not in import delimited, delimiters(" ")'
+            imported.warnings.append(
+                f"line {number} has {counted(len(rows[number]), 'value')}, not {width}, "
+                f"so later ones may be out of place; {cure}"
+            )
+    return [value for row in rows.values() for value in row]
 
 
 def fixed_values(lines: list[str], fields: list[Field], height: int) -> list[list[str]]:
@@ -51,7 +69,7 @@ def fixed_values(lines: list[str], fields: list[Field], height: int) -> list[lis
     return columns
 
 
-def as_variable(field: Field, texts: list[str]) -> tuple[Variable, list[int]]:
+def as_variable(field: Field, texts: list[str], imported: Imported) -> tuple[Variable, list[int]]:
     """The variable, and the rows that could not be read as numbers of its type."""
     if field.storage not in NUMERIC_TYPES:
         return Variable.of(
@@ -60,6 +78,13 @@ def as_variable(field: Field, texts: list[str]) -> tuple[Variable, list[int]]:
     numbers = np.array([_number(text, field.decimals) for text in texts], dtype=float)
     variable = Variable.of(field.name, numbers, field.storage, field.label)
     unread = variable.is_missing() & ~(np.isfinite(numbers) & (numbers >= MISSING))
+    whole = (numbers == np.trunc(numbers)) & (np.abs(numbers) < LARGEST_EXACT_INTEGER)
+    if field.storage == "float" and (rounded := whole & (variable.doubles() != numbers)).any():
+        row = int(rounded.argmax())
+        imported.warnings.append(
+            f"{field.name} is a float, which rounds {value_named(texts[row], row)}; "
+            f"`double {field.name}` keeps every digit"
+        )
     return variable.but(value_label=field.value_label), np.flatnonzero(unread).tolist()
 
 

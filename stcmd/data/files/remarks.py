@@ -124,7 +124,7 @@ def _text_dates_remark(variables: list[Variable], masks: tuple[str, ...]) -> str
     first = variables[0]
     example = _first_texts(first)[0]
     calls = [f'date({first.name}, "{mask}{"#" * (":" in example)}")' for mask in masks]
-    cure = f"{calls[0]} reads them"
+    cure = f"{calls[0]} reads {'their days' if ':' in example else 'them'}"
     if len(calls) > 1:
         cure += f" if the day comes first, and {calls[1]} if the month does"
     return f'{first.name} holds dates as text, such as "{example}"{_also(variables)}; {cure}'
@@ -214,4 +214,4 @@ def _is_total(data: Dataset, row: int) -> bool:
 def _sums_to(variable: Variable, rows: int, total: float) -> bool:
     numbers = variable.doubles(slice(rows))
     numbers = numbers[numbers < MISSING]
-    return np.count_nonzero(numbers) > 1 and abs(numbers.sum() - total) <= 1e-6 * abs(total)
+    return bool(np.count_nonzero(numbers) > 1 and abs(numbers.sum() - total) <= 1e-6 * abs(total))

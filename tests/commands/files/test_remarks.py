@@ -146,3 +146,18 @@ def test_fixed_columns_that_cannot_be_settled(stata):
     assert "blank line 2 left out" in stata.hints
     stata("infix str line 1-80 using f, clear")
     assert stata.value("_N") == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("1 2\n3\n4 5\n6 7 8\n", "line 2 has 1 value, not 2"),
+        ("1 2,5\n3 4,5\n", "commas separate values"),
+        ("16777217 1\n", "`double a` keeps every digit"),
+        ("1\n2\n3 4 5 6\n", None),
+    ],
+)
+def test_free_values_that_go_astray(stata, text, said):
+    Path("f.raw").write_text(text)
+    stata("quietly infile a b using f")
+    assert said in stata.hints if said else not stata.hints
