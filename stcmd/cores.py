@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from contextvars import ContextVar, copy_context
-from functools import cache
+from functools import cache, reduce
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +15,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 LONG_COLUMN = 1 << 17  # rows; from here on columns are worked through in blocks
 BLOCK_ROWS = 1 << 15  # a few columns of this length stay in a core's cache
+_RUNS = 16  # each holds a partial sum until all are added
 core_limit: ContextVar[int | None] = ContextVar("core_limit", default=None)
 
 
@@ -58,6 +59,18 @@ def in_blocks(work: Callable[[slice], object], rows: int, block: int = BLOCK_ROW
     length = min(max(len(blocks) // cores_for(rows), 1), 16)
     runs = [blocks[start : start + length] for start in range(0, len(blocks), length)]
     side_by_side(lambda run: [work(part) for part in run], runs, rows)
+
+
+def summed(work: Callable[[_Item], Array], items: Sequence[_Item], rows: int) -> Array:
+    """The sum of `work` over blocks of rows, in an order that does not depend on the cores."""
+    if len(items) == 1:
+        return work(items[0])
+
+    def of_run(start: int) -> Array:
+        return reduce(np.add, map(work, items[start::_RUNS]))
+
+    with blas_threads(1):
+        return reduce(np.add, side_by_side(of_run, range(min(_RUNS, len(items))), rows))
 
 
 def by_blocks(convert: Callable[[Array], Array], values: Array, dtype: type) -> Array:

@@ -13,7 +13,10 @@ MOST_ITERATIONS = 300
 
 
 class Surface(Protocol):
-    """A log likelihood that depends on its coefficients through linear indexes."""
+    """A log likelihood that depends on its coefficients through linear indexes.
+
+    An `index` is any array that moves in step with the coefficients, be it those themselves.
+    """
 
     def index_change(self, step: Array) -> Array:
         """How the indexes move when the coefficients move by `step`."""
@@ -55,7 +58,7 @@ def climb(
         def height(length: float, start: Array = index, along: Array = direction) -> float:
             return surface.height(start + length * along)
 
-        length, reached = _line_search(height, history[-1])
+        length, reached = _line_search(height, history[-1], scaled_gradient / 2)
         before, moved = surface.original(coefficients), length * surface.original(step)
         gain = abs(reached - history[-1]) / (abs(history[-1]) + unit)
         settled = np.max(np.abs(moved) / (np.abs(before) + 1)) < 1e-6 or gain < 1e-7
@@ -68,10 +71,13 @@ def not_converged() -> StataError:
     return StataError(430, "convergence not achieved")
 
 
-def _line_search(height: Callable[[float], float], current: float) -> tuple[float, float]:
+def _line_search(
+    height: Callable[[float], float], current: float, promised: float
+) -> tuple[float, float]:
     """Lengthen a good Newton step by 1/8, 1/4, ... while that helps; halve a bad one."""
     length, best = 1.0, height(1.0)
-    if best > current:
+    # Where the step gains what a parabola promised, a longer one would lose, and need not be tried.
+    if best > current and not abs(best - current - promised) < promised / 100:
         extra = 0.125
         while extra < 64 and (further := height(length + extra)) > best:
             length, best, extra = length + extra, further, 2 * extra

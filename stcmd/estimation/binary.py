@@ -28,6 +28,7 @@ from stcmd.language.declaration import Option, Syntax
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
 
+_UNCERTAIN_INDEX = 4.0  # up to here, no probability is next to 0 or 1
 _AS_IS = Option("asis", "keep variables that predict the outcome perfectly")
 BINARY_OPTIONS: Sequence[Option] = [*FITTING_OPTIONS, _AS_IS]
 BINARY_SYNTAX: Syntax = {
@@ -52,8 +53,9 @@ def estimate_binary(
     y = success.astype(np.float64)
     fit = maximise(call, model.likelihood, rows, equations, y, log_by_default=log_by_default)
     counts = rows.sampling.weights if rows.sampling.replicated else np.ones(len(y))
+    far = np.flatnonzero(np.abs(fit.indexes[0]) > _UNCERTAIN_INDEX)
     failures, successes = completely_determined(
-        model.likelihood.mean(fit.indexes[0]), success, counts
+        model.likelihood.mean(fit.indexes[0, far]), success[far], counts[far]
     )
     about: dict[str, Stored] = {
         "depvar": depvar,

@@ -10,7 +10,7 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.factors import ANCILLARY, Column
 from stcmd.data.missing import missing_to_nan
 from stcmd.data.variable import Rows, Variable
-from stcmd.engines.regression.equations import row_blocks
+from stcmd.engines.regression.regressors import row_blocks
 from stcmd.errors import StataError
 from stcmd.estimation.coefficients import coefficient_vector, variance_of_each
 from stcmd.language.results import Estimates

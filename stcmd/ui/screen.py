@@ -12,12 +12,13 @@ _NARROWEST, _WIDEST = 40, 255  # the range of `set linesize`
 
 def standard_screen(silent: bool) -> Writer:
     """Plain text, or colour and drawn lines on a terminal."""
-    if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:
-        for stream in (sys.stdout, sys.stderr):  # redirected, they would use the local code page
+    is_narrow = sys.platform == "win32" or sys.stdout.encoding == "ascii"
+    if is_narrow and "PYTHONIOENCODING" not in os.environ:
+        for stream in (sys.stdout, sys.stderr):  # a code page or the C locale would lose letters
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(encoding="utf-8", errors=stream.errors)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a label must not stop a run in an ASCII locale
+        sys.stdout.reconfigure(errors="replace")  # a label must not stop a run in another encoding
     if silent:
         return Writer(None, sys.stderr)
     if sys.stdout.isatty():

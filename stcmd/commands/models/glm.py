@@ -120,7 +120,8 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     used = scale
     if likelihood.distribution.has_scale and not (call[_SCALE] or call[_IRLS]) and freedom:
         # Stata's variance has the dispersion of the last iteration but one.
-        used = _pearson(likelihood, y, likelihood.mean(fit.indexes_before[0]), weights) / freedom
+        before = equations[0].regressors.times(fit.coefficients_before) + equations[0].offset
+        used = _pearson(likelihood, y, likelihood.mean(before), weights) / freedom
     bread = fit.working_bread * used / likelihood.unit
     fit = replace(
         fit,

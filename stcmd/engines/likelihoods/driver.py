@@ -3,12 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.cores import blas_threads, side_by_side
+from stcmd.cores import summed
 from stcmd.engines.likelihoods.likelihood import Likelihood
 from stcmd.engines.linear_algebra import OrderedCholesky
 from stcmd.engines.newton import MOST_ITERATIONS, Ascent, climb
@@ -16,14 +15,10 @@ from stcmd.engines.regression.equations import (
     Equations,
     JointCoordinates,
     WorkingVariance,
-    row_blocks,
 )
 from stcmd.engines.regression.regressors import Regressors, inverse
 from stcmd.engines.regression.wald import model_test
 from stcmd.engines.sandwich import Sampling, index_sandwich
-
-_Part = TypeVar("_Part")
-_BLOCKS_AT_ONCE = 32  # each holds a matrix of information until it is added
 
 
 @dataclass(frozen=True)
@@ -39,7 +34,7 @@ class LikelihoodFit:
     null_log_likelihood: float  # without slopes; NaN after a start that was given
     converged: bool
     next_step: Array  # where the iterations would have gone on
-    indexes_before: Array  # at the last iteration but one
+    coefficients_before: Array  # the working ones, at the last iteration but one
 
     @property
     def coefficients(self) -> Array:
@@ -84,10 +79,12 @@ def maximum_likelihood(
     equations, weights = Equations(tuple(regressors)), sampling.weights
     # Convergence is judged partly in absolute terms, which tiny weights would meet at once.
     scale = min(float(weights.sum()), 1.0)
-    surface = _Surface(likelihood, equations, y, weights / scale)
-    coefficients = _without_slopes(surface, offsets) if start is None else start
-    top = climb(surface, coefficients, offsets + equations.times(coefficients), most_iterations)
-    coefficients, indexes = _polished(surface, top)
+    surface = _Surface(likelihood, equations, y, weights / scale, offsets)
+    coefficients = _without_slopes(surface) if start is None else start
+    top = climb(surface, coefficients, coefficients, most_iterations)
+    coefficients = _polished(surface, top)
+    indexes = equations.times(coefficients)
+    indexes += offsets
     variance = bread = inverse(scale * surface.information)
     if robust:
         scores = likelihood.derivatives(y, indexes)[0]
@@ -111,50 +108,55 @@ def maximum_likelihood(
 
 
 class _Surface:
+    """Its points are coefficients. The indexes are worked out a block at a time, in the cache."""
+
     def __init__(
-        self, likelihood: Likelihood, equations: Equations, y: Array, weights: Array
+        self, likelihood: Likelihood, equations: Equations, y: Array, weights: Array, offsets: Array
     ) -> None:
         self.likelihood, self.equations, self.y, self.weights = likelihood, equations, y, weights
-        self.constant_term = likelihood.constant_term(y, weights)
+        self.offsets, self._has_offsets = offsets, offsets.any()
         self.gradient = np.zeros(equations.width)  # both where the last step was worked out
         self.information = np.zeros((equations.width,) * 2)
+        self._blocks = list(equations.blocks())
+        self._constant_term = float(
+            self._total(
+                lambda rows, _: np.array(likelihood.constant_term(y[..., rows], weights[rows]))
+            )
+        )
 
     def index_change(self, step: Array) -> Array:
-        return self.equations.times(step)
+        return step
 
     def original(self, coefficients: Array) -> Array:
         return self.equations.coordinates.original(coefficients)
 
-    def height(self, index: Array) -> float:
-        def part(rows: slice) -> float:
+    def _total(self, work: Callable[[slice, Equations], Array]) -> Array:
+        def part(piece: tuple[slice, Equations]) -> Array:
             with np.errstate(all="ignore"):  # a trial step may leave the parameter space
-                terms = self.likelihood.log_likelihood(self.y[..., rows], index[:, rows])
-                return float(self.weights[rows] @ terms)
+                return work(*piece)
 
-        return sum(self._each(part, list(row_blocks(len(self.weights)))), self.constant_term)
+        return summed(part, self._blocks, len(self.weights))
 
-    def _each(self, work: Callable[[Any], _Part], blocks: Sequence[Any]) -> list[_Part]:
-        """The results come in order, so their sum does not depend on the cores."""
-        if len(blocks) == 1:
-            return [work(blocks[0])]
-        with blas_threads(1):
-            return side_by_side(work, blocks, len(self.weights))
+    def _indexes(self, coefficients: Array, rows: slice, block: Equations) -> Array:
+        indexes = block.times(coefficients)
+        return indexes + self.offsets[:, rows] if self._has_offsets else indexes
 
-    def newton_step(self, index: Array) -> tuple[Array, float]:
-        def part(piece: tuple[slice, Equations]) -> tuple[Array, Array]:
-            (rows, block), weights = piece, self.weights[piece[0]]
-            with np.errstate(all="ignore"):  # what is not finite ends as no convergence
-                scores, curvatures = self.likelihood.derivatives(self.y[..., rows], index[:, rows])
+    def height(self, coefficients: Array) -> float:
+        def part(rows: slice, block: Equations) -> Array:
+            indexes = self._indexes(coefficients, rows, block)
+            return self.weights[rows] @ self.likelihood.log_likelihood(self.y[..., rows], indexes)
+
+        return float(self._total(part)) + self._constant_term
+
+    def newton_step(self, coefficients: Array) -> tuple[Array, float]:
+        def part(rows: slice, block: Equations) -> Array:
+            indexes, weights = self._indexes(coefficients, rows, block), self.weights[rows]
+            scores, curvatures = self.likelihood.derivatives(self.y[..., rows], indexes)
             curvature = block.gram((pair, weights * own) for pair, own in curvatures.items())
-            return block.cross([weights * score for score in scores]), curvature
+            return np.vstack([block.cross([weights * score for score in scores]), curvature])
 
-        gradient, information = np.zeros_like(self.gradient), np.zeros_like(self.information)
-        blocks = list(self.equations.blocks())
-        for start in range(0, len(blocks), _BLOCKS_AT_ONCE):
-            for slopes, curvature in self._each(part, blocks[start : start + _BLOCKS_AT_ONCE]):
-                gradient += slopes
-                information += curvature
-        self.gradient, self.information = gradient, information
+        both = self._total(part)
+        self.gradient, self.information = gradient, information = both[0], both[1:]
         factor = OrderedCholesky(information)
         if factor.rank < len(gradient) and (uphill := _uphill(information, gradient)) is not None:
             return uphill, np.inf
@@ -174,26 +176,37 @@ def _uphill(information: Array, gradient: Array) -> Array | None:
     return vectors @ (vectors.T @ (gradient / units) / np.maximum(np.abs(values), 1e-4)) / units
 
 
-def _without_slopes(surface: _Surface, offsets: Array) -> Array:
+def _without_slopes(surface: _Surface) -> Array:
     """The coefficients of the best fit that has only the constants."""
-    likelihood, equations, weights = surface.likelihood, surface.equations, surface.weights
-    constants = np.array(likelihood.start(surface.y, weights, offsets[0]), dtype=np.float64)
+    likelihood, equations = surface.likelihood, surface.equations
+    y, weights, offsets = surface.y, surface.weights, surface.offsets
+    constants = np.array(likelihood.start(y, weights, offsets[0]), dtype=np.float64)
     has_constant = np.array([x.constant for x in equations.regressors])
     if not likelihood.starts_at_null and has_constant.all():
+        if not offsets.any() and (tally := _tally(y, weights)):
+            y, weights = tally
+            offsets = offsets[:, : len(y)]
         alone = Equations((Regressors.constant_alone(weights),) * len(constants))
-        null = _Surface(likelihood, alone, surface.y, weights)
-        constants = climb(null, constants, offsets + constants[:, None]).coefficients
+        null = _Surface(likelihood, alone, y, weights, offsets)
+        constants = climb(null, constants, constants).coefficients
     coefficients = np.zeros(equations.width)
     last_places = np.array([span.stop - 1 for span in equations.coordinates.spans])
     coefficients[last_places[has_constant]] = constants[has_constant]
     return coefficients
 
 
-def _polished(surface: _Surface, top: Ascent) -> tuple[Array, Array]:
-    """The coefficients and indexes after one more step, where that comes nearer to Stata."""
+def _tally(y: Array, weights: Array) -> tuple[Array, Array] | None:
+    """The counts that occur, and the weight of each; None if y holds anything but small counts."""
+    if y.ndim > 1 or y.min() < 0 or y.max() >= len(y) or ((counts := y.astype(np.intp)) != y).any():
+        return None
+    totals = np.bincount(counts, weights)
+    return np.flatnonzero(totals).astype(y.dtype), totals[totals != 0]
+
+
+def _polished(surface: _Surface, top: Ascent) -> Array:
+    """The coefficients after one more step, where that comes nearer to Stata."""
     step = top.next_step
     if surface.likelihood.follows_stata or not top.converged or step @ surface.gradient <= 1e-16:
-        return top.coefficients, top.index
-    indexes = top.index + surface.index_change(step)
-    surface.newton_step(indexes)
-    return top.coefficients + step, indexes
+        return top.coefficients
+    surface.newton_step(top.coefficients + step)
+    return top.coefficients + step

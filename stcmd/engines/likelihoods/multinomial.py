@@ -24,7 +24,7 @@ class Multinomial(Likelihood):
 
     def log_likelihood(self, y: Array, indexes: Array) -> Array:
         top = np.maximum(indexes.max(axis=0), 0)
-        own = np.where(y < 0, 0, indexes[y, np.arange(len(y))])
+        own = (y >= 0) * indexes.take(y * len(y) + np.arange(len(y)), mode="clip")
         return own - top - np.log(np.exp(-top) + np.exp(indexes - top).sum(axis=0))
 
     def derivatives(self, y: Array, indexes: Array) -> Derivatives:

@@ -24,16 +24,17 @@ class MeanDispersion(Poisson):
     def log_likelihood(self, y: Array, indexes: Array) -> Array:
         alpha = np.exp(indexes[1, 0])
         rest = y * indexes[0] - (y + 1 / alpha) * np.log1p(alpha * POISSON.mean(indexes[0]))
-        return _rising_product(y, alpha, 0) + rest
+        return _rising_product(y, alpha, 0)[0] + rest
 
     def derivatives(self, y: Array, indexes: Array) -> Derivatives:
         alpha, mean = np.exp(indexes[1, 0]), POISSON.mean(indexes[0])
         inflation, log_term = 1 + alpha * mean, np.log1p(alpha * mean) / alpha
         score, bend = (y - mean) / inflation, mean * (1 + alpha * y) / inflation**2
-        return [score, _rising_product(y, alpha, 1) + log_term - bend * inflation], {
+        first, second = _rising_product(y, alpha, 1, 2)
+        return [score, first + log_term - bend * inflation], {
             (0, 0): bend,
             (0, 1): score * alpha * mean / inflation,
-            (1, 1): log_term - 2 * mean / inflation + bend - _rising_product(y, alpha, 2),
+            (1, 1): log_term - 2 * mean / inflation + bend - second,
         }
 
     def size(self, indexes: Array) -> Array:
@@ -64,16 +65,19 @@ class ConstantDispersion(MeanDispersion):
         return POISSON.mean(indexes[0] - indexes[1])
 
 
-def _rising_product(y: Array, alpha: float, order: int) -> Array:
-    """The logarithm of (1)(1 + alpha)...(1 + (y - 1) alpha), or its derivative by ln(alpha).
+def _rising_product(y: Array, alpha: float, *orders: int) -> list[Array]:
+    """The logarithm of (1)(1 + alpha)...(1 + (y - 1) alpha), or its derivatives by ln(alpha).
 
     For ordinary counts a table of sums is quicker, and stays accurate as alpha nears 0.
     """
-    counts = y.astype(np.intp) if y.max() <= _LONGEST_TABLE else None
-    if counts is not None and (counts == y).all():
-        steps = alpha * np.arange(counts.max())
-        terms = np.log1p(steps) if order == 0 else steps / (1 + steps) ** order
-        return np.append(0, terms.cumsum())[counts]
+    if (most := y.max()) > _LONGEST_TABLE or ((counts := y.astype(np.intp)) != y).any():
+        return [_from_gamma_function(y, alpha, order) for order in orders]
+    steps = alpha * np.arange(most)
+    terms = (np.log1p(steps) if order == 0 else steps / (1 + steps) ** order for order in orders)
+    return [np.append(0, each.cumsum()).take(counts, mode="clip") for each in terms]
+
+
+def _from_gamma_function(y: Array, alpha: float, order: int) -> Array:
     size = 1 / alpha
     if order == 0:
         return special.gammaln(y + size) - special.gammaln(size) + y * np.log(alpha)

@@ -10,10 +10,9 @@ from itertools import pairwise
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.engines.regression.regressors import Coordinates, Regressors
+from stcmd.engines.regression.regressors import Coordinates, Regressors, row_blocks
 
 Pair = tuple[int, int]  # two equations, the earlier first
-_ROWS_PER_BLOCK = 16_384  # so that the many passes over a block find it in the cache
 
 
 @dataclass(frozen=True)
@@ -62,8 +61,10 @@ class Equations:
 
     def times(self, coefficients: Array) -> Array:
         """The indexes, (m, n)."""
-        parts = zip(self.regressors, self.coordinates.spans, strict=True)
-        return np.array([x.times(coefficients[span]) for x, span in parts])
+        indexes = np.empty((len(self.regressors), self.regressors[0].design.rows))
+        for x, span, index in zip(self.regressors, self.coordinates.spans, indexes, strict=True):
+            index[:] = x.times(coefficients[span]) if x.design.width else coefficients[span].sum()
+        return indexes
 
     def cross(self, vectors: Sequence[Array]) -> Array:
         """Each equation's X'v, one after another."""
@@ -90,7 +91,3 @@ class Equations:
         for rows in row_blocks(self.regressors[0].design.rows):
             views = {id(x): x.block(rows) for x in self.regressors}  # equations may share theirs
             yield rows, Equations(tuple(views[id(x)] for x in self.regressors))
-
-
-def row_blocks(count: int) -> Iterator[slice]:
-    return (slice(start, start + _ROWS_PER_BLOCK) for start in range(0, count, _ROWS_PER_BLOCK))

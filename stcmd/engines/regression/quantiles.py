@@ -1,16 +1,20 @@
 """Quantile regression: an interior-point method (Portnoy and Koenker's), ended at a vertex."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 from scipy.linalg import null_space
 
 from stcmd.arrays import Array
+from stcmd.engines.descriptive.percentiles import percentiles
+from stcmd.engines.design import Design
 from stcmd.engines.linear_algebra import OrderedCholesky
-from stcmd.engines.regression.regressors import Regressors
+from stcmd.engines.regression.regressors import Regressors, inverse
 
-_MOST_STEPS = 100
+_MOST_STEPS = 1000  # far quantiles of heavy tails can take over 100
+_MOST_ROUNDS = 4
+_MANY_ROWS = 20_000
 _TOWARDS_THE_EDGE = 0.99995
 
 
@@ -26,12 +30,66 @@ def check_loss(residuals: Array, weights: Array, quantile: float) -> float:
 
 
 def quantile_fit(x: Regressors, y: Array, weights: Array, quantile: float) -> QuantileFit:
+    return _fit_to_near_rows(x, y, weights, quantile) or _fit_to_all_rows(x, y, weights, quantile)
+
+
+def _fit_to_near_rows(
+    x: Regressors, y: Array, weights: Array, quantile: float
+) -> QuantileFit | None:
+    """The same fit, from the rows near a subsample's fit; None where that saves nothing.
+
+    Of the other rows only the side matters, so each side enters as its mean. The fit is kept once
+    every row lies on the side that it was counted on.
+    """
+    count = int((x.width * len(y)) ** (2 / 3))
+    if not x.constant or len(y) < max(4 * count, _MANY_ROWS):
+        return None
+    drawn = np.sort(np.random.default_rng(0).choice(len(y), count, replace=False))
+    sample = _of_columns(x, x.design.take_rows(drawn).to_array(), weights[drawn])
+    if sample is None:
+        return None
+    first = _interior_point(sample, y[drawn], weights[drawn] / weights[drawn].mean(), quantile)
+    distances = (y - x.times(first)) / np.sqrt(x.quadratic_forms(inverse(x.cross_products)))
+    shares = np.clip(quantile + np.array([-0.5, 0.5]) * count / len(y), 0, 1)
+    low, high = percentiles(distances[drawn], (100 * shares).tolist(), weights[drawn])
+    sides = (distances > high).astype(np.int8) - (distances < low)
+    for _ in range(_MOST_ROUNDS):
+        near = np.flatnonzero(sides == 0)
+        pools = np.array([weights * (sides == side) for side in (-1, 1) if side in sides])
+        if not len(pools):
+            break
+        totals = pools.sum(axis=1)
+        pooled = np.append(weights[near], totals)
+        columns = x.design.take_rows(near).to_array(), x.design.cross(pools).T / totals
+        if (reduced := _of_columns(x, np.hstack(columns), pooled)) is None:
+            break
+        fit = _fit_to_all_rows(reduced, np.append(y[near], pools @ y / totals), pooled, quantile)
+        residuals = _residuals(x, y, fit.coefficients)
+        if not (misplaced := sides * residuals < 0).any():
+            return replace(fit, residuals=residuals)
+        sides[misplaced] = 0
+    return None
+
+
+def _of_columns(x: Regressors, columns: Array, weights: Array) -> Regressors | None:
+    """Other rows in the coordinates of x; None if some column says nothing in them."""
+    other = replace(x, design=Design.unshifted(columns))
+    gram = other.gram(weights)
+    return replace(other, cross_products=gram) if OrderedCholesky(gram).rank == x.width else None
+
+
+def _residuals(x: Regressors, y: Array, coefficients: Array) -> Array:
+    residuals = y - x.times(coefficients)
+    residuals[np.abs(residuals) < 1e-12 * np.abs(y).max()] = 0
+    return residuals
+
+
+def _fit_to_all_rows(x: Regressors, y: Array, weights: Array, quantile: float) -> QuantileFit:
     b = _interior_point(x, y, weights / weights.mean(), quantile)
     vertex = _nearest_vertex(x, y, b)
     losses = [check_loss(y - x.times(each), weights, quantile) for each in (vertex, b)]
     best = vertex if losses[0] <= losses[1] * (1 + 1e-9) else b
-    residuals = y - x.times(best)
-    residuals[np.abs(residuals) < 1e-12 * np.abs(y).max()] = 0
+    residuals = _residuals(x, y, best)
     moved = np.abs(x.times(vertex - b)).max()
     return QuantileFit(
         best, residuals, bool(moved <= 1e-5 * np.abs(residuals).mean() or not residuals.any())

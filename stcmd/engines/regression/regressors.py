@@ -7,15 +7,19 @@ which their cross-products are as accurate as a QR decomposition (Cholesky QR, a
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.cores import side_by_side, summed
 from stcmd.engines.design import Design
 from stcmd.engines.linear_algebra import OrderedCholesky
 
 _LARGEST_INFLATION = 1e5  # normal equations lose about this factor in accuracy
+_CACHED_ROWS = 16_384  # so that the many passes over a block find it in the cache
+_WIDE = 200  # columns; from here on, BLAS makes good use of the cores by itself
 _LAST_DIGITS = 2e-15  # a spread below this share of a column's size is rounding error
 _ROWS_PER_BLOCK = 16_384
 
@@ -120,6 +124,8 @@ class Regressors:
 
     def cross_with(self, other: Regressors, weights: Array) -> Array:
         """X' diag(w) Z for weights of either sign."""
+        if self.constant and not self.design.width:
+            return other.cross(weights[None])
         if other is self and weights.min() >= 0:
             return self.gram(weights)
         if other is self and weights.max() <= 0:
@@ -137,8 +143,11 @@ class Regressors:
         """The sum of v_i x_i in each cluster: (k, number of clusters)."""
         design, count = self.design, clusters.max() + 1
         sums = np.empty((self.width, count))
-        for j, column in zip(np.flatnonzero(~design.is_sparse), design.dense, strict=True):
-            sums[j] = np.bincount(clusters, column * vector)
+
+        def sum_column(place: int) -> None:
+            sums[place] = np.bincount(clusters, design.dense[design.places[place]] * vector)
+
+        side_by_side(sum_column, np.flatnonzero(~design.is_sparse).tolist(), design.rows)
         if design.sparse is not None:
             membership = type(design.sparse)((vector, (np.arange(design.rows), clusters)))
             sums[np.flatnonzero(design.is_sparse)] = (design.sparse @ membership).toarray()
@@ -176,9 +185,20 @@ def inverse(matrix: Array) -> Array:
     return OrderedCholesky(matrix, 1e-15).solve(np.eye(len(matrix)))
 
 
+def row_blocks(count: int) -> Iterator[slice]:
+    return (slice(start, start + _CACHED_ROWS) for start in range(0, count, _CACHED_ROWS))
+
+
 def _gram(design: Design, weights: Array, constant: bool) -> Array:
-    gram = design.gram(weights)
+    if design.rows > _CACHED_ROWS and design.sparse is None and design.width < _WIDE:
+
+        def of_block(rows: slice) -> Array:
+            return _gram(replace(design, dense=design.dense[:, rows]), weights[rows], constant)
+
+        return summed(of_block, list(row_blocks(design.rows)), design.rows)
     if not constant:
-        return gram
-    sums = design.cross(weights[None])
-    return np.block([[gram, sums.T], [sums, np.array([[weights.sum()]])]])
+        return design.gram(weights)
+    gram = np.empty((design.width + 1,) * 2)
+    gram[:-1, :-1], gram[-1, -1] = design.gram(weights), weights.sum()
+    gram[-1, :-1] = gram[:-1, -1] = design.cross(weights[None])[0]
+    return gram
