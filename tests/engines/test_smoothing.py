@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from stcmd.engines.smoothing import blocks, gaussian_series, local_polynomial, segments
+from stcmd.engines.smoothing import blocks, gaussian_series, local_polynomial, raw_powers, segments
+from stcmd.engines.smoothing.bandwidth import rule_of_thumb
 from stcmd.engines.smoothing.kernels import KERNELS
 from stcmd.engines.smoothing.local_polynomial import smooth_with_errors
-from stcmd.engines.smoothing.windows import Scatter, Windows
+from stcmd.engines.smoothing.windows import Observations, Scatter, Smoothing, Windows
 
 PIECEWISE = [name for name, kernel in KERNELS.items() if kernel.pieces]
 SHAPES = {
@@ -24,7 +25,13 @@ def scatter(shape):
     return Scatter.of(y, x, rng.uniform(0.5, 2, len(x)))
 
 
-def assert_blocks_agree(monkeypatch, *arguments, switch="MOST_DIRECT_ROWS"):
+def shuffled(data):
+    order = np.random.default_rng(5).permutation(len(data.x))
+    return Observations(*(column[order] for column in data))
+
+
+def assert_blocks_agree(monkeypatch, data, *arguments, switch="MOST_DIRECT_ROWS"):
+    arguments = shuffled(data), *arguments
     direct = smooth_with_errors(*arguments)
     monkeypatch.setattr(local_polynomial, switch, 0)
     fast = smooth_with_errors(*arguments)
@@ -56,14 +63,34 @@ def test_the_normal_kernels_series_agrees_with_direct_fits(monkeypatch, shape, d
     assert_blocks_agree(monkeypatch, data, at, width, KERNELS["gaussian"], degree, 1.5 * width)
 
 
-@pytest.mark.parametrize(
-    ("fit", "name"),
-    [(segments.fit_by_segments, "epanechnikov"), (gaussian_series.fit_by_series, "gaussian")],
-)
-def test_segments_and_series_trust_their_fits_on_ordinary_data(fit, name):
-    data, kernel = scatter("even"), KERNELS[name]
-    at = np.linspace(0, 3.95, 80)
-    assert fit(data, Windows.of(data.x, at, np.ones(80), kernel.limit), kernel, 3, True)[1].all()
+def test_segments_and_series_trust_their_fits_on_ordinary_data():
+    data, at, normal = scatter("even"), np.linspace(0, 3.95, 80), KERNELS["gaussian"]
+    windows = Windows.of(data.x, at, np.ones(80), normal.limit)
+    assert gaussian_series.fit_by_series(data, windows, normal, 3, True)[1].all()
+    cubic = Smoothing(1.0, 3, [0, 1, 2])
+    ((_, trusted),) = segments.fit_by_segments(shuffled(data), at, KERNELS["epanechnikov"], [cubic])
+    assert trusted.all()
+
+
+@pytest.mark.parametrize("zero", [0, -0.7, 20_000])
+@pytest.mark.parametrize("width", [0.1, 0.3, 0.5])
+def test_segments_end_where_rounding_ends_a_window(monkeypatch, zero, width):
+    """Every edge is a value of x, where the rectangle jumps; and the rows fill two blocks."""
+    rng = np.random.default_rng(1)
+    x = zero + rng.integers(20, size=40_000) / 10
+    data = Scatter.of(rng.normal(size=len(x)) + 10 * x, x, None)
+    arguments = data, np.unique(x), width, KERNELS["rectangle"], 0, None
+    monkeypatch.setattr(local_polynomial, "FEWEST_SEGMENT_ROWS", np.inf)
+    assert_blocks_agree(monkeypatch, *arguments, switch="FEWEST_SEGMENT_ROWS")
+
+
+@pytest.mark.parametrize("degree", [0, 3])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_rule_of_thumb_from_cross_products_is_that_from_qr(monkeypatch, shape, degree):
+    arguments = shuffled(scatter(shape)), KERNELS["epan2"], degree
+    expected = rule_of_thumb(*arguments)
+    monkeypatch.setattr(raw_powers, "LONG_COLUMN", 0)
+    np.testing.assert_allclose(rule_of_thumb(*arguments), expected, rtol=1e-8)
 
 
 @pytest.mark.parametrize("name", PIECEWISE)

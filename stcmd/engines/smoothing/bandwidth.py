@@ -1,53 +1,49 @@
 """Stata's rule-of-thumb bandwidth for local polynomials."""
 
 import math
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
 
-from stcmd.arrays import Array
 from stcmd.engines.smoothing.kernels import Kernel
 from stcmd.engines.smoothing.powers import kept_powers
+from stcmd.engines.smoothing.raw_powers import triangular_factor
+from stcmd.engines.smoothing.windows import Observations
 
-_BATCH = 4096
 
-
-def rule_of_thumb(
-    y: Array, x: Array, weights: Array, kernel: Kernel, degree: int
-) -> tuple[float, float]:
+def rule_of_thumb(data: Observations, kernel: Kernel, degree: int) -> tuple[float, float]:
     """Stata's bandwidth, and the centred one, which differs only where Stata drops a power."""
-    bandwidth, whole = _from_raw_powers(y, x, weights, kernel, degree)
-    return bandwidth, bandwidth if whole else centred_rule_of_thumb(y, x, weights, kernel, degree)
+    bandwidth, whole = _from_raw_powers(data, kernel, degree)
+    return bandwidth, bandwidth if whole else centred_rule_of_thumb(data, kernel, degree)
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def centred_rule_of_thumb(
-    y: Array, x: Array, weights: Array, kernel: Kernel, degree: int, unit_free: bool = False
+    data: Observations, kernel: Kernel, degree: int, unit_free: bool = False
 ) -> float:
     """The same rule with all powers, wherever x has its zero.
 
     Stata's rule leaves out the density of x, and so is not proportional to the units of x.
     `unit_free` puts in a uniform density, which is to measure x in shares of its range.
     """
-    deviations = x - weights @ x / weights.sum()
-    unit = math.sqrt(weights @ deviations**2 / weights.sum())
+    deviations = data.x - np.average(data.x, weights=data.weights)
+    unit = math.sqrt(np.average(deviations**2, weights=data.weights))
     if not 0 < unit < math.inf:
         return math.nan
-    standard, _ = _from_raw_powers(y, deviations / unit, weights, kernel, degree)
-    span = (np.ptp(x) if unit_free else 1) / unit
+    standard, _ = _from_raw_powers(replace(data, x=deviations / unit), kernel, degree)
+    span = (np.ptp(data.ends) if unit_free else 1) / unit
     return unit * standard * float(span) ** (1 / (2 * (degree | 1) + 3))
 
 
 @np.errstate(over="ignore", invalid="ignore")  # what overflows is reported as missing
-def _from_raw_powers(
-    y: Array, x: Array, weights: Array, kernel: Kernel, degree: int
-) -> tuple[float, bool]:
+def _from_raw_powers(data: Observations, kernel: Kernel, degree: int) -> tuple[float, bool]:
     """The bandwidth from a global polynomial, NaN without curvature; and if it has every power."""
-    order = degree | 1
-    if not np.ptp(x) > 0:
+    order, (low, high) = degree | 1, data.ends
+    if not high > low:
         return math.nan, False
-    triangle = _triangular_factor(y, x, weights, order + 4)
+    triangle = triangular_factor(data, order + 4)
+    total = len(data.x) if data.weights is None else data.weights.sum()
     powers, target = triangle[:, :-1], triangle[:, -1]
     cross_products = powers.T @ powers
     if not np.isfinite(cross_products).all():
@@ -57,9 +53,9 @@ def _from_raw_powers(
     coefficients = np.zeros(order + 4)
     coefficients[kept] = np.linalg.lstsq(powers[:, kept] / sizes, target)[0] / sizes
     residuals = target - powers @ coefficients
-    variance = residuals @ residuals / weights.sum()
+    variance = residuals @ residuals / total
 
-    centre, reach = (x.min() + x.max()) / 2, 0.45 * np.ptp(x)
+    centre, reach = (low + high) / 2, 0.45 * (high - low)
     nodes, node_weights = legendre.leggauss(3)
     derivative = polynomial.polyval(
         centre + reach * nodes, polynomial.polyder(coefficients, order + 1)
@@ -67,25 +63,9 @@ def _from_raw_powers(
     roughness = reach * (node_weights @ derivative**2)
     if not (0 < roughness < math.inf and 0 < variance < math.inf):
         return math.nan, False
-    ratio = variance * 2 * reach / (weights.sum() * roughness)
+    ratio = variance * 2 * reach / (total * roughness)
     bandwidth = kernel_constant(kernel, order) * float(ratio) ** (1 / (2 * order + 3))
     return bandwidth, len(kept) == order + 4
-
-
-def _triangular_factor(y: Array, x: Array, weights: Array, count: int) -> Array:
-    """R in the QR decomposition of the weighted raw powers and y, built up from batches of rows."""
-    triangle: Any = np.empty((0, count + 1))
-    for start in range(0, len(x), _BATCH):
-        rows = slice(start, start + _BATCH)
-        stack = np.empty((len(triangle) + len(x[rows]), count + 1), order="F")
-        stack[: len(triangle)] = triangle
-        batch = stack[len(triangle) :]
-        batch[:, 0] = np.sqrt(weights[rows])
-        for power in range(1, count):
-            np.multiply(batch[:, power - 1], x[rows], out=batch[:, power])
-        batch[:, count] = batch[:, 0] * y[rows]
-        triangle = np.linalg.qr(stack, mode="r")
-    return triangle
 
 
 def kernel_constant(kernel: Kernel, order: int) -> float:

@@ -13,7 +13,7 @@ from stcmd.engines.jit import compiled
 from stcmd.engines.smoothing.compiled_equations import shift_sums
 from stcmd.engines.smoothing.kernels import Kernel
 from stcmd.engines.smoothing.normal_equations import solve_window
-from stcmd.engines.smoothing.windows import Scatter, Windows
+from stcmd.engines.smoothing.windows import Scatter, Windows, level_and_spread
 
 _BLOCK = 8
 _CELL = 0.25  # its width, as a share of the kernel's reach
@@ -32,7 +32,7 @@ def fit_by_blocks(
     lengths = np.array([2 * degree + terms, degree + terms, 1])
     if variances:
         lengths[[0, 2]] = 2 * degree + squares.shape[1], terms
-    spread = data.level_and_spread()[1]
+    spread = level_and_spread(data.y)[1]
     if not variances:
         squares = np.empty((len(shapes), 0))
     gain = np.abs(shapes).sum(axis=1).max()  # bounds the terms that add up to the kernel

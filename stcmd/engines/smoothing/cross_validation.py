@@ -8,7 +8,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.engines.smoothing.kernels import Kernel
 from stcmd.engines.smoothing.local_polynomial import fit_locally
-from stcmd.engines.smoothing.windows import VALUE, Scatter
+from stcmd.engines.smoothing.windows import VALUE, Scatter, Smoothing
 
 MOST_ROWS_LEFT_OUT_SINGLY = 1000
 _FOLDS = 10
@@ -91,5 +91,7 @@ def _by_folds(data: Scatter, width: float, kernel: Kernel, degree: int) -> Array
     for fold in range(_FOLDS):
         out = folds == fold
         others = Scatter(*(column[~out] for column in data))
-        fits[out] = fit_locally(others, data.x[out], width, kernel, degree, [VALUE]).values
+        fits[out] = fit_locally(others, data.x[out], kernel, Smoothing(width, degree, [VALUE]))[
+            VALUE
+        ]
     return fits

@@ -15,7 +15,7 @@ from stcmd.arrays import Array
 from stcmd.engines.smoothing.compiled_equations import solve_windows
 from stcmd.engines.smoothing.kernels import Kernel
 from stcmd.engines.smoothing.power_sums import power_sums, response_columns
-from stcmd.engines.smoothing.windows import Scatter, Windows
+from stcmd.engines.smoothing.windows import Scatter, Windows, level_and_spread
 
 _HALF_CELL, _REACH = 0.25, 12.0  # in bandwidths
 _TERMS = 28  # (_HALF_CELL * _REACH)^28 / 28! is below 1e-16
@@ -34,7 +34,7 @@ def fit_by_series(
     fits, trusted = np.full((3, len(at)), np.nan), np.zeros((3, len(at)), dtype=np.bool_)
     cells = np.floor((at - at.min()) / (2 * _HALF_CELL * bandwidth))
     bounds = np.flatnonzero(np.r_[True, (np.diff(cells) != 0) | (np.diff(bandwidth) != 0), True])
-    pairs, spread = np.add.reduceat(windows.sizes, bounds[:-1]), data.level_and_spread()[1]
+    pairs, spread = np.add.reduceat(windows.sizes, bounds[:-1]), level_and_spread(data.y)[1]
     total_weight = data.weights.sum()
     for (start, stop), count in zip(pairwise(bounds.tolist()), pairs.tolist(), strict=True):
         if count < _FEWEST_PAIRS or stop - start < 2:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,10 +31,48 @@ class Scatter(NamedTuple):
         weights = np.ones(len(x)) if weights is None else gathered(weights, order)
         return Scatter(gathered(y, order), gathered(x, order), weights)
 
-    def level_and_spread(self) -> tuple[float, float]:
-        """About the median of y, and the distance between its quartiles."""
-        low, middle, high = np.quantile(self.y[:: len(self.y) // 1000 + 1], [0.25, 0.5, 0.75])
-        return float(middle), float(high - low or self.y.std())
+
+@dataclass(frozen=True)
+class Observations:
+    """In any order. They are sorted only if a method needs it."""
+
+    y: Array
+    x: Array
+    weights: Array | None
+
+    @cached_property
+    def sorted(self) -> Scatter:
+        return Scatter.of(self.y, self.x, self.weights)
+
+    @cached_property
+    def ends(self) -> tuple[float, float]:
+        return float(self.x.min()), float(self.x.max())
+
+
+class Smoothing(NamedTuple):
+    """Read only the kinds of result that are `wanted`."""
+
+    bandwidth: Array | float  # for all points, or for each
+    degree: int
+    wanted: list[int]
+
+    @property
+    def variances(self) -> bool:
+        return self.wanted != [VALUE]
+
+    def at(self, points: Array) -> Smoothing:
+        bandwidth = self.bandwidth
+        return (
+            self._replace(bandwidth=bandwidth[points])
+            if isinstance(bandwidth, np.ndarray)
+            else self
+        )
+
+
+def level_and_spread(y: Array) -> tuple[float, float]:
+    """About the median of y, and the distance between its quartiles."""
+    low, middle, high = np.quantile(y[:: len(y) // 1000 + 1], [0.25, 0.5, 0.75])
+    return float(middle), float(high - low or y.std())
 
 
 class Windows(NamedTuple):

@@ -1,7 +1,7 @@
 """lpoly's options and arithmetic, which `twoway lpoly` and `twoway lpolyci` share."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.cores import LONG_COLUMN, blas_threads, side_by_side
+from stcmd.cores import LONG_COLUMN, blas_threads
 from stcmd.data.grouping import level_codes
 from stcmd.data.missing import MISSING, missing_to_nan
 from stcmd.engines.smoothing.bandwidth import centred_rule_of_thumb, rule_of_thumb
 from stcmd.engines.smoothing.kernels import KERNELS
 from stcmd.engines.smoothing.local_polynomial import smooth_with_errors
-from stcmd.engines.smoothing.windows import Scatter
+from stcmd.engines.smoothing.windows import Observations, Scatter
 from stcmd.errors import StataError, no_observations
 from stcmd.language.advice import Advice
 from stcmd.language.declaration import Argument, Option
@@ -155,9 +155,9 @@ def smooth_sample(
     if not sample.count:
         raise no_observations()
     y, x = (data[name].doubles(sample.rows) for name in (yvar, xvar))
-    weights = sample.normalised_weights()
+    rows = Observations(y, x, sample.normalised_weights())
     kernel, degree = KERNELS[options["kernel"]], options["degree"]
-    grid = _grid(workspace, options, x)
+    grid = _grid(workspace, options, rows.ends)
 
     is_quadratic = not kernel.pieces and isinstance(bandwidth, np.ndarray)
     if is_quadratic and sample.count * np.count_nonzero(~np.isnan(grid)) > _SLOW_PAIRS:
@@ -169,21 +169,19 @@ def smooth_sample(
     # The matrices are thin, so that BLAS's own threads would only wait for each other.
     with blas_threads(1) if sample.count >= LONG_COLUMN else nullcontext():
         if needs_rule:
-            scatter, (default, advice) = _sorted_with_default(y, x, weights, xvar, options)
+            default, advice = _default_bandwidth(rows, xvar, options)
             bandwidth = default if bandwidth is None else bandwidth
             pilot = (pilot or 1.5 * default) if with_errors else None
-        else:
-            scatter = Scatter.of(y, x, weights)
-            if options["center"]:
-                out.hint("note: the rule of thumb is not used here, so center has no effect")
+        elif options["center"]:
+            out.hint("note: the rule of thumb is not used here, so center has no effect")
         assert bandwidth is not None
         points, width, pilot_width = grid, bandwidth, pilot
         if options["unitfree"]:  # the local fits, too, drop powers that are merely tiny
-            unit = 2.0 ** math.frexp(scatter.x[-1] - scatter.x[0])[1]
-            scatter = scatter._replace(x=scatter.x / unit)
+            unit = 2.0 ** math.frexp(rows.ends[1] - rows.ends[0])[1]
+            rows = replace(rows, x=x / unit)
             points, width, pilot_width = grid / unit, bandwidth / unit, pilot and pilot / unit
         values, errors = smooth_with_errors(
-            scatter, points, width, kernel, degree, pilot_width, variance
+            rows, points, width, kernel, degree, pilot_width, variance
         )
 
     constant = math.nan if isinstance(bandwidth, np.ndarray) else bandwidth
@@ -242,25 +240,10 @@ def _sandwich(
     return robust_errors(y, x, sampling, smooth.grid, width, KERNELS[smooth.kernel], smooth.degree)
 
 
-def _sorted_with_default(
-    y: Array, x: Array, weights: Array | None, xvar: str, options: Mapping[str, Any]
-) -> list[Any]:
-    """The `Scatter` and the `_default_bandwidth`, for which a long sample need not wait."""
-    if len(x) < LONG_COLUMN:
-        scatter = Scatter.of(y, x, weights)
-        return [scatter, _default_bandwidth(scatter, xvar, options)]
-    rows = y, x, np.ones(len(x)) if weights is None else weights
-    jobs: list[Callable[[], Any]] = [
-        lambda: Scatter.of(y, x, weights),
-        lambda: _default_bandwidth(rows, xvar, options),
-    ]
-    return side_by_side(lambda job: job(), jobs, len(x))
-
-
 def _default_bandwidth(
-    rows: tuple[Array, Array, Array], xvar: str, options: Mapping[str, Any]
+    rows: Observations, xvar: str, options: Mapping[str, Any]
 ) -> tuple[float, tuple[Advice, ...]]:
-    given = *rows, KERNELS[options["kernel"]], options["degree"]
+    given = rows, KERNELS[options["kernel"]], options["degree"]
     if options["center"] or options["unitfree"]:
         return centred_rule_of_thumb(*given, options["unitfree"]), ()
     bandwidth, centred = rule_of_thumb(*given)
@@ -290,7 +273,7 @@ def _per_point(workspace: Workspace, options: Mapping[str, Any], name: str) -> A
     return values
 
 
-def _grid(workspace: Workspace, options: Mapping[str, Any], x: Array) -> Array:
+def _grid(workspace: Workspace, options: Mapping[str, Any], ends: tuple[float, float]) -> Array:
     data, asked = workspace.data, options["n"] or 1
     if options.get("at"):
         if options["n"]:
@@ -298,4 +281,4 @@ def _grid(workspace: Workspace, options: Mapping[str, Any], x: Array) -> Array:
         return missing_to_nan(data[options["at"]].doubles())
     if asked > data.nobs:
         workspace.out.line(f"(n() set to {data.nobs})")
-    return np.linspace(x.min(), x.max(), min(asked if asked > 1 else _GRID_POINTS, data.nobs))
+    return np.linspace(*ends, min(asked if asked > 1 else _GRID_POINTS, data.nobs))
