@@ -7,20 +7,29 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
-from stcmd.data.grouping import level_codes
+from stcmd.data.grouping import Partition, level_codes
 from stcmd.errors import StataError
 from stcmd.graphing.options.rules import apply, lacks, typed_options
-from stcmd.graphing.options.words import is_quoted, split_at_comma, text_lines, words
+from stcmd.graphing.options.words import split_at_comma, text_lines, words
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import TypedOption
-from stcmd.language.parsing.options import VARNAME, integer, raw, read_options
+from stcmd.language.parsing.options import VARNAME, integer, raw, read_options, real
+from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
+from stcmd.output.graphs.model import Size
+from stcmd.summaries.collapsing import Summary, Target, read_targets
 
 
-def _sort_key(text: str, workspace: Workspace) -> int | str:
+def _sort_key(text: str, workspace: Workspace) -> int | str | Target:
+    if text.startswith("("):
+        return read_targets(text, workspace.data)[0]
     return (
         integer(1).read(text, workspace) if text[:1].isdecimal() else VARNAME.read(text, workspace)
     )
+
+
+def _gap(text: str, workspace: Workspace) -> Size:
+    return Size(real(0).read(text.removeprefix("*"), workspace), "*" if "*" in text else "%")
 
 
 _SUBOPTIONS = [
@@ -30,6 +39,7 @@ _SUBOPTIONS = [
     Option("DEScending", ""),
     Option("REVerse", ""),
     Option("Total", ""),
+    Option("gap", "", Argument("#", _gap), Size()),
 ]
 
 
@@ -38,9 +48,11 @@ class Over:
     name: str
     relabel: dict[int, str] = field(default_factory=dict)
     label_options: str | None = None
-    sort: int | str | None = None  # by the height of this y, counted from 1, or by a variable
+    # By the height of this y, counted from 1; by a variable; or by a statistic of one.
+    sort: int | str | Target | None = None
     reverse: bool = False
     total: bool = False
+    gap: Size = field(default_factory=Size)  # between its categories, in percent of a bar
 
 
 @dataclass(frozen=True)
@@ -49,26 +61,31 @@ class Category:
     mask: Array
 
 
-def _read_over(text: str, workspace: Workspace) -> Over:
-    name, suboptions = split_at_comma(text)
+def read_grouping(name: str, suboptions: str, workspace: Workspace) -> Over:
     others: list[TypedOption] = []
     options = read_options(typed_options(suboptions), _SUBOPTIONS, workspace, others)
-    apply(workspace, None, others, lacks("gap AXis"))
+    apply(workspace, None, others, lacks("AXis"))
     typed = words(options["relabel"] or "")
-    if len(typed) % 2 or not all(map(is_quoted, typed[1::2])):
+    if len(typed) % 2:
         raise ValueError('relabel() takes pairs of # "text"')
     relabel = {
         integer(1).read(number, workspace): "\n".join(text_lines(quoted))
         for number, quoted in zip(typed[::2], typed[1::2], strict=True)
     }
     reverse = options["descending"] != options["reverse"]
-    name = VARNAME.read(name, workspace)
-    return Over(name, relabel, options["label"], options["sort"], reverse, options["total"])
+    return Over(
+        name, relabel, options["label"], options["sort"], reverse, options["total"], options["gap"]
+    )
+
+
+def _read_over(text: str, workspace: Workspace) -> Over:
+    name, suboptions = split_at_comma(text)
+    return read_grouping(VARNAME.read(name, workspace), suboptions, workspace)
 
 
 OVER = Option(
     "over",
-    "one for each group, at most twice; takes sort(), descending, total, relabel(), label()",
+    "one for each group, up to thrice; takes sort(), descending, total, relabel(), label(), gap()",
     Argument("varname[, options]", _read_over),
     repeatable=True,
 )
@@ -100,6 +117,14 @@ def arranged(
     found = [Category(category.text, category.mask & within) for category in found]
 
     def rank(category: Category) -> float:
+        if isinstance(over.sort, Target):
+            if not category.mask.any():
+                return np.inf
+            sample = Sample(category.mask)
+            summary = Summary(
+                data[over.sort.source], sample, Partition.of([], data.nobs, sample.rows)
+            )
+            return float(summary.variable(over.sort).doubles()[0])
         if isinstance(over.sort, str):
             codes = level_codes(data[over.sort])[1][category.mask]
             return float(codes.min()) if len(codes) else np.inf

@@ -9,7 +9,7 @@ from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
 from stcmd.data.grouping import distinct, level_codes
 from stcmd.errors import StataError, no_observations
-from stcmd.graphing.options.overall import OVERALL, PAGE
+from stcmd.graphing.options.overall import OVERALL, PAGE, SCALE
 from stcmd.graphing.options.rules import (
     Rule,
     apply,
@@ -25,18 +25,20 @@ from stcmd.graphing.options.words import split_at_comma
 from stcmd.graphing.plots.plot import PlotList
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import TypedOption
-from stcmd.language.parsing.options import read_options, real
+from stcmd.language.parsing.numlists import parse_integers
+from stcmd.language.parsing.options import read_options
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph, Grid, Titles, plain_text
 
 _MOST_PANELS = 200
-_SCALE = Argument("#", lambda text, w: real(0.05, 20).read(text.removeprefix("*"), w))
+_HOLES = Argument("numlist", lambda text, w: tuple(parse_integers(text)))
 GRID = [
     *within("titles", TITLES),
     *SHAPE,
-    sets("iscale", "the size of text and markers in each part", _SCALE, "scale"),
-    *lacks("IMargin HOLes STYle COMpact altshrink"),
+    sets("iscale", "the size of text and markers in each part", SCALE, "scale"),
+    sets("HOLes", "cells to leave empty", _HOLES, "holes"),
+    *lacks("IMargin STYle COMpact altshrink"),
 ]
 _BY_RULES = [
     *within("grid", [*GRID, flag("XRescale", "", "common_x", False)]),
@@ -45,10 +47,17 @@ _BY_RULES = [
         Option("Rescale", ""),
         lambda graph, *_: changed(changed(graph, "grid.common_x", False), "grid.common_y", False),
     ),
-    *(rule for rule in OVERALL if rule.option.name in ("legend", "graphregion", "plotregion")),
+    flag("noXRescale", "", "grid.common_x"),
+    flag("noYRescale", "", "grid.common_y"),
+    Rule(
+        Option("noRescale", ""),
+        lambda graph, *_: changed(changed(graph, "grid.common_x", True), "grid.common_y", True),
+    ),
+    *PAGE,
+    *(rule for rule in OVERALL if rule.option.name in ("legend", "plotregion")),
     *lacks(
         "IXAxes IYAxes NOIXAxes NOIYAxes IXTitle IYTitle NOIXTitle NOIYTitle IXLabel IYLabel "
-        "NOIXLabel NOIYLabel IXTIck IYTIck NOIXTIck NOIYTIck EDGElabel NOEDGElabel"
+        "NOIXLabel NOIYLabel IXTIck IYTIck NOIXTIck NOIYTIck EDGElabel NOEDGElabel clegend"
     ),
 ]
 

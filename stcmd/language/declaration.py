@@ -7,7 +7,7 @@ A name without capitals cannot be abbreviated.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypedDict, TypeVar, overload
 
@@ -41,6 +41,7 @@ class Option(Generic[_Value]):
     negatable: bool = False  # [no]name: True, False, or `default` when neither is typed
     repeatable: bool = False  # reads as a list
     required: bool = False
+    other_spellings: tuple[str, ...] = ()  # older or looser names that Stata also takes
 
     if TYPE_CHECKING:  # the type of the value follows from how the option is declared
 
@@ -80,6 +81,9 @@ class Option(Generic[_Value]):
     @property
     def name(self) -> str:
         return self.spelling.lower()
+
+    def also(self, *spellings: str) -> Option[_Value]:
+        return replace(self, other_spellings=spellings)
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,9 @@ class Target:
         return f"({re.sub(r'^p(?=[0-9])', 'p ', self.statistic)}) {self.source}"
 
 
-def read_targets(text: str, data: Dataset, more: Collection[str] = ()) -> list[Target]:
+def read_targets(
+    text: str, data: Dataset, more: Collection[str] = (), time_series: bool = False
+) -> list[Target]:
     """`(stat) varlist (stat) name=varname ...`, with `more` statistics besides the usual."""
     text = re.sub(r"\s*-\s*", "-", text)
     words = [piece.text for piece in split_pieces(text)]
@@ -59,7 +61,9 @@ def read_targets(text: str, data: Dataset, more: Collection[str] = ()) -> list[T
             targets.append(Target(word, statistic, data[words[1]].name))
             del words[:2]
         else:
-            targets += [Target(name, statistic, name) for name in parse_varlist(word, data)]
+            targets += [
+                Target(name, statistic, name) for name in parse_varlist(word, data, time_series)
+            ]
     if not targets:
         raise StataError(100, "varlist required")
     return targets

@@ -29,22 +29,19 @@ from stcmd.graphing.plots.plot import Built, Plot
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Syntax
-from stcmd.language.parsing.options import FORMAT, choice, raw, read_options
+from stcmd.language.parsing.options import FORMAT, choice, one_of, raw, read_options, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Color, Graph, Layer, Style
 from stcmd.summaries.collapsing import Summary, Target, read_targets
 
 _RULES = [
     *CATEGORY_RULES,
-    *lacks(
-        "bargap outergap INTENsity LINTENsity SHOWYvars yalternate xalternate ALLCategories "
-        "LINEType NDOTs DOTs LINEs RECTangles RWidth linegap EXTend NOEXTend"
-    ),
+    *lacks("LINEType NDOTs DOTs LINEs RECTangles RWidth linegap EXTend NOEXTend"),
 ]
 _LABEL_RULES = [
     sets("SIze", "", TEXT_SIZE, "label_size"),
     sets("Color", "", COLOR, "label_color"),
-    *lacks("gap box ORIENTation"),
+    *lacks("gap box ORIENTation FColor LColor BColor Margin Justification ALignment"),
 ]
 _LABEL_OPTIONS = [
     Option("Format", "", FORMAT, "%9.0g"),
@@ -94,7 +91,7 @@ def _read(call: Call) -> _Heights:
         if not call.options["over"]:
             raise StataError(100, "varlist required", "name a variable, or give over()")
         return _Heights([Target("", body.strip("()") or "percent", "")])
-    targets = read_targets(call.arguments.body, call.workspace.data, ["asis"])
+    targets = read_targets(call.arguments.body, call.workspace.data, ["asis"], time_series=True)
     for target in targets:
         if call.workspace.data[target.source].is_string:
             raise StataError(109, "type mismatch", f"{target.source} is a string variable")
@@ -102,7 +99,7 @@ def _read(call: Call) -> _Heights:
 
 
 def _layers(heights: _Heights, layout: Layout, plot: Plot) -> Built:
-    options, count, layers = plot.call.options, len(layout.series), []
+    options, layers = plot.call.options, []
     values = np.array(
         [
             [heights.of(plot, place, own.mask & rows, layout.used) for _, rows in layout.cells]
@@ -115,15 +112,17 @@ def _layers(heights: _Heights, layout: Layout, plot: Plot) -> Built:
     centres, stacked = np.array([centre for centre, _ in layout.cells]), options.get("stack")
     reached = np.zeros((2, len(centres)))  # below and above 0
     for number, (own, (_, series)) in enumerate(zip(values, layout.series, strict=True), 1):
+        at = centres + layout.offsets[number - 1]
         if "marker" in options:
-            layer, look = Layer("scatter", centres, own, series.text), options["marker"]
+            layer, look = Layer("scatter", at, own, series.text), options["marker"]
         else:
             places = (own > 0).astype(int), np.arange(len(own))
-            at = centres if stacked else centres + number - (count + 1) / 2
             base, look = reached[places] * bool(stacked), options["bar"]
             reached[places] += np.nan_to_num(own)
-            style = Style(bar_width=0.6 if stacked or count == 1 else 1)
+            style = Style(bar_width=layout.width)
             layer = Layer("bar", at, base + own, series.text, base, style)
+        if options["ascategory"]:
+            layer, number = replace(layer, keyed=number == 1), 1
         for typed in (typed for i, typed in look if i == number):
             layer = styled(plot.workspace, layer, typed)
         layers += [layer, *_labels(plot, layer, own, series.text)]
@@ -159,9 +158,8 @@ def _labels(plot: Plot, bars: Layer, values: Array, name: str) -> list[Layer]:
 
 
 def _is_horizontal(call: Call) -> bool:
-    if "vertical" in call.options:
-        return not call.options["vertical"]
-    return bool(call.options["horizontal"]) or call.command.name == "graph hbar"
+    lying = call.options.get("horizontal") or call.command.name != "graph bar"
+    return bool(lying) and not call.options["vertical"]
 
 
 _SYNTAX: Syntax = {
@@ -175,7 +173,7 @@ _SYNTAX: Syntax = {
 }
 _OPTIONS = [
     *CATEGORY_OPTIONS,
-    Option("PERCENTages", "show each series as a percentage of its group's total"),
+    Option("PERcentages", "show each series as a percentage of its group's total"),
     Option("EXCLUDE0", "let the axis leave out 0"),
 ]
 _BARS: Syntax = {
@@ -188,6 +186,8 @@ _BARS: Syntax = {
             "BLABel", "label the bars; takes format(), position(), size()", raw("bar|total|name")
         ),
         Option("HORizontal", "lay the bars on their side"),
+        Option("VERTical", "let them stand; the default of graph bar"),
+        Option("bargap", "the room between series, in percent of a bar", real(-100), 0),
     ],
     "check": option_check("GRaph bar", _RULES, DESTINATION),
 }
@@ -222,7 +222,9 @@ def bars(workspace: Workspace, call: Call) -> None:
     sources = [target.source for target in heights.targets if target.source]
     call = replace(call, varlist=sources or [over.name for over in options["over"]])
     titles, abreast = heights.titles(call), not (dots or options.get("stack"))
-    layout = lay_out(call, titles, partial(heights.of, Plot(call)), abreast)
+    one_of(options, "stack", "ascategory")
+    height = partial(heights.of, Plot(call))
+    layout = lay_out(call, titles, height, abreast, options.get("bargap", 0))
     title = "Percent" if options["percentages"] else titles[0] * (len(titles) == 1)
     graph = replace(Graph.of([], y_title=title), x=layout.axis)
     if dots:

@@ -23,17 +23,14 @@ from stcmd.graphing.plots.plot import Built, Plot
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Syntax, Varlist
+from stcmd.language.parsing.options import real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph, Layer, Quantity, Size, Style
 
-_BOX_WIDTH = 0.72  # of the distance between boxes
 _OUTLINE = Size(0.28, "%")
 _RULES = [
     *CATEGORY_RULES,
-    *lacks(
-        "boxgap outergap INTENsity LINTENsity MEDType MEDLine MEDMarker CWHIskers LINes ALSize "
-        "CAPSize SHOWYvars yalternate xalternate"
-    ),
+    *lacks("MEDType MEDLine MEDMarker CWHIskers LINes ALSize CAPSize"),
 ]
 
 
@@ -57,7 +54,7 @@ def _boxes(layout: Layout, plot: Plot) -> Built:
         for centre, mask in layout.cells:
             rows = own & mask[sample.rows]
             if rows.any():
-                at, inside = centre + number - (len(layout.series) + 1) / 2, values[rows]
+                at, inside = centre + layout.offsets[number - 1], values[rows]
                 five = _five_numbers(
                     inside, None if sample.weights is None else sample.weights[rows]
                 )
@@ -65,8 +62,11 @@ def _boxes(layout: Layout, plot: Plot) -> Built:
                 boxes.append((at, *five))
                 outside.append(np.column_stack([np.full(far.sum(), at), inside[far]]))
                 outside_rows.append(numbers[rows][far])
-        parts = _parts(np.reshape(boxes, (-1, 6)), np.concatenate(outside), plot.quantity(name))
-        box, strokes, markers = parts
+        box, strokes, markers = _parts(
+            np.reshape(boxes, (-1, 6)), np.concatenate(outside), plot.quantity(name), layout.width
+        )
+        if options["ascategory"]:
+            box, number = replace(box, keyed=number == 1), 1
         for typed in (typed for i, typed in options["box"] if i == number):
             box, strokes, markers = (
                 apply(plot.workspace, p, typed, LAYER) for p in (box, strokes, markers)
@@ -80,10 +80,12 @@ def _boxes(layout: Layout, plot: Plot) -> Built:
     return layers, list(plot.call.other_options)
 
 
-def _parts(boxes: Array, outside: Array, y_is: Quantity) -> tuple[Layer, Layer, Layer]:
+def _parts(
+    boxes: Array, outside: Array, y_is: Quantity, width: float
+) -> tuple[Layer, Layer, Layer]:
     """The boxes; their medians, whiskers and caps; and the values beyond those."""
     at, low, lower, median, upper, high = boxes.T
-    half, lift = _BOX_WIDTH / 2, at * np.nan
+    half, lift = width / 2, at * np.nan
     segments = [
         (at - half, at + half, median, median),
         (at, at, low, lower),
@@ -93,7 +95,7 @@ def _parts(boxes: Array, outside: Array, y_is: Quantity) -> tuple[Layer, Layer, 
     x = np.concatenate([np.column_stack([x1, x2, lift]).ravel() for x1, x2, _, _ in segments])
     y = np.concatenate([np.column_stack([y1, y2, lift]).ravel() for _, _, y1, y2 in segments])
     y_is = replace(y_is, value_labels=())
-    look = Style(bar_width=_BOX_WIDTH, fill_intensity=0.45, line_width=_OUTLINE, gaps=True)
+    look = Style(bar_width=width, fill_intensity=0.45, line_width=_OUTLINE, gaps=True)
     return (
         Layer("rbar", at, lower, "", upper, look, y_is=y_is),
         Layer("line", x, y, style=look, y_is=y_is, keyed=False),
@@ -102,7 +104,7 @@ def _parts(boxes: Array, outside: Array, y_is: Quantity) -> tuple[Layer, Layer, 
 
 
 _SYNTAX: Syntax = {
-    "varlist": Varlist(1, numeric=True),
+    "varlist": Varlist(1, numeric=True, time_series=True),
     "qualifiers": "if in",
     "weights": ("aweight", "fweight", "pweight"),
     "options": [
@@ -111,6 +113,7 @@ _SYNTAX: Syntax = {
         Option("box", "the look of the #th variable's boxes", NUMBERED, repeatable=True),
         Option("Marker", "the look and labels of its outside values", NUMBERED, repeatable=True),
         Option("HORizontal", "lay the boxes on their side"),
+        Option("boxgap", "the room between series, in percent of a box", real(-100), 33),
     ],
     "other_options": True,
     "check": option_check("GRaph box", _RULES, DESTINATION),
@@ -142,7 +145,7 @@ def box(workspace: Workspace, call: Call) -> None:
     if call.options["asyvars"] and len(call.varlist) > 1:
         raise StataError(198, "option asyvars not allowed", "it needs over() and one variable")
     titles = [y if call.options["nolabel"] else workspace.data[y].title for y in call.varlist]
-    layout = lay_out(call, titles, median)
+    layout = lay_out(call, titles, median, gap=call.options["boxgap"])
     note = "Excludes outside values" if call.options["nooutsides"] else ""
     graph = replace(Graph.of([], note=note), x=layout.axis)
     horizontal = call.options["horizontal"] or call.command.name == "graph hbox"

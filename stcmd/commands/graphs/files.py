@@ -11,31 +11,33 @@ from stcmd.language.command import command
 from stcmd.language.declaration import Option
 from stcmd.language.files.paths import existing_file, file_path
 from stcmd.language.files.targets import noting_new_file
-from stcmd.language.parsing.options import TEXT, choice, real
+from stcmd.language.parsing.options import TEXT, choice, integer, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.archive import load_graph
-from stcmd.output.graphs.gallery import DEFAULT_NAME, FORMATS
+from stcmd.output.graphs.gallery import DEFAULT_NAME, FORMATS, format_of
 
 _REPLACE = Option("replace", "overwrite an existing file")
+_FORMAT_NAMES = {"jpg": "JPEG", "tif": "TIFF"}
 _EXPORT_LACKS = lacks(
     "fontface fontfacesans fontfaceserif fontfacemono fontfacesymbol fontdir logo PREview "
-    "mag cmyk ORientation bgfill ignorefont nbsp baselineshift Quality"
+    "mag cmyk ORientation bgfill ignorefont nbsp baselineshift"
 )
 
 
 @command(
     "GRaph export",
-    "Write a graph as a PNG, SVG, PDF or EPS file",
+    "Write a graph as a PNG, JPEG, TIFF, SVG, PDF or EPS file",
     usage="filename",
     options=[
         Option("as", "the format; the default follows the file's suffix", choice(*FORMATS)),
         Option("name", "the graph to write; the default is the current one", TEXT),
-        Option("WIDth", "pixels for PNG and SVG, inches for PDF and EPS", real(0, exclusive=True)),
+        Option("WIDth", "inches for PDF and EPS, and otherwise pixels", real(0, exclusive=True)),
         Option(
             "HEIght",
             "likewise; with only one of the two, the shape is kept",
             real(0, exclusive=True),
         ),
+        Option("Quality", "of a JPEG, from 0 to 100; the default is 90", integer(0, 100)),
         _REPLACE,
     ],
     other_options=True,
@@ -46,16 +48,17 @@ def export(workspace: Workspace, call: Call) -> None:
     options = call.options
     apply(workspace, None, call.other_options, _EXPORT_LACKS)
     path = file_path(call.arguments.body, f".{options['as']}" if options["as"] else "")
-    kind = options["as"] or path.suffix[1:].lower()
+    kind = options["as"] or format_of(path)
+    if options["quality"] is not None and kind != "jpg":
+        raise StataError(198, "option quality() not allowed", "it is for JPEG files", "quality")
     low, high, unit = (1, 100, "inches") if kind in ("pdf", "eps") else (32, 16_000, "pixels")
     for name in ("width", "height"):
         if options[name] and not low <= options[name] <= high:
             raise StataError(198, f"{name}() must be between {low} and {high:,} {unit}")
     with noting_new_file(workspace, path, options["replace"]):
-        remarks = workspace.graphs.export(
-            path, options["replace"], kind, options["name"], options["width"], options["height"]
-        )
-    workspace.out.line(f"file {path} saved as {kind.upper()} format")
+        chosen = (options[name] for name in ("name", "width", "height", "quality"))
+        remarks = workspace.graphs.export(path, options["replace"], kind, *chosen)
+    workspace.out.line(f"file {path} saved as {_FORMAT_NAMES.get(kind, kind.upper())} format")
     for remark in remarks:
         workspace.out.hint(f"note: {remark}")
 

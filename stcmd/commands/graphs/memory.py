@@ -79,15 +79,25 @@ def drop(workspace: Workspace, call: Call) -> None:
     options=[Option("replace", "overwrite a graph that has the new name")],
     examples=[_TWO_GRAPHS + "graph rename a first"],
 )
+@command(
+    "GRaph copy",
+    "Copy a graph in memory",
+    usage="[old] new",
+    options=[Option("replace", "overwrite a graph that has the new name")],
+    examples=[_TWO_GRAPHS + "graph copy a first"],
+)
 def rename(workspace: Workspace, call: Call) -> None:
     gallery, names = workspace.graphs, call.arguments.body.split()
     if len(names) not in (1, 2):
-        raise StataError(198, "invalid syntax", "write graph rename [old] new")
+        raise StataError(198, "invalid syntax", f"write {call.command.name} [old] new")
     old, new = (gallery.current_name, *names)[-2:]
     gallery.find(old)
     check_name(new)
     if new in gallery.named and not call.options["replace"]:
         raise StataError(110, f"graph {new} already exists", "add the option replace", new)
+    if call.command.name == "graph copy":
+        gallery.named[new] = gallery.named[old]
+        return
     gallery.named[new] = gallery.named.pop(old)
     if gallery.current_name == old:
         gallery.current_name = new
@@ -114,6 +124,18 @@ def close(workspace: Workspace, call: Call) -> None:
 )
 def graph_set(workspace: Workspace, call: Call) -> None:
     workspace.out.hint(f"note: stcmd lacks the setting `graph set {call.rest.strip()}`")
+
+
+@command("grstyle", "Accepted with a note; graphs keep their scheme", form=Form.RAW)
+@command("gr_edit", "Accepted with a note; there is no graph editor", form=Form.RAW)
+def restyle(workspace: Workspace, call: Call) -> None:
+    workspace.out.hint(f"note: stcmd lacks `{call.line}`; graphs are drawn without it")
+
+
+@command("GRaph Query", "List the schemes", options=[Option("SCHemes", "the same")])
+def query(workspace: Workspace, call: Call) -> None:
+    for line in ("", "Available schemes are", "", *(f"    {name}" for name in SCHEMES)):
+        workspace.out.line(line)
 
 
 @command(

@@ -24,7 +24,7 @@ from stcmd.language.parsing.options import FORMAT, VARNAME, raw, read_options, r
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Axis, Color, Graph, Layer, Size, Style, Ticks, plain_text
 
-_RULES = [*CATEGORY_RULES, *lacks("LINE INTENsity ALLCategories")]
+_RULES = [*CATEGORY_RULES, *lacks("LINE")]
 _SLICE = [sets("Color", "", COLOR, "fill"), flag("EXplode", "", "base", 0.08)]
 _LABEL = [
     sets("SIze", "", TEXT_SIZE, "label_size"),
@@ -37,7 +37,7 @@ _Slices = list[tuple[str, Category]]  # the variable to add up, if any, and the 
 @command(
     "GRaph pie",
     "Draw a pie chart",
-    varlist=Varlist(0, numeric=True),
+    varlist=Varlist(0, numeric=True, time_series=True),
     qualifiers="if in",
     weights=("aweight", "fweight", "pweight"),
     options=[

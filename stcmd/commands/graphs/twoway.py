@@ -8,6 +8,7 @@ from stcmd.graphing.options.rules import check_options, documented
 from stcmd.graphing.options.styles import LAYER, MARKER_LABELS
 from stcmd.graphing.plots.data import SORT
 from stcmd.graphing.plots.fitted import BAND_OPTIONS, STDF
+from stcmd.graphing.plots.pairs import HEAD_OPTIONS
 from stcmd.graphing.plots.plot import BY, RANGE
 from stcmd.graphing.plots.plot_list import parse_plots, typed_plots
 from stcmd.language.binding import Call, check_syntax
@@ -17,19 +18,20 @@ from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Graph
 
-_RULES = [*LAYER, *OVERALL, *DESTINATION]
+_RULES = [*LAYER, *OVERALL, *DESTINATION, *HEAD_OPTIONS]
 _NOTES = """\
 Each plot has its own if, in, weight and options. Plots stand in parentheses or between ||.
 
 scatter, line, connected, area, bar, spike, dropline, dot: yvars xvar
-rarea, rcap, rbar, rspike, rline: y1 y2 xvar
-lfit, qfit, lfitci, qfitci: yvar xvar
+rarea, rcap, rbar, rspike, rline, rconnected, rscatter, rcapsym: y1 y2 xvar
+lfit, qfit, fpfit, lfitci, qfitci, fpfitci: yvar xvar
+mband, mspline: yvar xvar, with bands()
 lpoly, lpolyci: yvar xvar, with the smoothing options of lpoly
 lowess: yvar xvar, with the smoothing options of lowess
 histogram, kdensity: varname, with the options of those commands that shape the estimate
 tsline: yvars; tsrline: y1 y2
 pcspike, pcarrow, pcbarrow: y1 x1 y2 x2; pci, pcarrowi: the same as numbers
-function: y = f(x)
+function: y = f(x), with dropline()
 scatteri: y x ["text"] ...
 
 A purely cosmetic option that stcmd lacks is named on standard error, and the graph is drawn \

@@ -89,7 +89,10 @@ def option_rows(command: Command) -> list[tuple[str, str, str]]:
         (
             option_syntax(option),
             shortest(option.spelling) if shortest(option.spelling) != option.name else "",
-            option.help + "; required" * option.required + "; may be repeated" * option.repeatable,
+            option.help
+            + "".join(f"; also {other.lower()}" for other in option.other_spellings)
+            + "; required" * option.required
+            + "; may be repeated" * option.repeatable,
         )
         for option in command.options
     ]

@@ -1,6 +1,7 @@
-"""A least-squares line or parabola, with its confidence band."""
+"""A least-squares line, parabola or fractional polynomial, with its confidence band."""
 
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -38,22 +39,50 @@ def fit_trend(
     robust: bool = False,
 ) -> Trend:
     """Weights other than `frequencies` sum to the row count. Too few x values lower the degree."""
-    weights = np.ones(len(x)) if weights is None else weights
     low, high = x.min(), x.max()
     # Powers of x scaled to [-1, 1] stay well conditioned for years and dates.
     x, grid = ((values - (low + high) / 2) / ((high - low) / 2 or 1) for values in (x, grid))
     degree = min(degree, int(low < high) + int(((x > x.min()) & (x < x.max())).any()))
     design, points = (np.vander(values, degree + 1) for values in (x, grid))
-    root = np.sqrt(weights)
+    return _fit(y, design, weights, points, frequencies, robust)
+
+
+@np.errstate(all="ignore")
+def fit_fractional_polynomial(
+    y: Array, x: Array, weights: Array | None, grid: Array, frequencies: bool, robust: bool
+) -> Trend:
+    """The best of Royston and Altman's curves with two powers. x is first made positive."""
+    levels = np.unique(x)
+    if len(levels) < 4:
+        return fit_trend(y, x, weights, 2, grid, frequencies, robust)
+    shift = 0 if levels[0] > 0 else np.diff(levels).min() - levels[0]
+    x, grid = ((values + shift) / (levels[-1] + shift) for values in (x, grid))
+
+    def columns(values: Array, p: float, q: float) -> Array:
+        first, second = (values**power if power else np.log(values) for power in (p, q))
+        return np.column_stack([values**0, first, second * np.log(values) if p == q else second])
+
+    fits = (
+        _fit(y, columns(x, p, q), weights, columns(grid, p, q), frequencies, robust)
+        for p, q in combinations_with_replacement((-2, -1, -0.5, 0, 0.5, 1, 2, 3), 2)
+    )
+    return min(fits, key=lambda fit: fit.error_variance)
+
+
+def _fit(
+    y: Array, design: Array, weights: Array | None, points: Array, frequencies: bool, robust: bool
+) -> Trend:
+    weights = np.ones(len(y)) if weights is None else weights
+    root, width = np.sqrt(weights), design.shape[1]
     basis, triangle = np.linalg.qr(design * root[:, None])
     points = np.linalg.solve(triangle.T, points.T).T
     coefficients = basis.T @ (root * y)
     residuals = root * y - basis @ coefficients
-    count = weights.sum() if frequencies else len(x)
-    df = count - degree - 1 or np.nan
+    count = weights.sum() if frequencies else len(y)
+    df = count - width or np.nan
     error_variance = residuals @ residuals / df
     if robust:
-        covariance = sandwich(np.eye(degree + 1), basis.T * residuals) * count / df
+        covariance = sandwich(np.eye(width), basis.T * residuals) * count / df
         variances = np.sum(points @ covariance * points, axis=1)
     else:
         variances = error_variance * np.sum(points**2, axis=1)

@@ -16,6 +16,7 @@ from stcmd.graphing.options.rules import (
     edits,
     flag,
     lacks,
+    remark,
     sets,
     typed_options,
 )
@@ -32,6 +33,7 @@ from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Axis, Graph, Guide, Style, Ticks
 
 _MOST_TICKS = 1000
+_NUMLIST_COMMA = re.compile(r'(?<=\d),(?=\s*-?\.?\d[^"]*$)')
 _DATE = re.compile(r'"[^"]*"|\b\d{4}([wmqh])\d\d?\b|\b\d\d?[A-Za-z]{3}\d{4}\b')
 
 
@@ -69,7 +71,7 @@ _TICKS = [
     ),
     *lacks(
         "ALTernate LABGap LABSTYle TSTYle TLength TPosition TLSTYle TLWidth TLColor GLSTYle "
-        "GSTYle gmin gmax nogmin nogmax GEXtend NOGEXtend"
+        "GSTYle gmin gmax nogmin nogmax GEXtend NOGEXtend NOALTernate TLPattern noREScale"
     ),
 ]
 
@@ -78,6 +80,9 @@ def edit_ticks(ticks: Ticks, typed: str, workspace: Workspace) -> Ticks:
     """Read `0(5)20 25 "text"`, `#6`, `##5`, `minmax` or `none`, and the suboptions."""
     rule, suboptions = split_at_comma(typed)
     options = typed_options(suboptions)
+    if any(option.name == "custom" for option in options):
+        remark(workspace, "stcmd lacks custom labels; they look like the others")
+        options = [option for option in options if option.name == "add"]
     adding = any(option.name == "add" for option in options)
     values, texts = _labelled_values("" if rule in ("minmax", "none", ".") else rule)
     if rule.startswith("##"):
@@ -118,7 +123,8 @@ _SCALE = [
     edits(
         "Range", "", "numlist", lambda a, text, w: replace(a, include=a.include + _numbers(text))
     ),
-    *lacks("alt fill FEXtend EXtend NOEXtend TITLEGap OUTERGap LColor LWidth LPattern LSTYle"),
+    *lacks("alt fill NOFILL FEXtend NOFEXtend EXtend NOEXtend"),
+    *lacks("TITLEGap OUTERGap LColor LWidth LPattern LSTYle"),
 ]
 
 
@@ -138,6 +144,8 @@ def _on_axis(
     """A rule for the x or y axis, or with the suboption axis(2) for the second y axis."""
 
     def edit_graph(graph: Graph, typed: str, workspace: Workspace) -> Graph:
+        if edit in (edit_ticks, _guides):
+            typed = _NUMLIST_COMMA.sub(" ", typed)
         main, suboptions = ("", typed) if edit is _scale else split_at_comma(typed)
         name, kept = letter, []
         for option in typed_options(suboptions):
@@ -163,7 +171,7 @@ def axis_rules(letter: str) -> list[Rule]:
             ("TICk", "more ticks on the {} axis", "rule", edit_ticks, "extra_ticks"),
             ("MTIck", "minor ticks on the {} axis", "rule", edit_ticks, "minor_ticks"),
             ("SCale", "log, reverse, range(), off, noline", "options", _scale, ""),
-            ("LIne", "reference lines at these values of {}", "numlist", _guides, ""),
+            ("Line", "reference lines at these values of {}", "numlist", _guides, ""),
         )
     ]
 

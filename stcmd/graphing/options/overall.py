@@ -63,7 +63,7 @@ def _scheme(typed: str, workspace: Workspace) -> str:
     return typed
 
 
-def _annotate(graph: Graph, typed: str, workspace: Workspace) -> Graph:
+def annotate(graph: Graph, typed: str, workspace: Workspace) -> Graph:
     content, options = split_at_comma(typed)
     runs = [list(group) for _, group in groupby(words(content), is_quoted)]
     if not runs or len(runs) % 2 or any(len(place) != 2 for place in runs[::2]):
@@ -75,6 +75,8 @@ def _annotate(graph: Graph, typed: str, workspace: Workspace) -> Graph:
     return replace(graph, annotations=(*graph.annotations, *added))
 
 
+SCALE = Argument("#", lambda text, w: real(0.05, 20).read(text.removeprefix("*"), w))
+_FORCED = real(1, 1000)
 DESTINATION = [
     edits("name", "keep the graph in memory under this name", "name[, replace]", _name),
     edits("saving", "save the graph for `graph use`", "filename[, replace]", _saving),
@@ -87,9 +89,11 @@ PAGE = within(
         sets("XSIZe", "width of the graph", INCHES, "width"),
         sets("YSIZe", "height of the graph", INCHES, "height"),
         sets("SCHeme", "the overall look; see `set scheme`", Argument("name", _scheme), "scheme"),
-        sets("scale", "enlarge text, markers and lines", real(0.05, 20), "scale"),
+        sets("scale", "enlarge text, markers and lines", SCALE, "scale"),
+        sets("FXSIZe", "width within graph combine, in percent", _FORCED, "forced_width"),
+        sets("FYSIZe", "height within graph combine, in percent", _FORCED, "forced_height"),
         nests("GRAPHRegion", "color() and outline of the background", REGION, "region"),
-        *lacks("BGColor play PCYCle FXSIZe FYSIZe"),
+        *lacks("BGColor play PCYCle MARGINs"),
     ],
 )
 _ASPECT = Argument("#", lambda text, w: real(0.01, 100).read(split_at_comma(text)[0], w))
@@ -98,11 +102,11 @@ OVERALL = [
     *axis_rules("x"),
     *axis_rules("y"),
     nests("LEGend", "label(), order(), cols(), rows(), pos(), ring(), off", LEGEND, "legend"),
-    edits("text", "text at a point", 'y x "text"', _annotate),
+    edits("text", "text at a point", 'y x "text"', annotate),
     nests("PLOTRegion", "color() and outline of the plot area", REGION, "plot_region"),
     sets("ASPECTratio", "height over width of the plot area", _ASPECT, "aspect"),
     *(with_dates(rule) for rule in axis_rules("x")),
-    with_dates(edits("Xtext", "", "", _annotate)),
+    with_dates(edits("Xtext", "", "", annotate)),
     *PAGE,
     *lacks("XMLabel YMLabel below"),
 ]

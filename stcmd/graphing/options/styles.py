@@ -22,6 +22,7 @@ from stcmd.graphing.options.named_styles import (
     WIDTH,
 )
 from stcmd.graphing.options.rules import (
+    Rule,
     Typed,
     UnknownStyle,
     apply,
@@ -40,6 +41,7 @@ from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import TypedOption
 from stcmd.language.parsing.options import (
     FORMAT,
+    TEXT,
     VARNAME,
     choice,
     find_option,
@@ -48,7 +50,7 @@ from stcmd.language.parsing.options import (
     real,
 )
 from stcmd.language.workspace import Workspace
-from stcmd.output.graphs.model import BAND_PEN, Layer
+from stcmd.output.graphs.model import BAND_PEN, Layer, Style
 
 
 def _pen(text: str, workspace: Workspace) -> int:
@@ -67,6 +69,12 @@ def _intensity(text: str, workspace: Workspace) -> float:
     if text.startswith("*"):
         return 0.8 * real(0, 255).read(text[1:], workspace)
     return real(0, 200).read(text.removeprefix("inten"), workspace) / 100
+
+
+def _on_first_x_axis(style: Style, text: str, workspace: Workspace) -> Style:
+    if text != "1":
+        raise ValueError("stcmd has one x axis")
+    return style
 
 
 LINE = [
@@ -112,12 +120,15 @@ STYLE = [
     *(sets(name, "", WIDTH, "line_width") for name in ("CLWidth", "BLWidth", "ALWidth")),
     *(sets(name, "", PATTERN, "line_pattern") for name in ("CLPattern", "BLPattern", "ALPattern")),
     *(sets(name, "", COLOR, "fill", "line_color") for name in ("BColor", "AColor")),
-    sets("BFColor", "", COLOR, "fill"),
+    *(sets(name, "", COLOR, "fill") for name in ("BFColor", "AFColor")),
+    sets("Symbol", "", SYMBOL, "symbol"),
+    Rule(Option("XAXis", "", choice("1")), _on_first_x_axis),
     *lacks("MSTYle MSAngle MLSTYle MLAlign MLABSTYle MLABTextstyle CLSTYle ASTYle BSTYle"),
+    *lacks("BLSTYle ALSTYle BLAlign ALAlign MWidth noDROPBase"),
 ]
 _KINDS = choice(
     "SCatter", "LIne", "CONnected", "area", "bar", "spike", "dropline",
-    "rarea", "rbar", "rcap", "RSPike", "RLine",
+    "RArea", "rbar", "rcap", "RSPike", "RLine",
 )  # fmt: skip
 
 
@@ -128,8 +139,19 @@ def _recast(layer: Layer, text: str, workspace: Workspace) -> Layer:
     return replace(layer, kind=kind)
 
 
-LAYER = [*within("style", STYLE), edits("recast", "draw as another type", "plottype", _recast)]
+_RENAMINGS = [
+    sets("YVARLabel", "the text for y in the legend and on the axis", TEXT, "label", "y_is.title"),
+    sets("XVARLabel", "", TEXT, "x_is.title"),
+    sets("YVARFormat", "", FORMAT, "y_is.format"),
+    sets("XVARFormat", "", FORMAT, "x_is.format"),
+]
+LAYER = [
+    *within("style", STYLE),
+    *_RENAMINGS,
+    edits("recast", "draw as another type", "plottype", _recast),
+]
 LABEL_FORMAT = Option("MLABFormat", "the format of the marker labels", FORMAT)
+
 MARKER_LABELS = [
     Option("MLabel", "label each marker with this variable", VARNAME),
     LABEL_FORMAT,
@@ -188,6 +210,7 @@ def share_of(typed: Sequence[TypedOption], place: int, count: int) -> list[Typed
     listed = [
         *(rule.option for rule in STYLE if rule.option.name not in _NOT_LISTS),
         *MARKER_LABELS,
+        *(rule.option for rule in _RENAMINGS if count > 1 and rule.option.name[0] == "y"),
     ]
     own = []
     for option in typed:

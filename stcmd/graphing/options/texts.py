@@ -5,17 +5,27 @@ from typing import Any
 
 from stcmd.graphing.options.colors import COLOR
 from stcmd.graphing.options.named_styles import ANGLE, CLOCK, TEXT_SIZE
-from stcmd.graphing.options.rules import Edit, apply, edits, flag, lacks, nests, sets, within
+from stcmd.graphing.options.rules import (
+    Edit,
+    apply,
+    edits,
+    flag,
+    lacks,
+    nests,
+    sets,
+    typed_options,
+    within,
+)
 from stcmd.graphing.options.styles import REGION
 from stcmd.graphing.options.words import is_quoted, split_at_comma, text_lines, words
-from stcmd.language.declaration import Argument
-from stcmd.language.parsing.arguments import unquote
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.parsing.arguments import TypedOption, unquote
 from stcmd.language.parsing.numlists import parse_integers
-from stcmd.language.parsing.options import integer, real
+from stcmd.language.parsing.options import integer, read_options, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Legend, Lines, Text
 
-_LOOK = [sets("SIze", "", TEXT_SIZE, "size"), sets("Color", "", COLOR, "color")]
+_LOOK = [sets("Size", "", TEXT_SIZE, "size"), sets("Color", "", COLOR, "color")]
 _TEXT = [
     *_LOOK,
     sets("POSition", "", CLOCK, "position"),
@@ -23,17 +33,22 @@ _TEXT = [
     sets("ORIENTation", "", ANGLE, "angle"),
     *lacks(
         "Justification ALignment Margin ring span box NOBOX BColor FColor LColor LWidth LPattern "
-        "LSTYle BMargin BEXpand NOBEXpand width height TSTYle STYle LINEGap"
+        "LSTYle BMargin BEXpand NOBEXpand width height TSTYle STYle LINEGap "
+        "NOSPAN LAlign BFColor BLColor BLWidth BLPattern BLSTYle XOFFset YOFFset"
     ),
 ]
 
 
 def edit_text(text: Text, typed: str, workspace: Workspace) -> Text:
     """Read `"line" "line" [, size() color() ...]`. With no lines, only the look changes."""
-    content, options = split_at_comma(typed)
-    if content or not options:
-        text = replace(text, lines=text_lines(content))
-    return apply(workspace, text, options, _TEXT)
+    content, suboptions = split_at_comma(typed)
+    joints = [Option("PREfix", ""), Option("SUFfix", "")]
+    looks: list[TypedOption] = []
+    joint = read_options(typed_options(suboptions), joints, workspace, looks)
+    if content or not suboptions:
+        before, after = ((text.lines or ()) * joint[name] for name in ("suffix", "prefix"))
+        text = replace(text, lines=(*before, *text_lines(content), *after))
+    return apply(workspace, text, looks, _TEXT)
 
 
 TITLES = [
@@ -103,6 +118,8 @@ LEGEND = [
     nests("Region", "", REGION, "region"),
     *lacks(
         "SYMXsize SYMYsize SYMPlacement KEYGap COLGap ROWGap TEXTWidth FORCESize TEXTFirst stack "
-        "NOSTACK HOLes span BMargin Margin STYle box NOBOX at Justification all"
+        "NOSTACK HOLes span BMargin Margin STYle box NOBOX at Justification all "
+        "width height XOFFset YOFFset note CAPtion PLACEment FColor LColor LWidth LPattern LSTYle "
+        "BColor BEXpand NOBEXpand ALignment LINEGap NOSPAN NOCOLFirst NOTEXTFirst"
     ),
 ]

@@ -22,7 +22,7 @@ from stcmd.language.expressions.evaluator import Scope
 from stcmd.language.expressions.values import numeric
 from stcmd.language.parsing.arguments import unquote
 from stcmd.language.parsing.numlists import parse_number
-from stcmd.language.parsing.options import VARLIST, integer
+from stcmd.language.parsing.options import NUMLIST, VARLIST, integer
 from stcmd.language.parsing.words import abbreviates
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import BAND_PEN, Kind, Layer, Quantity, Style
@@ -74,6 +74,34 @@ def _ranges(kind: Kind, plot: Plot) -> Built:
     return plot.styled(Layer(kind, x, first, label, second, x_is=x_is, y_is=y_is))
 
 
+def _marked_ranges(kind: Kind | None, plot: Plot) -> Built:
+    """Markers at both ends, over the lines of this kind."""
+    (both,), others = _ranges("connected", plot)
+    assert both.y2 is not None
+    x, y = np.tile(both.x, 2), np.append(both.y, both.y2)
+    markers = replace(both, kind="scatter", x=x, y=y, y2=None, keyed=kind is None)
+    markers = replace(markers, style=replace(both.style, connect="none"))
+    return [markers] if kind is None else [replace(both, kind=kind), markers], others
+
+
+def _medians(smooth: bool, plot: Plot) -> Built:
+    """The medians of y and x in bands of equal width, joined by lines or by a cubic spline."""
+    sample, options = plot.sample(plot.call.varlist), plot.call.options
+    y, x = (plot.column(name, sample.rows) for name in plot.call.varlist)
+    if count := sample.count:
+        bands = options["bands"] or max(min(round(count**0.5), round(10 * np.log10(count))), 2)
+        band = np.minimum(((x - x.min()) / (np.ptp(x) or 1) * bands).astype(int), bands - 1)
+        y, x = (np.array([np.median(v[band == i]) for i in np.unique(band)]) for v in (y, x))
+    if smooth and len(x) > 2:
+        from scipy.interpolate import CubicSpline
+
+        grid = np.interp(np.arange(0, len(x) - 0.999, 1 / options["n"]), np.arange(len(x)), x)
+        x, y = grid, CubicSpline(x, y, bc_type="natural")(grid)
+    y_is, x_is = map(plot.quantity, plot.call.varlist)
+    label = "Median spline" if smooth else "Median bands"
+    return plot.styled(Layer("line", x, y, label, x_is=x_is, y_is=y_is))
+
+
 def _function(plot: Plot) -> Built:
     arguments = plot.call.arguments
     name, formula = (
@@ -84,7 +112,11 @@ def _function(plot: Plot) -> Built:
     x = plot.grid(0, 1)
     y = _evaluate(plot.workspace, formula, x)
     layers, others = plot.styled(Layer("line", x, y, name, x_is=Quantity("x"), y_is=Quantity(name)))
-    return [replace(layers[0], style=replace(layers[0].style, gaps=True))], others
+    curve = replace(layers[0], style=replace(layers[0].style, gaps=True))
+    if not (at := plot.call.options["droplines"]):
+        return [curve], others
+    heights = _evaluate(plot.workspace, formula, np.array(at))
+    return [curve, replace(curve, kind="spike", x=np.array(at), y=heights, keyed=False)], others
 
 
 def _evaluate(workspace: Workspace, formula: str, x: Array) -> Array:
@@ -152,6 +184,9 @@ _OF_VALUES: dict[str, Kind] = {
 _OF_RANGES: dict[str, Kind] = {
     "RArea": "rarea", "rbar": "rbar", "rcap": "rcap", "RSPike": "rspike", "RLine": "rline",
 }  # fmt: skip
+_OF_MARKED_RANGES: dict[str, Kind | None] = {
+    "RCONnected": "rline", "RSCatter": None, "rcapsym": "rspike",
+}  # fmt: skip
 DATA_PLOTS = [
     *(
         plot_type(
@@ -176,7 +211,29 @@ DATA_PLOTS = [
         "FUNCtion",
         _function,
         usage="[y =] f(x)",
-        options=[RANGE, Option("n", "", integer(2, MOST_POINTS), default=300)],
+        options=[
+            RANGE,
+            Option("n", "", integer(2, MOST_POINTS), default=300),
+            Option("DROPLines", "", NUMLIST),
+        ],
+    ),
+    *(
+        plot_type(
+            spelling,
+            partial(_marked_ranges, kind),
+            varlist=Varlist(3, 3, True, time_series=True),
+            options=[SORT],
+        )
+        for spelling, kind in _OF_MARKED_RANGES.items()
+    ),
+    *(
+        plot_type(
+            spelling,
+            partial(_medians, spelling == "mspline"),
+            varlist=Varlist(2, 2, True, time_series=True),
+            options=[SORT, Option("Bands", "", integer(1)), Option("n", "", integer(1, 1000), 10)],
+        )
+        for spelling in ("mband", "mspline")
     ),
     plot_type("scatteri", _scatter_typed, usage="y x"),
     plot_type("dot", _dots, varlist=Varlist(2, numeric=True, time_series=True), options=[SORT]),

@@ -1,4 +1,4 @@
-"""The plots of a fit: lfit, qfit and lpoly, each with or without a confidence band."""
+"""The plots of a fit: lfit, qfit, fpfit and lpoly, each with or without a confidence band."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,7 +7,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.formats import general
-from stcmd.engines.smoothing.trend import fit_trend
+from stcmd.engines.smoothing.trend import fit_fractional_polynomial, fit_trend
 from stcmd.errors import StataError
 from stcmd.graphing.options.rules import rule_for
 from stcmd.graphing.options.styles import STYLE, styled, take_style
@@ -21,7 +21,7 @@ from stcmd.output.graphs.model import BAND_PEN, Layer, Style
 
 _NOTHING = np.empty(0)
 _FOR_THE_BAND = {"fcolor", "fintensity", "color", "acolor", "alcolor", "alwidth", "alpattern"}
-_FOR_THE_BAND |= {"bcolor", "bfcolor", "blcolor", "blwidth", "blpattern"}
+_FOR_THE_BAND |= {"afcolor", "bcolor", "bfcolor", "blcolor", "blwidth", "blpattern"}
 _FOR_BOTH = {"yaxis", "horizontal", "vertical"}
 BAND_OPTIONS = [
     LEVEL,
@@ -32,7 +32,7 @@ BAND_OPTIONS = [
 STDF = Option("stdf", "a band for new observations, not for the mean")
 
 
-def _trend(degree: int, banded: bool, plot: Plot) -> Built:
+def _trend(degree: int | None, banded: bool, plot: Plot) -> Built:
     sample, options = plot.sample(plot.call.varlist), plot.call.options
     if not sample.count:
         return _layers(plot, "Fitted values", _NOTHING, _NOTHING, (_NOTHING,) * 2 * banded)
@@ -42,7 +42,11 @@ def _trend(degree: int, banded: bool, plot: Plot) -> Built:
     y, x = (plot.column(name, sample.rows) for name in plot.call.varlist)
     grid = np.sort(x) if options["atobs"] else plot.grid(x.min(), x.max())
     frequencies = sample.weight_kind == "fweight"
-    trend = fit_trend(y, x, sample.normalised_weights(), degree, grid, frequencies, robust)
+    weights = sample.normalised_weights()
+    if degree is None:
+        trend = fit_fractional_polynomial(y, x, weights, grid, frequencies, robust)
+    else:
+        trend = fit_trend(y, x, weights, degree, grid, frequencies, robust)
     band = trend.band(plot.call.level, forecast) if banded else ()
     return _layers(plot, "Fitted values", grid, trend.values, band)
 
@@ -100,7 +104,7 @@ FITTED_PLOTS = [
             weights=("aweight", "fweight", "pweight"),
             options=_TREND_OPTIONS + [*BAND_OPTIONS, STDF, Option("stdp", "")] * banded,
         )
-        for name, degree in (("lfit", 1), ("qfit", 2))
+        for name, degree in (("lfit", 1), ("qfit", 2), ("fpfit", None))
         for banded in (False, True)
     ),
     *(

@@ -22,13 +22,13 @@ from stcmd.output.graphs.schemes import BLACK
 _HEIGHTS = ("density", "fraction", "frequency", "percent")
 BAR_OPTIONS = [
     Option("Discrete", "one bar for each value"),
-    Option("bin", "the number of bins", integer(1, MOST_POINTS)),
+    Option("bin", "the number of bins", integer(1, MOST_POINTS)).also("bins"),
     Option("Width", "the width of the bins", real(0, exclusive=True)),
-    Option("start", "where the first bin starts; the default is the least value", real()),
+    Option("STart", "where the first bin starts; the default is the least value", real()),
     Option("DENsity", "scale the bars to an area of 1; the default"),
     Option("FRACtion", "scale the heights to sum to 1"),
     Option("FREQuency", "show counts"),
-    Option("percent", "scale the heights to sum to 100"),
+    Option("PERcent", "scale the heights to sum to 100"),
     Option("BINREScale", "with by(), work out the bins for each panel"),
     Option("gap", "narrow the bars by this percentage", real(0, 99.9), default=0),
 ]
@@ -101,7 +101,9 @@ def _overlays(plot: Plot, bars: Layer, moments: Moments, area: float) -> list[La
     if options["addlabels"] or options["addlabopts"]:
         looks: list[TypedOption] = []
         typed = typed_options(options["addlabopts"])
-        format = read_options(typed, [LABEL_FORMAT], workspace, looks)["mlabformat"]
+        format = read_options(typed, [LABEL_FORMAT.also("YVARFormat")], workspace, looks)[
+            "mlabformat"
+        ]
         texts = tuple(
             format_value(height, format or ("%12.0g" if height % 1 == 0 else "%9.4g")).strip()
             for height in bars.y

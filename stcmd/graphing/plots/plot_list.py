@@ -20,10 +20,7 @@ from stcmd.language.workspace import Workspace
 
 PLOT_TYPES = [*DATA_PLOTS, *FITTED_PLOTS, *PAIR_PLOTS, HISTOGRAM_PLOT, DENSITY_PLOT, LOWESS_PLOT]
 WHOLE_GRAPH = plot_type("twoway", lambda plot: ([], list(plot.call.other_options)))
-_NOT_BUILT = (
-    "fpfit fpfitci mband mspline rcapsym rscatter rconnected "
-    "pccapsym pcscatter contour contourline heatmap rpcap rpspike"
-)
+_NOT_BUILT = "pccapsym pcscatter contour contourline heatmap rpcap rpspike"
 _FIRST_WORD = re.compile(r"(?!(?:if|in)\b)\w+")
 
 

@@ -29,6 +29,7 @@ def find_option(typed: TypedOption, declared: Sequence[Option]) -> tuple[Option,
         if fits and (
             abbreviates(typed.name, option.spelling)
             or (typed.name.isupper() and typed.name == option.spelling)
+            or any(abbreviates(typed.name, other) for other in option.other_spellings)
         ):
             return option, False
         if fits and option.negatable and abbreviates(typed.name, "no" + option.spelling):

@@ -38,7 +38,10 @@ class Ruler:
     @cached_property
     def groups(self) -> list[tuple[float, Label]]:
         look = replace(self.scale.axis.ticks.look, angle=None)
-        return [(at, self.painter.label(look, lines=[text])) for at, text in self.scale.axis.groups]
+        return [
+            (at, self.painter.label(look, lines=text.split("\n")))
+            for at, text in self.scale.axis.groups
+        ]
 
     @property
     def title(self) -> Label:

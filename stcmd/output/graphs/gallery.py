@@ -7,8 +7,14 @@ from stcmd.data.files.atomic import writing
 from stcmd.errors import StataError, did_you_mean
 from stcmd.output.graphs.model import Drawing
 
-FORMATS = ("png", "svg", "pdf", "eps")
+BITMAPS = ("png", "jpg", "tif")
+FORMATS = (*BITMAPS, "svg", "pdf", "eps")
 DEFAULT_NAME = "Graph"
+
+
+def format_of(path: Path) -> str:
+    suffix = path.suffix[1:].lower()
+    return {"jpeg": "jpg", "tiff": "tif"}.get(suffix, suffix)
 
 
 class Gallery:
@@ -57,16 +63,17 @@ class Gallery:
         name: str | None = None,
         width: float | None = None,
         height: float | None = None,
+        quality: int | None = None,
     ) -> list[str]:
         """Write a picture file, and return remarks on what the file could not hold."""
-        drawing, kind = self.find(name), kind or path.suffix[1:].lower()
+        drawing, kind = self.find(name), kind or format_of(path)
         if kind not in FORMATS:
             message = f'output-file suffix "{path.suffix[1:]}" not recognized'
             raise StataError(198, message, "use one of " + ", ".join(FORMATS))
         from stcmd.output.graphs.pictures import picture
 
         with writing(path, replace) as draft:
-            made = picture(drawing, kind, width, height)
+            made = picture(drawing, kind, width, height, quality)
             draft.write_bytes(made.content)
         self._exported = True
         return made.remarks

@@ -204,6 +204,9 @@ class Page:
     height: float | None = None
     scale: float = 1.0  # of text, markers and lines
     region: Style = Style()
+    # The room that the graph takes, in percent of the shorter side of the page that holds it.
+    forced_width: float | None = None
+    forced_height: float | None = None
 
 
 @dataclass(frozen=True)
@@ -217,6 +220,11 @@ class Grid:
     common_x: bool = True
     common_y: bool = True
     scale: float | None = None
+    holes: tuple[int, ...] = ()  # cells to leave empty, from 1
+
+    def places(self, count: int) -> list[int]:
+        """The cell of each part, from 0."""
+        return [i for i in range(count + len(self.holes)) if i + 1 not in self.holes][:count]
 
     def shares(self, axis: str) -> bool:
         return self.common_x if axis == "x" else self.common_y

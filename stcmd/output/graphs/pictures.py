@@ -1,4 +1,4 @@
-"""A graph as the bytes of a PNG, SVG, PDF or EPS file."""
+"""A graph as the bytes of a picture file."""
 
 import io
 import warnings
@@ -8,10 +8,11 @@ from typing import Any
 import matplotlib
 
 from stcmd.errors import StataError
+from stcmd.output.graphs.gallery import BITMAPS
 from stcmd.output.graphs.model import Drawing
 from stcmd.output.graphs.render import draw, page_inches
 
-_DOTS_PER_INCH = {"png": 200, "svg": 200, "pdf": 300, "eps": 200}  # in vector files, of bitmaps
+_JPEG_QUALITY = 90
 _MOST_PIXELS = 2**27
 _SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",  # text stays text, which an editor can change
@@ -32,15 +33,23 @@ class Picture:
 
 
 def picture(
-    drawing: Drawing, kind: str, width: float | None = None, height: float | None = None
+    drawing: Drawing,
+    kind: str,
+    width: float | None = None,
+    height: float | None = None,
+    quality: int | None = None,
 ) -> Picture:
-    """`width` and `height` are pixels for PNG and SVG, and inches for PDF and EPS."""
+    """`width` and `height` are inches for PDF and EPS, and otherwise pixels."""
     inches, dpi = _size(page_inches(drawing), kind, width, height)
     if inches[0] * inches[1] * dpi**2 > _MOST_PIXELS:
         raise StataError(
             198, "the picture would be too large", "give a smaller width() or height()"
         )
     content, remarks = io.BytesIO(), []
+    encoding: dict[str, Any] = {
+        "jpg": {"pil_kwargs": {"quality": _JPEG_QUALITY if quality is None else quality}},
+        "tif": {"pil_kwargs": {"compression": "tiff_lzw"}},
+    }.get(kind, {})
     # A user's matplotlibrc must not change the look.
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
     with (
@@ -50,7 +59,12 @@ def picture(
         warnings.simplefilter("always")
         figure = draw(drawing, inches, opaque_only=kind == "eps").figure
         figure.savefig(
-            content, format=kind, dpi=dpi, metadata=_METADATA.get(kind), facecolor="none"
+            content,
+            format=kind,
+            dpi=dpi,
+            metadata=_METADATA.get(kind),
+            facecolor="none",
+            **encoding,
         )
     if kind != "svg" and any("missing from" in str(warning.message) for warning in caught):
         remarks.append("no installed font has all the characters of this graph")
@@ -65,12 +79,12 @@ def _size(
     inches: tuple[float, float], kind: str, width: float | None, height: float | None
 ) -> tuple[tuple[float, float], float]:
     """The page in inches and the resolution that give the size asked for."""
-    dpi = _DOTS_PER_INCH[kind]
+    dpi = 300 if kind == "pdf" else 200  # in vector files, of bitmaps
     if not (width or height):
         return inches, dpi
     width = width or (height or 0) * inches[0] / inches[1]
     height = height or width * inches[1] / inches[0]
-    if kind == "png":
+    if kind in BITMAPS:
         dpi_needed = width / inches[0]
         # matplotlib rounds the pixel counts down.
         return ((round(width) + 0.01) / dpi_needed, (round(height) + 0.01) / dpi_needed), dpi_needed

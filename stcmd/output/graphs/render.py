@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import accumulate
 
 from stcmd.output.graphs.axes import Ruler
 from stcmd.output.graphs.canvas import Box, Canvas
@@ -33,15 +34,21 @@ def page_inches(drawing: Drawing) -> tuple[float, float]:
 def draw(drawing: Drawing, inches: tuple[float, float], opaque_only: bool = False) -> Canvas:
     canvas = Canvas(72 * inches[0], 72 * inches[1], opaque_only)
     theme = Theme(scheme_named(drawing.page.scheme), 72 * min(inches) / 100)
-    _draw_in(Painter(canvas, theme), drawing, canvas.page)
+    _draw_in(Painter(canvas, theme), drawing, canvas.page, theme.unit)
     return canvas
 
 
-def _draw_in(painter: Painter, drawing: Drawing, box: Box) -> None:
+def _draw_in(painter: Painter, drawing: Drawing, box: Box, percent: float) -> None:
+    """`percent` is a hundredth of the shorter side of what holds the drawing."""
     page = drawing.page
     theme = Theme(scheme_named(page.scheme), painter.theme.unit * page.scale)
     painter = replace(painter, theme=theme)
     painter.region(box, page.region, theme.scheme.background)
+    spare_x, spare_y = (
+        max(room - forced * percent, 0) / 2 if forced else 0
+        for room, forced in ((box.width, page.forced_width), (box.height, page.forced_height))
+    )
+    box = box.shrunk(spare_x, spare_y, spare_x, spare_y)
     if isinstance(drawing, Combined):
         _draw_combined(painter, drawing, box.shrunk(*[theme.unit] * 4))
         return
@@ -57,14 +64,38 @@ def _draw_in(painter: Painter, drawing: Drawing, box: Box) -> None:
 def _draw_combined(painter: Painter, combined: Combined, box: Box) -> None:
     grid, count = combined.grid, len(combined.parts)
     inner = painter.room_for_titles(grid.titles, box)
-    shape = table_shape(count, grid.rows, grid.columns)
+    shape, places = _arrangement(grid, count)
     if combined.legend_from:
         legend = fitted_legend(_smaller(painter, shape, grid), combined.legend_from, inner)
         legend.draw(inner, legend.room(inner))
         inner = legend.room(inner)
-    for part, cell in zip(combined.parts, _cells(inner, count, shape, grid, 0), strict=True):
-        _draw_in(_smaller(painter, shape, grid), part, cell)
+    percent = min(box.width, box.height) / 100
+    pages = [(*place, part.page) for place, part in zip(places, combined.parts, strict=True)]
+    down = _edges(inner.height, shape[0], [(i, p.forced_height) for i, _, p in pages], percent)
+    across = _edges(inner.width, shape[1], [(j, p.forced_width) for _, j, p in pages], percent)
+    for part, (i, j) in zip(combined.parts, places, strict=True):
+        left, top = inner.left, inner.top
+        cell = Box(left + across[j], top - down[i + 1], left + across[j + 1], top - down[i])
+        _draw_in(_smaller(painter, shape, grid), part, cell, percent)
     painter.titles(grid.titles, box, inner.shrunk(left=2 * painter.theme.unit))
+
+
+def _arrangement(grid: Grid, count: int) -> tuple[tuple[int, int], list[tuple[int, int]]]:
+    """The numbers of rows and columns, and the row and column of each part."""
+    places = grid.places(count)
+    shape = table_shape(places[-1] + 1, grid.rows, grid.columns)
+    return shape, [cell_of(place, shape, grid.down_first) for place in places]
+
+
+def _edges(
+    length: float, count: int, forced: list[tuple[int, float | None]], percent: float
+) -> list[float]:
+    """Where rows or columns meet. One whose parts all have forced sizes takes just that room."""
+    asked = [[size or 0 for place, size in forced if place == i] for i in range(count)]
+    fixed = [max(sizes) * percent if sizes and all(sizes) else 0 for sizes in asked]
+    share = max(length - sum(fixed), 0.1 * length) / (fixed.count(0) or 1)
+    edges = [0, *accumulate(size or share for size in fixed)]
+    return [edge * length / edges[-1] for edge in edges]
 
 
 def _smaller(painter: Painter, shape: tuple[int, int], grid: Grid) -> Painter:
@@ -72,11 +103,11 @@ def _smaller(painter: Painter, shape: tuple[int, int], grid: Grid) -> Painter:
     return painter.scaled(grid.scale or (shape[0] * shape[1]) ** -0.2)
 
 
-def _cells(box: Box, count: int, shape: tuple[int, int], grid: Grid, gap: float) -> Iterator[Box]:
+def _cells(box: Box, count: int, grid: Grid, gap: float) -> Iterator[Box]:
+    shape, places = _arrangement(grid, count)
     gap = min(gap, box.width / shape[1] / 2, box.height / shape[0] / 2)
     width, height = (box.width + gap) / shape[1], (box.height + gap) / shape[0]
-    for place in range(count):
-        row, column = cell_of(place, shape, grid.down_first)
+    for row, column in places:
         left, top = box.left + column * width, box.top - row * height
         yield Box(left, top - height + gap, left + width - gap, top)
 
@@ -84,10 +115,10 @@ def _cells(box: Box, count: int, shape: tuple[int, int], grid: Grid, gap: float)
 def _draw_panels(painter: Painter, graph: Graph, box: Box) -> Box:
     """Draw every panel with its axes, and return the box that holds the plot areas."""
     grid, count = graph.grid or Grid(), len(graph.panels)
-    shape = table_shape(count, grid.rows, grid.columns)
+    shape, places = _arrangement(grid, count)
     small = _smaller(painter, shape, grid)
     lengths = {"x": 0.85 * box.width / shape[1], "y": 0.8 * box.height / shape[0]}
-    rulers = _panel_rulers(small, graph, shape, lengths)
+    rulers = _panel_rulers(small, graph, places, lengths)
     depth = {name: max(own[name].depth for own in rulers) for name in rulers[0]}
     titled = {name: replace(ruler, painter=painter) for name, ruler in rulers[0].items()}
     margin = {name: depth[name] + ruler.title_depth for name, ruler in titled.items()}
@@ -98,7 +129,7 @@ def _draw_panels(painter: Painter, graph: Graph, box: Box) -> Box:
     # Axes that are not shared stand between the panels.
     x, y, y2 = (0 if grid.shares(name) else depth.get(name, 0) for name in AXES)
     padded = Box(area.left - y, area.bottom - x, area.right + y2, area.top)
-    cells = _cells(padded, count, shape, grid, _PANEL_GAP * small.theme.unit + left + right)
+    cells = _cells(padded, count, grid, _PANEL_GAP * small.theme.unit + left + right)
     for panel, cell, own in zip(graph.panels, cells, rulers, strict=True):
         _draw_panel(small, graph, panel, cell.shrunk(y, x, y2), own)
     for name, ruler in titled.items():
@@ -107,11 +138,10 @@ def _draw_panels(painter: Painter, graph: Graph, box: Box) -> Box:
 
 
 def _panel_rulers(
-    painter: Painter, graph: Graph, shape: tuple[int, int], lengths: Mapping[str, float]
+    painter: Painter, graph: Graph, places: list[tuple[int, int]], lengths: Mapping[str, float]
 ) -> list[dict[str, Ruler]]:
     """Each panel's axes. One that is shared is labelled only where no panel lies beyond it."""
     grid = graph.grid or Grid()
-    places = [cell_of(place, shape, grid.down_first) for place in range(len(graph.panels))]
     rulers: list[dict[str, Ruler]] = [{} for _ in places]
     for name, (down, across) in zip(AXES, ((1, 0), (0, -1), (0, 1)), strict=True):
         if (extent := extent_of(graph, graph.layers, name)) is None:

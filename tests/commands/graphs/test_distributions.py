@@ -121,7 +121,7 @@ def test_box_categories(draw, drawn_texts, command, texts):
         ("kdensity mpg, generate(x d) wrong", 198),
         ("graph box mpg if 0", 2000),
         ("graph box mpg, xlabel(1)", 198),
-        ("graph box mpg, over(rep78) over(foreign) over(turn)", 198),
+        ("graph box mpg, over(rep78) over(foreign) over(turn) over(trunk)", 198),
     ],
 )
 def test_refusals(auto, command, code):

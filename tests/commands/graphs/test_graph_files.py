@@ -57,7 +57,7 @@ def test_export_refuses_and_leaves_nothing_behind(auto):
     assert auto.error("graph export g.png").code == 693
     Path("g.png").write_text("mine")
     auto("scatter mpg weight")
-    refused = {"g.png": 602, "g.jpg": 198, "h.png, name(no)": 111, "h.pdf, width(2000)": 198}
+    refused = {"g.png": 602, "g.emf": 198, "h.png, name(no)": 111, "h.pdf, width(2000)": 198}
     assert {typed: auto.error(f"graph export {typed}").code for typed in refused} == refused
     assert [path.name for path in Path().iterdir()] == ["g.png"]
     assert Path("g.png").read_text() == "mine"

@@ -194,7 +194,7 @@ def test_a_cosmetic_option_that_we_lack_is_named_once(auto, draw):
     [
         ("twoway", 198),
         ("twoway scater mpg weight", 198),
-        ("twoway mspline mpg weight", 199),
+        ("twoway contour mpg weight", 199),
         ("twoway (scatter mpg weight", 132),
         ("scatter mpg", 102),
         ("scatter mpg make", 109),
@@ -230,7 +230,7 @@ def test_check_reads_graph_commands_without_data(capsys):
     good = ["tw (sc a b, ms(O)) (lfit a b), by(c) name(d)", "hist a, by(b) lcolor(red)"]
     bad = [
         "scatter a b, wrong",
-        "tw mspline a b",
+        "tw contour a b",
         "graph box a, wrong",
         "graph export a.png, wrong",
     ]
