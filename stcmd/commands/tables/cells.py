@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from stcmd.commands.tables.arguments import StarLevels
-from stcmd.commands.tables.coefficients import Coefficient
+from stcmd.commands.tables.coefficients import Coefficient, matching
 from stcmd.data.formats import format_value
 from stcmd.data.missing import MISSING, number_or_missing
 from stcmd.output.tables.model import Cell
@@ -26,7 +26,21 @@ class Entry:
     row_formats: tuple[str, ...] = ()  # for the first coefficients; `format` is for the rest
     joined: "tuple[str, Entry] | None" = None  # a delimiter, and what follows it in the same cell
 
+    pattern: tuple[float, ...] = ()  # with 0, the model at that place has no such column
+    vacant: str = ""  # for a model without the coefficient
+    keep: tuple[str, ...] = ()
+    drop: tuple[str, ...] = ()
+    p_value: str = "p"  # which decides the stars
+
+    def is_for(self, model: int) -> bool:
+        return all(self.pattern[model : model + 1])
+
     def cell(self, coefficient: Coefficient, levels: StarLevels, row: int = 0) -> Cell:
+        column = [coefficient.column]
+        if matching(column, self.drop, True) or (
+            self.keep and not matching(column, self.keep, True)
+        ):
+            return Cell()
         format = self.row_formats[row] if row < len(self.row_formats) else self.format
         own = self._own_cell(coefficient, levels, format)
         if not self.joined:
@@ -41,7 +55,8 @@ class Entry:
             return Cell()
         if self.statistic == "abs":
             values = [abs(values[0])]
-        earned = [symbol for level, symbol in levels if coefficient.p < level and self.starred]
+        p = coefficient.p if self.p_value == "p" else coefficient.others.get(self.p_value, MISSING)
+        earned = [symbol for level, symbol in levels if p < level and self.starred]
         shown = self.between_limits.join(number_text(value, format) for value in values)
         number = values[0] if len(values) == 1 and abs(values[0]) < MISSING else None
         return Cell(self.template.replace("%s", shown), "".join(earned[-1:]), number, numeric=True)

@@ -12,6 +12,7 @@ from stcmd.data.dataset import Dataset
 from stcmd.data.factors import Column, Part
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
+from stcmd.data.subgroups import ComparisonColumn
 from stcmd.errors import StataError, did_you_mean
 from stcmd.estimation.coefficients import table_statistics
 from stcmd.estimation.store import find_estimates
@@ -87,6 +88,7 @@ def coefficients_of(e: Results, level: float, exponentiate: bool) -> Coefficient
         # Results that no varlist describes go by their names in e(b).
         columns = [Column(() if name == "_cons" else (Part(name),)) for name in names]
         equations = [""] * len(names)
+    columns = [_as_named(column, name) for column, name in zip(columns, names, strict=True)]
     estimated = [name for name, column in zip(equations, columns, strict=True) if not column.status]
     first = next(iter(estimated + equations))
     columns = [
@@ -106,6 +108,14 @@ def coefficients_of(e: Results, level: float, exponentiate: bool) -> Coefficient
         for j, (column, equation) in enumerate(zip(columns, equations, strict=True))
         if equation in (first, *estimated)  # a base outcome's has no coefficients
     }
+
+
+def _as_named(column: Column, full_name: str) -> Column:
+    """The effect of didregress, which its own table shows as a level, is a contrast in e(b)."""
+    name = full_name.rpartition(":")[2]
+    if not name.startswith("r1vs0.") or column.name == name:
+        return column
+    return ComparisonColumn((Part(name),), term=name.removeprefix("r1vs0."), label="(1 vs 0)")
 
 
 def _vectors(e: Results) -> dict[str, dict[str, float]]:

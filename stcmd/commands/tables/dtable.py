@@ -25,8 +25,9 @@ from stcmd.engines.descriptive import contingency
 from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.command import command
-from stcmd.language.declaration import Option
-from stcmd.language.parsing.options import TEXT, VARNAME, choice
+from stcmd.language.declaration import Argument, Option
+from stcmd.language.parsing.arguments import parse_options
+from stcmd.language.parsing.options import TEXT, VARNAME, choice, read_options
 from stcmd.language.parsing.varlists import parse_terms, parse_varlist
 from stcmd.language.workspace import Workspace
 from stcmd.output.tables.model import Cell, PaperTable, Row, TextLayout
@@ -61,6 +62,25 @@ FACTOR = Option(
     repeatable=True,
 )
 NO_SAMPLE = Option("nosample", "leave out the row of sample sizes")
+SAMPLE = Option(
+    "sample",
+    "the label and statistics of that row",
+    listing(
+        '["label"][, statistics() place()]',
+        _STATISTICS,
+        Option("place", "", choice("items", "inlabels", "seplabels"), "items"),
+    ),
+    bare={"words": [], "statistics": None, "place": "items"},
+)
+_HEADINGS = [
+    Option("by", "", choice("hide", "label")),
+    *(Option(name, "", TEXT) for name in ("TOTal", "TEST", "SUMmary")),
+]
+COLUMN = Option(
+    "COLumn",
+    "headings: by(hide), total(), test() and summary()",
+    Argument("options", lambda text, w: read_options(parse_options(text), _HEADINGS, w)),
+)
 TITLE = Option("title", "the table's title", TEXT, "")
 NOTES = Option("NOTEs", "a note under the table", TEXT, repeatable=True)
 _FORMATS = [
@@ -85,7 +105,19 @@ class _Described:
     usage="[varlist]",
     qualifiers="if in",
     weights=["fweight", "aweight"],
-    options=[BY, CONTINUOUS, FACTOR, NO_SAMPLE, NFORMAT, SFORMAT, TITLE, NOTES, EXPORT],
+    options=[
+        BY,
+        CONTINUOUS,
+        FACTOR,
+        NO_SAMPLE,
+        SAMPLE,
+        COLUMN,
+        NFORMAT,
+        SFORMAT,
+        TITLE,
+        NOTES,
+        EXPORT,
+    ],
     notes="Mark factors with i. Each variable is described on the rows where it is not missing.",
     examples=[
         "sysuse auto\ndtable price mpg i.rep78, by(foreign, tests) export(one.docx, replace)"
@@ -103,8 +135,13 @@ def dtable(workspace: Workspace, call: Call) -> None:
     crossing = Crossing(data, factors, sample)
     margins: list[frozenset[str]] = [frozenset(factors)]
     margins += [frozenset()] if factors and by["totals"] else []
-    sizes = _cells(call, crossing, margins, "", ["frequency", "percent"][: 1 + len(factors)])
-    body = [] if call[NO_SAMPLE] else [Row(Cell("N"), sizes[None])]
+    of_sizes, headings = call[SAMPLE] or SAMPLE.bare, call[COLUMN] or {}
+    kinds = of_sizes["statistics"] or ["frequency", "percent"][: 1 + len(factors)]
+    if {kind_named(name).name for name in kinds} - {"frequency", "percent", "proportion"}:
+        raise StataError(198, "sample() takes the statistics frequency, percent and proportion")
+    sizes = _cells(call, crossing, margins, "", kinds)[None]
+    place = "" if call[NO_SAMPLE] else of_sizes["place"]
+    body = [Row(Cell(" ".join(of_sizes["words"]) or "N"), sizes)] * (place == "items")
     for one in described:
         variable = data[one.name]
         test = [_p_cell(_p_value(one, crossing))] if by["tests"] and one.test != "none" else []
@@ -116,10 +153,15 @@ def dtable(workspace: Workspace, call: Call) -> None:
             label = variable.title if level is None else data.shown_value(variable, level)
             body.append(Row(Cell(label), cells + test, one.is_factor))
             test = []
-    titles = [*crossing.labels[0], *["Total"] * by["totals"]] if factors else ["Summary"]
-    titles += ["Test"] * bool(by["tests"])
-    over = [Row(Cell(), [Cell(data[n].title, span=len(titles), centred=True)]) for n in factors]
+    total, summary, tested = (headings.get(n.lower()) or n for n in ("Total", "Summary", "Test"))
+    titles = [*crossing.labels[0], *[total] * by["totals"]] if factors else [summary]
+    if place == "inlabels":
+        titles = [f"{title} {size.text}" for title, size in zip(titles, sizes, strict=True)]
+    titles += [tested] * bool(by["tests"])
+    named = [] if headings.get("by") == "hide" else factors
+    over = [Row(Cell(), [Cell(data[n].title, span=len(titles), centred=True)]) for n in named]
     header = [*over, Row(Cell(), [Cell(title, centred=True) for title in titles])]
+    header += [Row(Cell(), sizes)] * (place == "seplabels")
     notes = [Cell(note) for note in call[NOTES]]
     table = PaperTable(header, body, title=call[TITLE], notes=notes, text_layout=TextLayout())
     for note in _test_notes(described, factors[0]) if by["tests"] and by["testnotes"] else []:

@@ -14,7 +14,8 @@ from stcmd.language.workspace import Workspace
 _TAKEN = """cells incelldelimiter unstack margin transform eform level starlevels keep drop order
     rename indicate refcat baselevels omitted stats label varlabels interaction title mlabels
     numbers mgroups eqlabels collabels legend noabbrev note varwidth modelwidth style prehead
-    posthead prefoot postfoot substitute replace append"""
+    posthead prefoot postfoot substitute replace append abbrev wrap dropped msign dmarker lz
+    delimiter begin end type equations noeform"""
 
 
 @command(

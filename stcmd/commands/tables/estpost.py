@@ -11,6 +11,7 @@ from stcmd.data.formats import general
 from stcmd.data.matrix import Matrix
 from stcmd.data.missing import MISSING
 from stcmd.data.variable import abbreviate
+from stcmd.engines.descriptive.contingency import pearson_terms
 from stcmd.engines.descriptive.moments import correlations, covariances
 from stcmd.engines.descriptive.t_test import pooled_difference, unpooled_difference
 from stcmd.errors import StataError, no_observations
@@ -42,7 +43,10 @@ UNEQUAL = Option("UNEqual", "do not assume equal variances")
 WELCH = Option("Welch", "the same, with Welch's degrees of freedom")
 MATRIX = Option("Matrix", "all pairs, not only those with the first variable")
 NO_HALF = Option("noHalf", "with matrix, each pair in both orders")
-_COMMON = [LISTWISE, CASEWISE, QUIETLY]
+MEAN_ONLY = Option("MEanonly", "leave out the variance")
+CHI2 = Option("CHi2", "add Pearson's test, as e(chi2) and e(p)")
+ESAMPLE = Option("Esample", "mark the rows used in e(sample); implies listwise")
+_COMMON = [LISTWISE, CASEWISE, QUIETLY, ESAMPLE]
 _SHARED: Syntax = {"usage": "varlist", "qualifiers": "if in", "by": By.EACH_GROUP}
 _WEIGHTS = ["aweight", "fweight"]
 _DETAILS = ["Skewness", "Kurtosis", *(f"p{p}" for p in (1, 5, 10, 25, 50, 75, 90, 95, 99))]
@@ -53,7 +57,7 @@ _DETAILS = ["Skewness", "Kurtosis", *(f"p{p}" for p in (1, 5, 10, 25, 50, 75, 90
     "Post summary statistics for esttab",
     varlist=Varlist(all_by_default=True),
     weights=_WEIGHTS,
-    options=[DETAIL, *_COMMON],
+    options=[DETAIL, MEAN_ONLY, *_COMMON],
     examples=['sysuse auto\nestpost summarize price mpg\nesttab, cells("mean sd min max")'],
     shared=_SHARED,
 )
@@ -64,6 +68,8 @@ def summarize(workspace: Workspace, call: Call) -> None:
         m = moments_of(variable, sample)
         found = {"count": m.count, "sum_w": m.weight, "mean": m.mean, "Var": m.variance}
         found |= {"sd": m.deviation, "min": m.smallest, "max": m.largest, "sum": m.total}
+        if call[MEAN_ONLY]:
+            del found["Var"], found["sd"]
         if call[DETAIL] and not variable.is_string:
             more = statistics_of(_DETAILS, variable.doubles(sample.rows), slice(None), sample)
             found |= dict(zip(map(str.lower, _DETAILS), more, strict=True))
@@ -146,7 +152,7 @@ def ttest(workspace: Workspace, call: Call) -> None:
     "Post a one-way or two-way table of frequencies for esttab",
     varlist=Varlist(1, 2),
     weights=["fweight"],
-    options=[MISSING_LEVELS, NO_TOTAL, QUIETLY],
+    options=[MISSING_LEVELS, NO_TOTAL, CHI2, QUIETLY, ESAMPLE],
     examples=['sysuse auto\nestpost tabulate rep78\nesttab, cells("b pct(fmt(1))")'],
     shared=_SHARED,
 )
@@ -159,6 +165,10 @@ def tabulate(workspace: Workspace, call: Call) -> None:
     counts = np.zeros([*map(len, crossing.labels), 1][:2])
     for value in crossing.values(Request(kind_named("frequency")), frozenset(names)):
         counts[value.levels] = value.number
+    test = {}
+    if call[CHI2] and names[1:]:
+        chi2, df = pearson_terms(counts).sum(), np.prod(np.subtract(counts.shape, 1))
+        test = {"chi2": chi2, "p": special.chdtrc(df, chi2)}
     counts = np.vstack([counts, counts.sum(axis=0)])
     counts = np.column_stack([counts, counts.sum(axis=1)])
     labels = [[*_as_names(own), *["Total"] * (not call[NO_TOTAL])] for own in crossing.labels]
@@ -174,7 +184,7 @@ def tabulate(workspace: Workspace, call: Call) -> None:
             elif i < len(counts) - 1:
                 found["cumpct"] = 100 * counts[: i + 1, 0].sum() / counts[-1, 0]
             _add(vectors, f"{equation}:{label}".lstrip(":"), found)
-    _post(call, sample, vectors)
+    _post(call, sample, vectors, test)
 
 
 @command(
@@ -203,7 +213,7 @@ def correlate(workspace: Workspace, call: Call) -> None:
 
 
 def _sample(call: Call, *needed: str) -> Sample:
-    is_listwise = call.options.get("listwise") or call.options.get("casewise")
+    is_listwise = any(call.options.get(name) for name in ("listwise", "casewise", "esample"))
     sample = call.sample([*needed, *(call.varlist if is_listwise else [])])
     if not sample.count:
         raise no_observations()
@@ -224,7 +234,8 @@ def _add(vectors: Vectors, column: str, values: Mapping[str, float]) -> None:
 def _post(call: Call, sample: Sample, vectors: Vectors, more: Mapping[str, Stored] = {}) -> None:
     matrices = {n: Matrix.of([*own.values()], [n], list(own)) for n, own in vectors.items()}
     about = {"cmd": "estpost", "subcmd": call.command.name.split()[1]}
-    call.workspace.e = Estimates({"N": sample.nobs, **more, **about, **matrices})
+    marked = call.workspace.data.mark(sample.mask) if call[ESAMPLE] else None
+    call.workspace.e = Estimates({"N": sample.nobs, **more, **about, **matrices}, sample=marked)
     if not call[QUIETLY]:
         call.workspace.out.table(_listing(matrices, call.workspace.out.linesize))
 

@@ -49,9 +49,19 @@ def listed_names(workspace: Workspace) -> list[str]:
     "estimates, which estimates restore and etable can use too.",
     examples=[_TWO + "esttab"],
 )
+@command(
+    "_eststo",
+    "The same as eststo, without keeping e(sample)",
+    usage="[name] [, options] [: estimation_command]",
+    form=Form.RAW,
+    by=By.EACH_GROUP,
+    options=_OPTIONS,
+    check=command_after_colon,
+)
 def eststo(workspace: Workspace, call: Call) -> None:
     own, estimation = cut_at(call.rest, ":")
     typed_name, options = with_suboptions(own, _OPTIONS, workspace)
+    options["noesample"] |= call.command.name == "_eststo"
     listed = listed_names(workspace)
     stored = workspace.state(StoredEstimates).by_name
     automatic = (f"{options['prefix']}{number}" for number in count(len(listed) + 1))

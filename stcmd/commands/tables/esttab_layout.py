@@ -1,6 +1,7 @@
 """An esttab table: its head, its statistics and its notes around the coefficients."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -18,8 +19,8 @@ from stcmd.commands.tables.esttab_rows import (
     Options,
     body_rows,
     columns_per_model,
+    entries_for,
     equation_labels,
-    spread,
 )
 from stcmd.commands.tables.transform import transformed
 from stcmd.data.dataset import Dataset
@@ -27,7 +28,7 @@ from stcmd.data.formats import general
 from stcmd.errors import StataError
 from stcmd.language.results import Estimates
 from stcmd.output.tables.latex import escaped, starred
-from stcmd.output.tables.model import Cell, PaperTable, Row, TextLayout
+from stcmd.output.tables.model import Cell, PaperTable, Row, TextLayout, without_columns
 
 Models = Sequence[tuple[str, Estimates]]
 _Item = TypeVar("_Item")
@@ -64,6 +65,7 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
     parts = [by_equation(one) if options["unstack"] else {"": one} for one in coefficients]
     coefficients = [one for part in parts for one in part.values()]
     equations = [list(part) for part in parts]
+    owners = [place for place, part in enumerate(parts) for _ in part]
     star_room = [
         max(len(symbol) for _, symbol in stars)
         if stars and any(entry.starred for line in lines for entry in line[j : j + 1])
@@ -79,22 +81,10 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
     stub = (
         (16 if options["label"] else 10) if options["compress"] else 20 if options["label"] else 12
     )
-    return PaperTable(
-        _header(models, equations, lines, data, options),
-        body_rows(coefficients, lines, stars, data, options),
-        [
-            Row(
-                label,
-                [
-                    cell
-                    for (_, e), own in zip(models, equations, strict=True)
-                    for cell in spread(
-                        [value_cell(statistic_of(e, name), format)], width * len(own)
-                    )
-                ],
-            )
-            for name, label, format in _statistics(b_format, options)
-        ],
+    table = PaperTable(
+        _header(models, equations, owners, lines, data, options),
+        body_rows(coefficients, owners, lines, stars, data, options),
+        _footer(models, [width * len(own) for own in equations], b_format, options),
         options["title"],
         notes,
         rules=not plain if options["lines"] is None else options["lines"],
@@ -104,6 +94,56 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
             star_room * len(coefficients),
         ),
     )
+    unused = {
+        place * width + j
+        for place, owner in enumerate(owners)
+        for j in range(columns_per_model([entries_for(line, owner) for line in lines]), width)
+    }
+    return _with_signs(without_columns(table, unused), options)
+
+
+def _with_signs(table: PaperTable, options: Options) -> PaperTable:
+    """The numbers as msign(), dmarker() and nolz want them."""
+
+    def rewritten(cell: Cell) -> Cell:
+        text = cell.text if options["lz"] else re.sub(r"(?<![\d,])0\.", ".", cell.text)
+        signs = {"-": options["msign"] or "-", ".": options["dmarker"] or "."}
+        text = text.translate(str.maketrans(signs))
+        if not cell.numeric or text == cell.text:
+            return cell
+        return replace(cell, text=text, numeric=not options["msign"])
+
+    body, footer = (
+        [replace(row, cells=[*map(rewritten, row.cells)]) for row in rows]
+        for rows in (table.body, table.footer)
+    )
+    return replace(table, body=body, footer=footer)
+
+
+def _footer(models: Models, spans: list[int], b_format: str, options: Options) -> list[Row]:
+    """Each word of layout() is a row, in which each @ takes the next statistic."""
+    statistics, rows = _statistics(b_format, options), list[Row]()
+    typed = options["stats"] or {"layout": [], "labels": []}
+    while statistics:
+        template = "".join(typed["layout"][len(rows) : len(rows) + 1]) or "@"
+        own, statistics = statistics[: template.count("@")], statistics[template.count("@") :]
+        cells = []
+        for (_, e), span in zip(models, spans, strict=True):
+            values = iter(value_cell(statistic_of(e, name), format) for name, _, format in own)
+            parts = template.split() if len(template.split()) <= span else [template]
+            cells += ([_filled(part, values) for part in parts] + [Cell()] * span)[:span]
+        given = typed["labels"][len(rows) : len(rows) + 1]
+        rows.append(Row(Cell("".join(given)) if given or not own else own[0][1], cells))
+    return rows
+
+
+def _filled(template: str, values: Iterator[Cell]) -> Cell:
+    cells = [next(values, Cell()) for _ in range(template.count("@"))]
+    if not any(cell.text for cell in cells):
+        return Cell()
+    texts = iter(cell.text for cell in cells)
+    text = re.sub("@", lambda _: next(texts), template)
+    return Cell(text) if cells[1:] else replace(cells[0], text=text)
 
 
 def _checked(entry: Entry, models: Models, options: Options) -> Entry:
@@ -170,36 +210,58 @@ def _entries(b_format: str, options: Options) -> list[list[Entry]]:
     second = Entry(statistic, options[name] or usual or b_format, template, options["staraux"])
     if options["aux"]:
         second = replace(second, statistic=options["aux"][0], format=options["aux"][1] or b.format)
+    if options["onecell"]:
+        return [[replace(b, joined=(" ", second))]]
     return [[b, second]] if options["wide"] else [[b], [second]]
 
 
 def _header(
     models: Models,
     equations: list[list[str]],
+    owners: list[int],
     lines: list[list[Entry]],
     data: Dataset,
     options: Options,
 ) -> list[Row]:
     width, rows = columns_per_model(lines), []
-    spans, count = [width * len(own) for own in equations], sum(map(len, equations))
+    spans = [width * len(own) for own in equations]
+    of_models, of_columns = options["mlabels"] or {}, options["collabels"] or {}
     if not options["plain"] if options["numbers"] is None else options["numbers"]:
-        rows.append([Cell(f"({i})", numeric=True, span=span) for i, span in enumerate(spans, 1)])
-    if not options["nomtitles"] and options["mlabels"] != []:
-        titles = _titles(models, data, options)
-        rows.append([Cell(title, span=span) for title, span in zip(titles, spans, strict=True)])
+        numbers = [Cell(f"({i})", numeric=True, span=span) for i, span in enumerate(spans, 1)]
+        rows.append(Row(Cell(), numbers))
+    if not options["nomtitles"] and not of_models.get("none"):
+        rows.append(_heading_row(_titles(models, data, options), spans, of_models, options))
     if names := equation_labels([name for own in equations for name in own], data, options):
-        rows.append([Cell(names.get(name, ""), span=width) for own in equations for name in own])
-    if headings := options["collabels"]:
-        rows.append([Cell(text) for text in (headings + [""] * width)[:width]] * count)
-    elif (options["cells"] or options["plain"]) and lines[0] and headings is None:
-        stacks = ([_heading(e) for line in lines for e in line[j : j + 1]] for j in range(width))
-        rows.append([Cell("/".join(stack)) for stack in stacks] * count)
-    groups = [_group_row(spans, options)] if options["mgroups"] else []
-    return groups + [Row(Cell(), cells) for cells in rows]
+        cells = [Cell(names.get(name, ""), span=width) for own in equations for name in own]
+        rows.append(Row(Cell(), cells))
+    is_usual = (options["cells"] or options["plain"]) and lines[0] and not of_columns.get("none")
+    if is_usual or of_columns.get("words"):
+        texts: list[str] = []
+        for owner in owners:
+            own = [entries_for(line, owner) for line in lines]
+            stacks = ([_heading(e) for line in own for e in line[j : j + 1]] for j in range(width))
+            texts += [*(of_columns.get("words") or map("/".join, stacks)), *[""] * width][:width]
+        rows.append(_heading_row(texts, [1] * len(texts), of_columns, options))
+    return ([_group_row(spans, options)] if options["mgroups"] else []) + rows
+
+
+def _heading_row(texts: list[str], spans: list[int], typed: Options, options: Options) -> Row:
+    if typed.get("numbers"):
+        texts = [f"({number}) {text}" for number, text in enumerate(texts, 1)]
+    cells = [_enclosed(*pair, typed, options) for pair in zip(texts, spans, strict=True)]
+    return Row(Cell(typed.get("lhs", "")), cells)
+
+
+def _enclosed(text: str, span: int, typed: Options, options: Options) -> Cell:
+    """A heading between the user's prefix() and suffix(), which are markup."""
+    before, after = (typed.get(n, "").replace("@span", str(span)) for n in ("prefix", "suffix"))
+    latex = before + (text if options["noescape"] else escaped(text)) + after
+    return Cell(before + text + after, span=span, latex=latex * bool(before or after))
 
 
 def _heading(entry: Entry) -> str:
     own = entry.statistic if entry.label is None else entry.label
+    own = "t" if own == "abs" else own
     return own + entry.joined[0] + _heading(entry.joined[1]) if entry.joined else own
 
 
@@ -211,19 +273,19 @@ def _group_row(spans: list[int], options: Options) -> Row:
         raise StataError(198, "mgroups() has more titles than its pattern() has groups")
     cells, below = [], ""
     for title, start, end in zip(groups["words"], starts, [*starts[1:], sum(spans)], strict=False):
-        before, after = (groups[n].replace("@span", str(end - start)) for n in ("prefix", "suffix"))
-        latex = before + (title if options["noescape"] else escaped(title)) + after
-        cells.append(Cell(before + title + after, span=end - start, latex=latex))
+        cells.append(_enclosed(title, end - start, groups, options))
         below += groups["erepeat"].replace("@span", f"{start + 2}-{end + 1}")
     return Row(Cell(), cells, latex_below=below)
 
 
 def _titles(models: Models, data: Dataset, options: Options) -> list[str]:
-    given = options["mlabels"] or options["mtitles"]
+    typed = options["mlabels"] or {}
+    given = typed.get("words") or ([] if typed.get("titles") else options["mtitles"])
     names = [e.macros.get("estimates_title", name) for name, e in models]
     if given is not None:
         return (given + names[len(given) :])[: len(models)]
-    if options["plain"] if options["depvars"] is None else not options["depvars"]:
+    asked = options["depvars"] if typed.get("depvars") is None else typed["depvars"]
+    if options["plain"] if asked is None else not asked:
         return names
     depvars = [
         e.macros.get("depvar", "" if e.macros.get("cmd") == "estpost" else name)
@@ -235,9 +297,8 @@ def _titles(models: Models, data: Dataset, options: Options) -> list[str]:
 def _statistics(b_format: str, options: Options) -> list[tuple[str, Cell, str]]:
     """The name in e(), the label and the format of each row under the coefficients."""
     if stats := options["stats"]:
-        labels = stats["labels"] + stats["words"][len(stats["labels"]) :]
         return [
-            (name, Cell(labels[i]), _nth(stats["fmt"] or [b_format if name != "N" else "a3"], i))
+            (name, Cell(name), _nth(stats["fmt"] or [b_format if name != "N" else "a3"], i))
             for i, name in enumerate(stats["words"])
         ]
     rows = [
@@ -270,6 +331,7 @@ def _notes(
         numbers = ", ".join(f"({i})" for i, exponentiated in enumerate(eform, 1) if exponentiated)
         parts.append("Exponentiated coefficients" + ("" if all(eform) else f" in {numbers}"))
     second, letter = lines[-1][-1], "t" if options["z"] is None else "z"
+    second = second.joined[1] if second.joined else second
     what = {
         "t": f"{letter} statistics",
         "abs": f"Absolute {letter} statistics",

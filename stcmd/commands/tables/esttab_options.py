@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import reduce
+from typing import Any
 
 from stcmd.commands.tables.arguments import (
     LINES,
@@ -39,11 +40,26 @@ FORMAT_OPTIONS = {
 # Unlike other lists, this one is split inside brackets too.
 _MARKS = Argument("marks", lambda text, workspace: words(text) if '"' in text else text.split())
 _JOINT = re.compile(r"&(?![^(]*\))")
+_HEADING_OPTIONS: list[Option] = [
+    Option("none", ""),
+    Option("DEPvars", "", negatable=True),
+    Option("TItles", "", negatable=True),
+    Option("NUMbers", "", negatable=True),
+    Option("span", "always so"),
+    *(Option(name, "", TEXT, "") for name in ("Prefix", "Suffix", "lhs")),
+]
 _CELL_OPTIONS = [
     Option("Fmt", "", NUMBER_FORMATS, []),
     Option("Label", "", TEXT),
-    Option("Star", ""),
+    Option("Star", "", negatable=True, default=False),
     Option("par", "", _MARKS, bare=[]),
+    Option("nopar", ""),
+    Option("abs", ""),
+    Option("PATtern", "", NUMLIST, []),
+    Option("Vacant", "", TEXT, ""),
+    Option("Keep", "", WORDS, []),
+    Option("Drop", "", WORDS, []),
+    Option("PValue", "", TEXT, "p"),
 ]
 
 
@@ -51,10 +67,17 @@ def _stars(text: str, workspace: Workspace) -> StarLevels:
     return star_levels([(level, symbol) for symbol, level in pairs(text)])
 
 
-def _headings(text: str, workspace: Workspace) -> list[str]:
-    """Empty for `none`, which estout also takes after a comma."""
-    titles, options = with_suboptions(text, [Option("none", "")], workspace)
-    return [] if options["none"] or titles == "none" else words(titles)
+def _headings(text: str, workspace: Workspace) -> dict[str, Any]:
+    """estout takes `none` before the comma or after it."""
+    titles, options = with_suboptions(text, _HEADING_OPTIONS, workspace)
+    is_none = options["none"] or titles == "none"
+    return {**options, "none": is_none, "words": [] if is_none else words(titles)}
+
+
+def _coefficient_labels(text: str, workspace: Workspace) -> dict[str, dict[str, str]]:
+    ends = [Option("BList", "", PAIRS, []), Option("EList", "", PAIRS, [])]
+    labels, options = with_suboptions(text, ends, workspace)
+    return {"labels": dict(pairs(labels)), **{name: dict(own) for name, own in options.items()}}
 
 
 def _cells(text: str, workspace: Workspace) -> list[list[Entry]]:
@@ -72,7 +95,16 @@ def _cells(text: str, workspace: Workspace) -> list[list[Entry]]:
                 *first, format = chosen["fmt"] or [usual or "%9.0g"]
                 usual = usual or format
                 name = "t" if typed.name == "z" else typed.name
-                entry = _entry(name, format, chosen["par"], chosen["star"])
+                if chosen["abs"] and name != "t":
+                    raise ValueError("abs goes with t")
+                entry = replace(
+                    _entry("abs" if chosen["abs"] else name, format, chosen["par"], chosen["star"]),
+                    vacant=chosen["vacant"],
+                    p_value=chosen["pvalue"],
+                    pattern=tuple(chosen["pattern"]),
+                    keep=tuple(chosen["keep"]),
+                    drop=tuple(chosen["drop"]),
+                )
                 parts.append(replace(entry, label=chosen["label"], row_formats=tuple(first)))
             entries.append(reduce(lambda rest, one: replace(one, joined=(" ", rest)), parts[::-1]))
         lines.append(entries)
@@ -96,6 +128,10 @@ def _with_format(spelling: str, help: str) -> Option:
     return Option(spelling, help, NUMBER_FORMAT, bare="")
 
 
+def _switch(spelling: str, help: str) -> Option:
+    return Option(spelling, help, default=False, negatable=True)
+
+
 def _vector(text: str, workspace: Workspace) -> tuple[str, str]:
     name, *format = words(text) or [""]
     if not name or format[1:]:
@@ -109,7 +145,13 @@ _NAMES = listing("names[, relax]", Option("Relax", ""))
 _SUBSTITUTIONS = Argument("old new ...", lambda text, workspace: pairs(text))
 _HEADINGS = Argument("list|none", _headings)
 _LABELS = Option("Labels", "", WORDS, [])
-_STATS = listing("names[, fmt() labels()]", Option("Fmt", "", NUMBER_FORMATS, []), _LABELS)
+_STATS = listing(
+    "names[, fmt() labels() layout()]",
+    Option("Fmt", "", NUMBER_FORMATS, []),
+    _LABELS,
+    Option("LAYout", "", WORDS, []),
+)
+_COEFFICIENT_LABELS = Argument("name text ...[, blist() elist()]", _coefficient_labels)
 _GROUPS = listing(
     "titles, pattern() [prefix() suffix() erepeat()]",
     Option("PATtern", "", NUMLIST, [1]),
@@ -140,15 +182,18 @@ OPTIONS = [
     Option("main", "show this vector of e() in place of the coefficients", _VECTOR),
     Option("aux", "show this vector of e() as the second number", _VECTOR),
     Option("INCELLdelimiter", "what separates statistics that & joins in cells()", TEXT),
-    Option("UNStack", "put equations, or the groups of estpost, side by side"),
-    Option("Margin", "the results are marginal effects, from margins, post or from regress"),
+    Option("ONEcell", "put the second number into the coefficient's cell"),
+    _switch("UNStack", "put equations, or the groups of estpost, side by side"),
+    Option("EQuations", "first equations share their rows; always so", choice("1")),
+    _switch("Margin", "the results are marginal effects, from margins, post or from regress"),
     Option(
         "TRANSform", "show a function of the coefficients @, given with its derivative", TRANSFORMS
     ),
-    Option("wide", "put the second number beside the coefficient"),
+    _switch("wide", "put the second number beside the coefficient"),
     Option("PArentheses", "parentheses around the second number; the default", negatable=True),
     Option("BRackets", "brackets instead of parentheses"),
     Option("EFORM", "exponentiate; a pattern of 0 and 1 picks the models", NUMLIST, bare=[1]),
+    Option("noEFORM", "do not; the default"),
     replace(LEVEL, spelling="LEVel"),
     Option(
         "star",
@@ -183,10 +228,15 @@ OPTIONS = [
     Option("SCAlars", 'add results from e(), each as name or "name label"', WORDS, []),
     Option("sfmt", "formats for scalars()", NUMBER_FORMATS, []),
     Option("noOBS", "leave out the number of observations"),
+    Option("obs", "show it; the default"),
     Option("obslast", "put the number of observations last"),
     Option("Label", "use variable and value labels", negatable=True),
-    Option("COEFlabels", "labels for coefficients", PAIRS, []),
-    Option("VARLabels", "the same as coeflabels()", PAIRS, []),
+    Option("COEFlabels", "labels for coefficients", _COEFFICIENT_LABELS),
+    Option("VARLabels", "the same as coeflabels()", _COEFFICIENT_LABELS),
+    Option("DROPPED", "the text for omitted coefficients", TEXT, bare="(dropped)"),
+    Option("MSign", "the minus sign", TEXT),
+    Option("DMarker", "the decimal point", TEXT),
+    Option("lz", "a zero before the point; the default", default=True, negatable=True),
     Option("INTERACTion", "what joins the labels in an interaction", TEXT, " # "),
     Option("TItle", "the table's title; in LaTeX it may end in \\label{name}", TEXT, ""),
     Option("MTItles", "model titles; alone, the stored titles or names", WORDS, bare=[]),
@@ -199,8 +249,11 @@ OPTIONS = [
         "EQLabels", "names for the equations, or none", listing("list|none", Option("none", ""))
     ),
     Option("COLLabels", "headings for a model's columns, or none", _HEADINGS),
-    Option("LEGend", "explain the stars, even with nonotes or plain"),
+    _switch("LEGend", "explain the stars, even with nonotes or plain"),
     Option("noABbrev", "do not cut labels at varwidth()"),
+    Option("ABbrev", "cut them; the default"),
+    Option("WRAP", "break them over the coefficient's lines"),
+    Option("NOTEs", "show the standard notes; the default"),
     Option("NOTE", "a note instead of the one on what is in parentheses", LINES),
     Option("ADDNotes", "more notes", LINES, []),
     Option("noNOTEs", "leave out the standard notes"),
@@ -211,7 +264,10 @@ OPTIONS = [
     Option("VARwidth", "width of the labels' column; longer labels are cut", integer(3, 255)),
     Option("MODELwidth", "least width of the other columns", integer(1, 255)),
     Option("plain", "bare numbers, without stars, parentheses, rules or notes"),
-    Option("fixed", "write fixed columns; the default follows the file's suffix"),
+    Option("fixed", "write fixed columns; the default follows the file's suffix").also("smcl"),
+    Option("DELimiter", "write the rows alone, with this text between cells", TEXT),
+    Option("BEGin", "the same, with this text before each row", TEXT),
+    Option("END", "the same, with this text after each row", TEXT),
     Option("tab", "write tab-separated text"),
     Option("csv", "write comma-separated text"),
     Option("md", "write Markdown"),
@@ -219,7 +275,10 @@ OPTIONS = [
     Option("BOOKTabs", "write LaTeX with the rules of the booktabs package"),
     Option("html", "write HTML"),
     Option("rtf", "write RTF, for word processors"),
-    Option("STYle", "another way to name the format", choice("fixed", "tab", "tex", "html")),
+    Option(
+        "STYle", "another way to name the format", choice("fixed", "smcl", "tab", "tex", "html")
+    ),
+    Option("FLOAT", "LaTeX: a floating table; the default if it has a title", negatable=True),
     Option("LONGtable", "LaTeX: let the table run over several pages"),
     Option("WIDTH", "LaTeX: stretch the table to this width", TEXT, ""),
     Option("Fragment", "only the rows, without the title, the notes and what opens the table"),
@@ -235,6 +294,7 @@ OPTIONS = [
     Option("PREFoot", "LaTeX: lines to write instead of the rule above the statistics", LINES),
     Option("POSTFoot", "lines to write after the rows, instead of the table's closing", LINES),
     Option("SUBstitute", "replace texts in the finished table", _SUBSTITUTIONS, []),
+    _switch("TYpe", "also show the table that goes to a file"),
     Option("Replace", "overwrite the file"),
     Option("Append", "add to the end of the file"),
 ]

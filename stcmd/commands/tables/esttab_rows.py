@@ -1,5 +1,6 @@
 """The body of an esttab table: which coefficients show, and under what labels."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -21,6 +22,7 @@ from stcmd.data.factors import Column, Part
 from stcmd.data.subgroups import ComparisonColumn, SubgroupColumn
 from stcmd.data.variable import abbreviate
 from stcmd.errors import StataError
+from stcmd.output.tables.latex import escaped
 from stcmd.output.tables.model import Cell, Row
 
 Options = dict[str, Any]
@@ -28,12 +30,14 @@ Options = dict[str, Any]
 
 def body_rows(
     models: Sequence[Coefficients],
+    owners: Sequence[int],
     lines: list[list[Entry]],
     stars: StarLevels,
     data: Dataset,
     options: Options,
 ) -> list[Row]:
-    models = [_renamed(model, dict(options["rename"])) for model in models]
+    """`owners` are the places of the stored results from which the models come."""
+    models = [renamed(model, dict(options["rename"])) for model in models]
     columns = all_columns(models)
     indicated = _indicated(columns, options)
     shown = _chosen(columns, [column for _, group in indicated for column in group], options)
@@ -44,19 +48,24 @@ def body_rows(
     main, last = "main" if len(first) > 1 else "".join(first), None
     names = equation_labels([equation_of(column) or main for column in shown], data, options)
     for place, column in enumerate(shown if lines[0] else []):
-        own, equation = [], equation_of(column) or main
+        own, equation = list[Row](), equation_of(column) or main
         is_headed = equation != last and equation in names
         if is_headed:
             rows.append(Row(Cell(names[equation]), gap_above=gaps and bool(rows)))
         last = equation
-        for number, line in enumerate(lines):
+        labels = _label_lines(column, len(lines), data, options)
+        for label, line in zip(labels, lines, strict=True):
             cells = []
-            for model in models:
-                found = model.get(column.identity)
-                filled = [entry.cell(found, stars, place) for entry in line] if found else []
+            for model, owner in zip(models, owners, strict=True):
+                found, entries = model.get(column.identity), entries_for(line, owner)
+                filled = [e.cell(found, stars, place) if found else Cell(e.vacant) for e in entries]
+                if found and found.column.status == "omitted" and options["dropped"]:
+                    filled = [Cell(options["dropped"])] * (not own)
                 cells += filled + [Cell()] * (width - len(filled))
-            label = Cell() if number else Cell(_label(column, data, options))
             own.append(Row(label, cells))
+        if before := _given(column, "blist", options):
+            own[0] = replace(own[0], label=_with_markup(before, own[0].label, options))
+        own[-1] = replace(own[-1], latex_below=_given(column, "elist", options) or "")
         blocks = [_reference_row(column, models, width, options), own]
         below = options["refcat"] and options["refcat"]["below"]
         for top, *rest in filter(None, reversed(blocks) if below else blocks):
@@ -78,6 +87,10 @@ def equation_labels(equations: Sequence[str], data: Dataset, options: Options) -
         return {}
     usual = {e: variable_title(e, data) if options["label"] else e for e in equations if e}
     return usual | dict(zip(usual, typed["words"], strict=False))
+
+
+def entries_for(line: list[Entry], model: int) -> list[Entry]:
+    return [entry for entry in line if entry.is_for(model)]
 
 
 def columns_per_model(lines: list[list[Entry]]) -> int:
@@ -106,20 +119,20 @@ def _reference_row(
     ]
 
 
-def _renamed(model: Coefficients, new_names: dict[str, str]) -> Coefficients:
-    renamed: Coefficients = {}
+def renamed(model: Coefficients, new_names: dict[str, str]) -> Coefficients:
+    found: Coefficients = {}
     for coefficient in model.values():
         column = coefficient.column
         if new := new_names.get(column.name):
             parts = () if new == "_cons" else (Part(new),)
             is_later = isinstance(column, LaterColumn)
             column = replace(column, parts=parts) if is_later else Column(parts, column.status)
-        if column.identity in renamed:
+        if column.identity in found:
             raise StataError(
                 198, f"rename() gives two coefficients of one model the name {column.name}"
             )
-        renamed[column.identity] = replace(coefficient, column=column)
-    return renamed
+        found[column.identity] = replace(coefficient, column=column)
+    return found
 
 
 def _indicated(columns: list[Column], options: Options) -> list[tuple[str, list[Column]]]:
@@ -155,13 +168,35 @@ def _label(column: Column, data: Dataset, options: Options) -> str:
         title = variable_title(part.name, data)
         return title if part.level is None else level_label(part, data) or f"{title}={part.level}"
 
-    given = dict(options["varlabels"] + options["coeflabels"])
     label = column.name
     if options["label"] and isinstance(column, ComparisonColumn):
         label = f"{variable_title(column.term, data)} {column.label}"
     elif options["label"]:
         joint = " @ " if isinstance(column, SubgroupColumn) else options["interaction"]
         label = joint.join(map(part_label, column.parts)) or "Constant"
-    label = given.get(column.name, given.get(column.marked_name, label))
-    is_cut = options["varwidth"] and not options["noabbrev"]
-    return abbreviate(label, options["varwidth"]) if is_cut else label
+    given = _given(column, "labels", options)
+    return label if given is None else given
+
+
+def _label_lines(column: Column, count: int, data: Dataset, options: Options) -> list[Cell]:
+    lines, width = [_label(column, data, options)], options["varwidth"]
+    if width and options["wrap"]:
+        lines = textwrap.wrap(lines[0], width, break_long_words=False)
+        lines[count - 1 :] = [" ".join(lines[count - 1 :])]
+    elif width and not options["noabbrev"]:
+        lines = [abbreviate(lines[0], width)]
+    return [Cell(text) for text in lines] + [Cell()] * (count - len(lines))
+
+
+def _given(column: Column, kind: str, options: Options) -> str | None:
+    """What coeflabels() or varlabels() has for the column."""
+    for typed in filter(None, (options["coeflabels"], options["varlabels"])):
+        for name in (column.name, column.marked_name):
+            if name in typed[kind]:
+                return typed[kind][name]
+    return None
+
+
+def _with_markup(before: str, cell: Cell, options: Options) -> Cell:
+    own = cell.text if options["noescape"] else escaped(cell.text)
+    return Cell(before + cell.text, latex=f"{before} {own}")

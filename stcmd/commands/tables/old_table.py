@@ -44,7 +44,12 @@ SUPERCOLUMN = Option("SColumn", "older syntax: add totals over the third variabl
 NUMBERS = Option("Format", "older syntax: the format of the cells", FORMAT)
 CELL_WIDTH = Option("CELLWidth", "older syntax: the least width of a cell", integer(1, 80), 0)
 STUB_WIDTH = Option("STUBWidth", "older syntax: the least width of the labels", integer(1, 80), 0)
+GAP = Option("CSEPwidth", "older syntax: the room between columns", integer(0, 80))
+CASEWISE = Option("cw", "older syntax: use only rows where no variable of contents() is missing")
+CENTRED = Option("CENter", "older syntax: centre the cells")
+CONCISE = Option("CONcise", "older syntax: leave out empty rows; always so")
 OPTIONS: list[Option] = [CONTENTS, BY, ROW, COLUMN, SUPERCOLUMN, NUMBERS, CELL_WIDTH, STUB_WIDTH]
+OPTIONS += [GAP, CASEWISE, CENTRED, CONCISE]
 
 
 def old_table(call: Call, marks_empty: bool) -> PaperTable:
@@ -53,7 +58,7 @@ def old_table(call: Call, marks_empty: bool) -> PaperTable:
     check_variable_count(len(names), 1, 3)
     requests = call[CONTENTS] or [Request(kind_named("freq"))]
     factors = [*blocks, names[0], *reversed(names[1:])]
-    sample = call.sample(factors)
+    sample = call.sample(factors + [r.variable for r in requests if r.variable and call[CASEWISE]])
     if not sample.count:
         raise no_observations()
     if sample.weight_kind == "aweight" and not all(request.variable for request in requests):
@@ -82,6 +87,11 @@ def old_table(call: Call, marks_empty: bool) -> PaperTable:
             line, column = (place, path[split:]) if names[1:] else (0, own)
             cells[path[:split], line, column] = _cell(value, call)
     columns = sorted({column for _, _, column in cells})
+    width = call[CELL_WIDTH] or (4 if names[1:] else 10)
+    for column in columns if call[CENTRED] else []:
+        within = {key: cell for key, cell in cells.items() if key[2] == column}
+        room = max(width, len(column[-1].text), *(len(cell.text) for cell in within.values()))
+        cells |= {key: replace(cell, text=cell.text.center(room)) for key, cell in within.items()}
     empty, depth = Cell("." * marks_empty), len(requests) if names[1:] else 1
     body: list[Row] = []
     last: Path = ()
@@ -101,8 +111,9 @@ def old_table(call: Call, marks_empty: bool) -> PaperTable:
     header[-1] = replace(
         header[-1], label=Cell(" and ".join(data[n].title for n in factors[:split]))
     )
-    width = call[CELL_WIDTH] or (4 if names[1:] else 10)
-    layout = TextLayout(call[STUB_WIDTH] or 9, width, gap=2, bar=True, labels_right=True)
+    layout = TextLayout(
+        call[STUB_WIDTH] or 9, width, gap=call[GAP] or 2, bar=True, labels_right=True
+    )
     return PaperTable(header, body, text_layout=layout)
 
 

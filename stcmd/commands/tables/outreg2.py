@@ -14,6 +14,7 @@ from stcmd.language.binding import Call, bind, check_syntax
 from stcmd.language.command import command
 from stcmd.language.declaration import Declaration, Form
 from stcmd.language.files.paths import file_path
+from stcmd.language.parsing.options import find_option
 from stcmd.language.workspace import Workspace
 from stcmd.output.tables.delimited import as_tsv
 from stcmd.output.tables.export import write_table, write_text
@@ -28,6 +29,7 @@ _BY_SUFFIX = {".doc": "rtf", ".xls": "xml"} | {
 _BY_OPTION = {"word": ("rtf", "docx"), "excel": ("xml", "xlsx"), "tex": ("tex",)}
 _WITH_SUM = (
     "replace append word excel tex see title ctitle label keep drop addnote dec bdec sum eqkeep"
+    " eqdrop text auto fmt nolabel cttop"
 )
 
 
@@ -81,11 +83,22 @@ def outreg2(workspace: Workspace, call: Call) -> None:
         write_table(table, path, format, style, True)
     text = as_tsv(table, style)
     write_text(text, record, True)
+    workspace.state(_Written).tables.pop(record.resolve(), None)  # the newest comes last
     workspace.state(_Written).tables[record.resolve()] = text, sheet
     if options["see"]:
         workspace.out.table(fixed_columns(table))
     for path in [*files, record]:
         workspace.out.line(str(path))
+
+
+@command("seeout", "Show the table that outreg2 wrote last", qualifiers="using")
+def seeout(workspace: Workspace, call: Call) -> None:
+    sheets = [sheet for _, sheet in workspace.state(_Written).tables.values()]
+    if using := call.arguments.using:
+        sheets = [_earlier(workspace, file_path(using).with_suffix(".txt"), [])]
+    if not sheets or not sheets[-1].columns:
+        raise StataError(601, "no table of outreg2 found")
+    workspace.out.table(fixed_columns(sheets[-1].table()))
 
 
 def _refuse_misfits(call: Call) -> None:
@@ -94,10 +107,12 @@ def _refuse_misfits(call: Call) -> None:
         raise StataError(100, "using required")
     if options["replace"] and options["append"]:
         raise StataError(198, "only one allowed of replace and append")
-    if not options["sum"] and (arguments.condition or arguments.range or options["eqkeep"]):
-        raise StataError(101, "if, in and eqkeep() are allowed only with sum()")
-    for name, value in options.items() if options["sum"] else ():
-        if value and name not in _WITH_SUM.split():
+    narrowed = arguments.condition or arguments.range or options["eqkeep"] or options["eqdrop"]
+    if narrowed and not options["sum"]:
+        raise StataError(101, "if, in, eqkeep() and eqdrop() are allowed only with sum()")
+    for typed in arguments.options if options["sum"] else ():
+        found = find_option(typed, OPTIONS)
+        if found and (name := found[0].name) not in _WITH_SUM.split():
             raise StataError(198, f"option {name} not allowed with sum()", culprit=name)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from openpyxl.utils import range_boundaries
 
-from stcmd.commands.tables.arguments import cut_at, with_suboptions
+from stcmd.commands.tables.arguments import with_suboptions
 from stcmd.data.files.atomic import writing
 from stcmd.data.files.workbooks.editor import editing
 from stcmd.data.files.workbooks.reading import LAST_COLUMN, LAST_ROW
@@ -50,9 +50,15 @@ _OPTIONS: list[Option] = [
     Option("COLNames", "with its column names"),
     Option("NFORmat", "an Excel format such as 0.00, or " + ", ".join(_NUMBER_FORMATS), TEXT, ""),
     Option(
-        "BORder", "a line on a side of each cell, or all", raw("side[, style]"), repeatable=True
+        "BORder",
+        "a line on a side of each cell, or all",
+        raw("side[, style[, color]]"),
+        repeatable=True,
     ),
-    Option("font", "the typeface", raw("name[, size]")),
+    Option("font", "the typeface", raw("name[, size[, color]]")),
+    Option("FPATtern", "the colour of the cells", raw("solid, color")),
+    Option("merge", "join the cells of each range"),
+    Option("unmerge", "part them again"),
     *(Option(name, "set the text so") for name in (*_FONTS, *_ALIGNMENTS)),
 ]
 _EXAMPLE = (
@@ -131,12 +137,15 @@ def putexcel(workspace: Workspace, call: Call) -> None:
                 or size > _MOST_CELLS
             ):
                 raise StataError(198, f"{cells}: invalid cell range")
+            if joining := one_of(options, "merge", "unmerge"):
+                sheet.merge(cells.upper(), undo=joining == "unmerge")
             if expression is not None:
                 block = _block(workspace, expression, options)
-                if len(block) == len(block[0]) == 1:
+                if len(block) == len(block[0]) == 1 and joining != "merge":
                     block = [block[0] * (right - left + 1)] * (bottom - top + 1)
                 sheet.write(top, left, block)
-                bottom, right = top + len(block) - 1, left + len(block[0]) - 1
+                if joining != "merge":
+                    bottom, right = top + len(block) - 1, left + len(block[0]) - 1
             if look != Look():
                 sheet.restyle(range(top, bottom + 1), range(left, right + 1), look)
     target.starts_anew = target.clears_sheet = False
@@ -176,23 +185,42 @@ def _block(workspace: Workspace, expression: str, options: dict[str, Any]) -> li
     return [row[left:] for row in block[top:]]
 
 
+def _parts(typed: str) -> list[str]:
+    """What commas separate; at least three, with empty ones for those left out."""
+    return [*map(unquote, typed.split(",")), "", ""]
+
+
+def _rgb(name: str) -> str:
+    from matplotlib.colors import CSS4_COLORS
+
+    if name in CSS4_COLORS:
+        return str(CSS4_COLORS[name])[1:]
+    parts = name.split()
+    if len(parts) != 3 or not all(part.isdecimal() and int(part) < 256 for part in parts):
+        raise StataError(198, f"{name}: invalid color", 'give a name, or "R G B"', name)
+    return bytes(map(int, parts)).hex().upper()
+
+
 def _look(options: dict[str, Any]) -> Look:
-    font = [part for name, part in _FONTS.items() if options[name]]
+    font, colors = [part for name, part in _FONTS.items() if options[name]], {}
     if options["font"]:
-        name, size = cut_at(options["font"], ",")
+        name, size, colors["font"], *_ = _parts(options["font"])
         if size and not re.fullmatch(r"\d+(\.\d+)?", size):
-            raise StataError(
-                198, "font() takes a name and a size; colours are not supported by stcmd"
-            )
-        font += [(part, value) for part, value in (("name", unquote(name)), ("sz", size)) if value]
+            raise StataError(198, "font() takes a name, a size and a colour")
+        font += [(part, value) for part, value in (("name", name), ("sz", size)) if value]
+    if options["fpattern"]:
+        pattern, colors["fill"], *_ = _parts(options["fpattern"])
+        if pattern != "solid" or not colors["fill"]:
+            raise StataError(198, "fpattern() takes solid and a colour in stcmd")
     borders = []
-    for typed in options["border"]:
-        side, line, *colour = [*map(unquote, map(str.strip, typed.split(","))), "thin"]
-        if side not in ("all", *_SIDES) or line not in _LINES or colour[:-1] not in ([], ["black"]):
+    for side, line, color, *_ in map(_parts, options["border"]):
+        if side not in ("all", *_SIDES) or line not in ("", *_LINES):
             raise StataError(198, "border() takes a side or all, and one of " + ", ".join(_LINES))
-        borders += [(one, line) for one in _SIDES if side in (one, "all")]
+        borders += [(one, line or "thin") for one in _SIDES if side in (one, "all")]
+        colors |= {one: color for one in _SIDES if side in (one, "all")}
     code = _NUMBER_FORMATS.get(options["nformat"], options["nformat"])
     if re.fullmatch(r"[a-z]+(_\w+)+|date|currency|account|text|%\d.*", code):
         raise StataError(198, f"nformat({code}) is not supported by stcmd", "give Excel's own code")
     alignment = tuple(part for name, part in _ALIGNMENTS.items() if options[name])
-    return Look(code, tuple(font), tuple(borders), alignment)
+    tints = tuple((part, _rgb(name)) for part, name in colors.items() if name)
+    return Look(code, tuple(font), tuple(borders), alignment, tints)

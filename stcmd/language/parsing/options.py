@@ -69,7 +69,9 @@ def read_options(
         value = option_value(option, typed, workspace) if option.argument else not negated
         if option.repeatable:
             values[option.name].append(value)
-        elif option.name in seen and value != values[option.name]:
+        elif option.name in seen and option.bare is not None and typed.argument is None:
+            continue  # as in `se(3) se`
+        elif option.name in seen and values[option.name] not in (value, option.bare):
             raise StataError(198, not_allowed(typed).message, f"{option.name} is given twice")
         else:
             values[option.name] = value

@@ -46,10 +46,10 @@ def picture(
             198, "the picture would be too large", "give a smaller width() or height()"
         )
     content, remarks = io.BytesIO(), []
-    encoding: dict[str, Any] = {
+    encodings: dict[str, dict[str, Any]] = {
         "jpg": {"pil_kwargs": {"quality": _JPEG_QUALITY if quality is None else quality}},
         "tif": {"pil_kwargs": {"compression": "tiff_lzw"}},
-    }.get(kind, {})
+    }
     # A user's matplotlibrc must not change the look.
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
     with (
@@ -64,7 +64,7 @@ def picture(
             dpi=dpi,
             metadata=_METADATA.get(kind),
             facecolor="none",
-            **encoding,
+            **encodings.get(kind, {}),
         )
     if kind != "svg" and any("missing from" in str(warning.message) for warning in caught):
         remarks.append("no installed font has all the characters of this graph")

@@ -55,10 +55,11 @@ def as_latex(table: PaperTable, style: Style) -> str:
 
 def _framed(rows: list[str], table: PaperTable, style: Style) -> list[str]:
     """A float with a caption if there is a title, which may hold a \\label{}; else a group."""
-    if not table.title:
+    if not (table.title if style.floating is None else style.floating):
         return ["{", _SYM, *_tabular(rows, table, style), "}"]
     caption = _set(Cell(_ANCHOR.sub("", table.title).strip()), style)
     caption = rf"\caption{{{caption}{''.join(_ANCHOR.findall(table.title))}}}"
+    caption *= bool(table.title)
     opening, *rest = _tabular(rows, table, style)
     if style.long:
         return ["{", _SYM, opening, caption + r"\\", *rest, "}"]

@@ -1,7 +1,7 @@
 """A table for a paper, apart from any file format."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,7 @@ class Style:
     escape: bool = True  # False lets labels carry LaTeX or HTML
     width: str = ""  # LaTeX: stretch the table to this length
     long: bool = False  # LaTeX: let the table run over several pages
+    floating: bool | None = None  # LaTeX: by default, if the table has a title
     # LaTeX: the user's own lines, in place of the rule under the header or above the footer
     after_header: Sequence[str] | None = None
     before_footer: Sequence[str] | None = None
@@ -95,6 +96,22 @@ def placed(row: Row, width: int) -> Iterator[tuple[int, Cell]]:
 def grid_cells(row: Row, width: int) -> list[Cell]:
     """One cell for each column, for formats that cannot merge cells."""
     return [part for _, cell in placed(row, width) for part in (cell, *[Cell()] * (cell.span - 1))]
+
+
+def without_columns(table: PaperTable, unwanted: Collection[int]) -> PaperTable:
+    """Columns count from 0, beside the labels."""
+
+    def narrowed(row: Row) -> Row:
+        spans = (
+            (cell, sum(column not in unwanted for column in range(first, first + cell.span)))
+            for first, cell in placed(row, 0)
+        )
+        return replace(row, cells=[replace(cell, span=span) for cell, span in spans if span])
+
+    header, body, footer = ([*map(narrowed, r)] for r in (table.header, table.body, table.footer))
+    room = [own for j, own in enumerate(table.text_layout.star_room) if j not in unwanted]
+    layout = replace(table.text_layout, star_room=room)
+    return replace(table, header=header, body=body, footer=footer, text_layout=layout)
 
 
 def one_line(text: str) -> str:

@@ -26,6 +26,10 @@ from stcmd.errors import StataError
 
 LONGEST_CELL = 32_767
 _ROW, _CELL, _FORMULA = element("row"), element("c"), element("f")
+_BEFORE_MERGES = (
+    "sheetCalcPr", "sheetProtection", "protectedRanges", "scenarios", "autoFilter", "sortState",
+    "dataConsolidate", "customSheetViews",
+)  # fmt: skip
 _DATE_FORMATS = {datetime.date: "yyyy-mm-dd", datetime.datetime: "yyyy-mm-dd hh:mm:ss.000"}
 
 
@@ -111,6 +115,22 @@ class Sheet:
                 cells[place] = closed(with_attribute(cell["start"], "s", style), cell["inside"])
             self._rows[number] = closed(start, "".join(cells[place] for place in sorted(cells)))
         self.is_changed, self._last_column = True, max(self._last_column, columns[-1])
+
+    def merge(self, cells: str, undo: bool = False) -> None:
+        """Join a range such as A1:C1, in place of the merges that it overlaps."""
+        left, top, right, bottom = range_boundaries(cells)
+        x, kept = self._prefix, []
+        for merged in element("mergeCell").finditer(self._tail):
+            x1, y1, x2, y2 = range_boundaries(attribute(merged["start"], "ref") or "A1")
+            if x2 < left or right < x1 or y2 < top or bottom < y1:
+                kept.append(merged[0])
+        if not undo and (left, top) != (right, bottom):
+            kept.append(f'<{x}mergeCell ref="{cells}"/>')
+        tail = element("mergeCells").sub("", self._tail)
+        earlier = (found.end() for name in _BEFORE_MERGES for found in element(name).finditer(tail))
+        at = max(earlier, default=0)
+        listed = closed(f'<{x}mergeCells count="{len(kept)}"', "".join(kept)) if kept else ""
+        self._tail, self.is_changed = tail[:at] + listed + tail[at:], True
 
     def xml(self) -> str:
         head = self._head

@@ -34,6 +34,7 @@ class Look:
     font: tuple[tuple[str, str], ...] = ()  # elements and their values, such as ("b", "1")
     borders: tuple[tuple[str, str], ...] = ()  # sides and their lines, such as ("top", "thin")
     alignment: tuple[tuple[str, str], ...] = ()  # attributes, such as ("horizontal", "center")
+    colors: tuple[tuple[str, str], ...] = ()  # of "font", "fill" or a side, as RRGGBB
 
 
 class Styles:
@@ -61,7 +62,23 @@ class Styles:
         start, inside, x = base["start"], base["inside"] or "", base["prefix"]
         font = {name: f'<{x}{name} val="{quoted(value)}"/>' for name, value in look.font}
         font |= {"scheme": ""} if "name" in font else {}  # a theme's font would win
-        sides = {side: f'<{x}{side} style="{line}"/>' for side, line in look.borders}
+        colors = {part: f'rgb="FF{rgb}"' for part, rgb in look.colors}
+        tints = {part: f"<{x}color {rgb}/>" for part, rgb in colors.items()}
+        font |= {"color": tints["font"]} if "font" in tints else {}
+        sides = {
+            side: closed(f'<{x}{side} style="{line}"', tints.get(side))
+            for side, line in look.borders
+        }
+        if "fill" in colors:
+            solid = closed(
+                f'<{x}patternFill patternType="solid"', f"<{x}fgColor {colors['fill']}/>"
+            )
+            # Excel reserves the first two fills.
+            if len(list(element("fill").finditer(self._list("fills")["inside"]))) < 2:
+                reserved = f'<{x}patternFill patternType="gray125"/>'
+                self._number_of("fills", "fill", closed(f"<{x}fill", reserved))
+            number = self._number_of("fills", "fill", closed(f"<{x}fill", solid))
+            start = with_attribute(with_attribute(start, "fillId", number), "applyFill", 1)
         for kind, order, changes in (("font", _FONT_PARTS, font), ("border", _SIDES, sides)):
             if changes:
                 known = list(element(kind).finditer(self._list(kind + "s")["inside"]))
