@@ -193,7 +193,7 @@ def _gram(design: Design, weights: Array, constant: bool) -> Array:
     if design.rows > _CACHED_ROWS and design.sparse is None and design.width < _WIDE:
 
         def of_block(rows: slice) -> Array:
-            return _gram(replace(design, dense=design.dense[:, rows]), weights[rows], constant)
+            return _gram(replace(design, stored=design.dense[:, rows]), weights[rows], constant)
 
         return summed(of_block, list(row_blocks(design.rows)), design.rows)
     if not constant:
