@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.cores import LONG_COLUMN, by_blocks
+from stcmd.cores import BLOCK_ROWS, LONG_COLUMN, by_blocks
 from stcmd.data.coded_texts import Column, as_array, coded
 from stcmd.data.missing import MISSING, MISSING_STEP
 
@@ -86,14 +86,17 @@ def from_doubles(doubles: Array, storage: str) -> Array:
 
 def integer_type(doubles: Array) -> str | None:
     """The smallest integer type that holds these values exactly, if there is one."""
-    numbers = doubles[doubles < MISSING]
-    if not numbers.size:
-        return "byte"
-    if (numbers == np.trunc(numbers)).all():
-        low, high = numbers.min(), numbers.max()
-        for name in ("byte", "int", "long"):
-            if low >= NUMERIC_TYPES[name].lowest and high < NUMERIC_TYPES[name].first_missing:
-                return name
+    low = high = 0.0
+    for start in range(0, len(doubles), BLOCK_ROWS):
+        numbers = doubles[start : start + BLOCK_ROWS]
+        if not numbers.max() < MISSING:
+            numbers = numbers[numbers < MISSING]
+        if (numbers != np.trunc(numbers)).any():
+            return None
+        low, high = numbers.min(initial=low), numbers.max(initial=high)
+    for name in ("byte", "int", "long"):
+        if low >= NUMERIC_TYPES[name].lowest and high < NUMERIC_TYPES[name].first_missing:
+            return name
     return None
 
 

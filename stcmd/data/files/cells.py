@@ -39,11 +39,18 @@ class Cells:
 
     def __init__(self, texts: pa.ChunkedArray) -> None:
         self.texts = texts
+        self._plain: list[Array | None] = []
         self._fits: dict[Notation, Array] = {}
 
-    @cached_property
+    @property
     def plain_numbers(self) -> Array | None:
         """The numbers, if every cell is one or is empty. Most columns need nothing more."""
+        # Python 3.11's cached_property would let only one column's thread work at a time.
+        if not self._plain:
+            self._plain.append(self._read_plainly())
+        return self._plain[0]
+
+    def _read_plainly(self) -> Array | None:
         values, start = np.empty(len(self.texts)), 0
         for chunk in self.texts.chunks:  # each stays in the cache for all the steps
             try:
@@ -51,11 +58,10 @@ class Cells:
             except pa.ArrowInvalid:
                 return None
             part = values[start : start + len(chunk)]
-            part[:] = numbers.to_numpy(zero_copy_only=False)
-            absent = ~(np.abs(part) < MISSING)
-            if np.count_nonzero(absent) > numbers.null_count:
+            part[:] = (numbers.fill_null(MISSING) if numbers.null_count else numbers).to_numpy()
+            present = np.count_nonzero((part > -MISSING) & (part < MISSING))
+            if present + numbers.null_count < len(part):
                 return None
-            part[absent] = MISSING
             start += len(chunk)
         return values
 
@@ -67,6 +73,13 @@ class Cells:
         stripped = (text.strip(PADDING) for text in first.to_pylist())
         cells = [re.sub(r"(?<=\d)[\s'’](?=\d)", "", text) for text in stripped if text not in known]
         return sum(map(is_number, cells)) * 2 < len(cells)
+
+    def zero_padded(self) -> Array | None:
+        """The cells that look like postal or area codes, if any do. A month such as 01 does not."""
+        if not any(map(_has_leading_zero, self.texts.chunks)):
+            return None
+        padded = self.matches(r"^0(0|\d{3})")
+        return padded if padded.any() else None
 
     @cached_property
     def trimmed(self) -> pa.ChunkedArray:
@@ -123,3 +136,13 @@ class Cells:
         """The first of these cells, for a message."""
         row = int(mask.argmax())
         return value_named(self.trimmed[row].as_py(), row)
+
+
+def _has_leading_zero(chunk: pa.Array) -> bool:
+    """Whether a cell of several characters starts with 0. Arrow's own search is much slower."""
+    _, offsets, letters = chunk.buffers()
+    if not len(chunk) or not letters:
+        return False
+    ends = np.frombuffer(offsets, np.int32, len(chunk) + 1, 4 * chunk.offset)
+    zeros = np.frombuffer(letters, np.uint8).take(ends[:-1], mode="clip") == ord("0")
+    return bool((zeros & (np.diff(ends) > 1)).any())

@@ -58,7 +58,7 @@ class Typist:
 
     def dataset(self) -> Dataset:
         # Arrow works beside Python. Only the remarks must be made in order.
-        slow_first = sorted(self.columns, key=lambda column: not column.cells.is_prose)
+        slow_first = sorted(self.columns, key=lambda c: (not c.cells.is_prose, -c.cells.texts.nbytes))
         cells = sum(len(column.cells.texts) for column in self.columns)
         made = side_by_side(self._likely_variable, slow_first, cells)
         likely = {column.number: found for column, found in zip(slow_first, made, strict=True)}
@@ -100,7 +100,7 @@ class Typist:
         else:
             variable = number_variable(column.name, numbers, self.rules.as_double)
         whole = variable.storage != "float" and not (numbers[:1000] % 1).any()
-        if whole and (padded := _zero_padded(column.cells)) is not None:
+        if whole and (padded := column.cells.zero_padded()) is not None:
             zeros = column.cells.example(padded)
             cure = self._cure(f"stringcols({column.number})", "keeps them")
             self._warn(f"{column.name} lost leading zeros, as of {zeros}{cure}")
@@ -227,7 +227,8 @@ class Typist:
         """Whether the column holds identifiers too long for a double."""
         if (numbers[:1000] % 1).any():
             return False
-        long = (np.abs(numbers) >= LARGEST_EXACT_INTEGER) & (numbers < MISSING)
+        long = (numbers >= LARGEST_EXACT_INTEGER) & (numbers < MISSING)
+        long |= numbers <= -LARGEST_EXACT_INTEGER
         if not long.any() or not column.cells.matches(r"^[-+]?\d+$")[numbers < MISSING].all():
             return False
         example = column.cells.example(long)
@@ -244,15 +245,6 @@ class Typist:
 
     def _warn(self, text: str) -> None:
         self.imported.warnings.append(text)
-
-
-def _zero_padded(cells: Cells) -> Array | None:
-    """The cells that look like postal or area codes, if any do. A month such as 01 does not."""
-    from_zero = cells.texts.filter(pc.starts_with(cells.texts, "0"))
-    if (pc.max(pc.binary_length(from_zero)).as_py() or 0) < 2:
-        return None
-    padded = cells.matches(r"^0(0|\d{3})")
-    return padded if padded.any() else None
 
 
 def _numlist(numbers: list[int]) -> str:

@@ -212,6 +212,8 @@ def _is_total(data: Dataset, row: int) -> bool:
 
 
 def _sums_to(variable: Variable, rows: int, total: float) -> bool:
-    numbers = variable.doubles(slice(rows))
-    numbers = numbers[numbers < MISSING]
-    return bool(np.count_nonzero(numbers) > 1 and abs(numbers.sum() - total) <= 1e-6 * abs(total))
+    numbers = variable.values[:rows]
+    if variable.has_missing():
+        numbers = numbers[~variable.is_missing(slice(rows))]
+    close = abs(numbers.sum(dtype=np.float64) - total) <= 1e-6 * abs(total)
+    return bool(close and np.count_nonzero(numbers) > 1)
