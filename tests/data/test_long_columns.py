@@ -65,6 +65,11 @@ def outcome(lines):
         'generate z = s == "a" | t != "" & strlen(s) > x',
         "generate z = s + t + string(g)",
         "generate z = s + x",
+        "generate double z = 2 * x + y^2 - x / 3 + x",
+        "generate double z = (x * 1e307 * 10) / 1e300 + y^-1 + y^0.5 + x / 0 * 0 + 2^y",
+        "generate double z = (y * 9e307) / 1e300 + x^0; generate double w = x + . + y * .a",
+        "generate double u = y * 8e307; generate double z = (u + u) / 4 + x * u * 1e-200",
+        "generate double z = (y * 1e200)^2 / 1e300 + 1 / (g - 3) + (x > 0) * x",
         "generate z = nothing + 1",
         "set seed 1; generate z = runiform() + strlen(s)",
         'sort s y; drop if strlen(s) > 5; generate z = s; replace s = t if s < "b"',
@@ -81,7 +86,7 @@ def test_commands_agree_on_long_and_short_columns(monkeypatch, lines):
         monkeypatch.setattr(module, "FEWEST_CODED_ROWS", 200)
     for module in (cores, storage):
         monkeypatch.setattr(module, "LONG_COLUMN", 256)
-    monkeypatch.setattr(long_columns, "BLOCK_ROWS", 256)
+    monkeypatch.setattr(long_columns, "BLOCK_ROWS", 128)
     assert outcome(lines) == short
 
 

@@ -58,7 +58,9 @@ class Typist:
 
     def dataset(self) -> Dataset:
         # Arrow works beside Python. Only the remarks must be made in order.
-        slow_first = sorted(self.columns, key=lambda c: (not c.cells.is_prose, -c.cells.texts.nbytes))
+        slow_first = sorted(
+            self.columns, key=lambda c: (not c.cells.is_prose, -c.cells.texts.nbytes)
+        )
         cells = sum(len(column.cells.texts) for column in self.columns)
         made = side_by_side(self._likely_variable, slow_first, cells)
         likely = {column.number: found for column, found in zip(slow_first, made, strict=True)}

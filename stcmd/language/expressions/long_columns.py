@@ -12,13 +12,13 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.cores import BLOCK_ROWS, in_blocks
 from stcmd.data.coded_texts import CodedTexts, Column, as_array, coded
-from stcmd.data.missing import MISSING
 from stcmd.data.variable import Variable
+from stcmd.language.expressions.block_arithmetic import evaluate_block
 from stcmd.language.expressions.evaluator import as_column, evaluate
 from stcmd.language.expressions.functions import find_function
 from stcmd.language.expressions.scope import Scope
 from stcmd.language.expressions.syntax_tree import Node
-from stcmd.language.expressions.values import ARITHMETIC, apply_binary, is_text
+from stcmd.language.expressions.values import is_text
 
 _NO_ROWS = slice(0, 0)
 
@@ -40,10 +40,9 @@ def evaluate_long(tree: Node, scope: Scope) -> Column:
         shifted = slice(first + part.start, first + part.stop)
         own = rows[part] if isinstance(rows, np.ndarray) else shifted
         block = replace(scope, rows=own, constants=[column[part] for column in columns])
-        with np.errstate(all="ignore"):
-            found[part] = _settled(*_unsettled(tree, block))
+        found[part] = evaluate_block(tree, block)
 
-    in_blocks(fill, len(found), 2 * BLOCK_ROWS)
+    in_blocks(fill, len(found), 4 * BLOCK_ROWS)
     return found
 
 
@@ -117,39 +116,3 @@ def _is_slow_in_blocks(node: Node, scope: Scope) -> bool:
         return find_function(node.value).one_by_one
     variable = _variable(node, scope)
     return bool(variable and variable.is_string)
-
-
-def _unsettled(node: Node, scope: Scope) -> tuple[Any, Array | None]:
-    """A value, and a mask outside which it stands for `.`; None if it is final as it is.
-
-    A run of arithmetic only notes where a step is undefined, and puts in `.` once, at its end.
-    """
-    if node.kind == "call":
-        arguments = (_settled(*_unsettled(child, scope)) for child in node.children)
-        return find_function(node.value).apply(scope, list(arguments)), None
-    if node.kind != "binary":
-        return evaluate(node, scope), None
-    left, defined = _unsettled(node.children[0], scope)
-    for symbol, operand in zip(node.value, node.children[1:], strict=True):
-        right, right_defined = _unsettled(operand, scope)
-        on_rows = isinstance(left, np.ndarray) or isinstance(right, np.ndarray)
-        if symbol not in ARITHMETIC or not on_rows or is_text(left) or is_text(right):
-            left = apply_binary(symbol, _settled(left, defined), _settled(right, right_defined))
-            defined = None
-            continue
-        sides = (left, defined), (right, right_defined)
-        left = ARITHMETIC[symbol](*(np.float64(x) if type(x) is float else x for x, _ in sides))
-        defined = left < MISSING
-        defined &= left > -MISSING
-        for value, mask in sides:
-            if mask is not None:
-                defined &= mask
-            elif isinstance(value, np.ndarray) or value >= MISSING:
-                defined &= value < MISSING
-    return left, defined
-
-
-def _settled(value: Any, defined: Array | None) -> Any:
-    if defined is not None and not defined.all():
-        value[np.flatnonzero(~defined)] = MISSING
-    return value
