@@ -16,6 +16,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import session
 from stcmd.arrays import Array
+from stcmd.language.expressions.syntax_tree import parse_expression
+from stcmd.language.parsing import varlists
+from stcmd.language.parsing.arguments import parse_arguments
 
 MOST_GROWTH = 15
 _TOO_QUICK_TO_TELL = 0.02  # seconds
@@ -67,6 +70,8 @@ def _seconds(columns: dict[str, Array], line: str) -> float:
     start = workspace.data
     while len(seconds) < 2 and sum(seconds) < 2:
         workspace.data = start.copy()
+        for cached in (parse_arguments, parse_expression, varlists._tree):
+            cached.cache_clear()  # only the smaller loop would fit
         began = time.process_time()
         workspace.interpreter.run_lines(timed)
         seconds.append(time.process_time() - began)

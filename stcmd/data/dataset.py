@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
@@ -33,6 +33,7 @@ class Dataset:
 
     def __init__(self, variables: Iterable[Variable] = (), nobs: int | None = None) -> None:
         self._variables = {variable.name: variable for variable in variables}
+        self._order = list(self._variables)  # apart, so that a rename need not visit them all
         first = next(iter(self._variables.values()), None)
         self.nobs = nobs or 0 if first is None else len(first.column)
         self.label = ""
@@ -47,7 +48,7 @@ class Dataset:
 
     def copy(self) -> Dataset:
         twin = copy.copy(self)
-        twin._variables = self._variables.copy()
+        twin._variables, twin._order = self._variables.copy(), self._order.copy()
         twin.value_labels = self.value_labels.copy()
         twin.characteristics = self.characteristics.copy()
         twin._marked = self._marked.copy()
@@ -57,24 +58,32 @@ class Dataset:
         return name in self._variables
 
     def __iter__(self) -> Iterator[Variable]:
-        return iter(self._variables.values())
+        return map(self._variables.__getitem__, self._order)
 
     def __getitem__(self, name: str) -> Variable:
         """The variable with this name or unique abbreviation."""
         found = self.find(name)
         if found is None:
-            hint = did_you_mean(name, self._variables)
+            hint = did_you_mean(name, self._order)
             raise StataError(111, f"variable {name} not found", hint, name)
         return found
 
     @property
     def names(self) -> list[str]:
-        return list(self._variables)
+        return self._order.copy()
 
     @property
     def row_bytes(self) -> int:
         """The memory that one more row takes; strings are shared, so they count as pointers."""
         return sum(8 if variable.is_string else variable.values.itemsize for variable in self)
+
+    def names_without(self, left_out: Collection[str]) -> list[str]:
+        if len(left_out) != 1:
+            return [name for name in self._order if name not in left_out]
+        names, (only,) = self.names, left_out  # as in each turn of a loop over the variables
+        if only in self._variables:
+            names.remove(only)
+        return names
 
     def find(self, name: str) -> Variable | None:
         if name in self._variables:
@@ -83,7 +92,7 @@ class Dataset:
             return operated_variable(self, name)
         if not self.abbreviations:
             return None
-        matches = [full for full in self._variables if full.startswith(name)]
+        matches = [full for full in self._order if full.startswith(name)]
         if len(matches) > 1:
             hint = "it could be " + ", ".join(matches[:6]) + (", ..." if matches[6:] else "")
             raise StataError(111, f"{name} ambiguous abbreviation", hint, name)
@@ -104,12 +113,15 @@ class Dataset:
         name = variable.name
         if name in self.sorted_by and not _same_values(variable, self[name]):
             self._forget_order_from([name])
+        if name not in self._variables:
+            self._order.append(name)
         self._variables[name] = variable
         self.changed = True
 
     def drop(self, names: Iterable[str]) -> None:
         dropped = set(names)
         self._variables, self.characteristics = self._variables.copy(), self.characteristics.copy()
+        self._order = self.names_without(dropped)
         for name in dropped:
             self._variables.pop(name, None)
             self.characteristics.pop(name, None)
@@ -120,15 +132,18 @@ class Dataset:
 
     def rename(self, new_names: dict[str, str]) -> None:
         """Rename several variables at once, so that names can be swapped."""
-        renamed: dict[str, Variable] = {}
-        for old, variable in self._variables.items():
-            new = new_names.get(old, old)
-            if new in renamed:
+        variables, order = self._variables.copy(), self.names
+        for new, variable in [(new, variables.pop(old)) for old, new in new_names.items()]:
+            if new in variables:
                 raise StataError(110, f"variable {new} already defined", culprit=new)
-            if new != old:
+            if new != variable.name:
                 check_name(new)
-            renamed[new] = variable if new == old else variable.but(name=new)
-        self._variables = renamed
+            variables[new] = variable.but(name=new)
+        if len(new_names) == 1:
+            order[order.index(variable.name)] = new
+        else:
+            order = [new_names.get(name, name) for name in order]
+        self._variables, self._order = variables, order
         self.characteristics = {new_names.get(n, n): c for n, c in self.characteristics.items()}
         if texts := self.characteristics.get("_dta"):
             naming = {key: new_names.get(texts[key], texts[key]) for key in _NAMING if key in texts}
@@ -137,8 +152,14 @@ class Dataset:
         self.changed = True
 
     def reorder(self, names: Iterable[str]) -> None:
-        """Put all variables into the order given."""
+        """Keep these variables, in the order of their first mention."""
         self._variables = {name: self._variables[name] for name in names}
+        self._order = list(self._variables)
+
+    def move(self, names: list[str], place: int) -> None:
+        """Put these distinct variables behind `place` of the others."""
+        self._order = self.names_without(set(names))
+        self._order[place:place] = names
 
     def take(self, rows: Array) -> None:
         """Keep the rows with these numbers, in this order. The caller updates `sorted_by`."""

@@ -7,7 +7,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.commands.panels.structure import declared_panel, declared_time
 from stcmd.data.formats import format_value, general
-from stcmd.data.grouping import level_codes
+from stcmd.data.grouping import distinct, level_codes
 from stcmd.data.time_series import Timing
 from stcmd.errors import no_observations
 from stcmd.language.binding import Call
@@ -44,7 +44,7 @@ def xtdescribe(workspace: Workspace, call: Call) -> None:
     (panels, codes), (times, places) = (level_codes(data[v], sample.rows) for v in (panel, time))
     periods = np.rint((times - times[0]) / delta).astype(np.int64)[places]
     span = int(periods.max()) + 1
-    cells = np.unique(codes * span + periods)
+    cells = distinct(codes * span + periods)[0]
     sizes = np.bincount(cells // span)
     for name, levels, symbol in ((panel, panels, "n"), (time, times, "T")):
         texts = [format_value(v, data[name].format).strip() for v in (*levels[:2], levels[-1])]

@@ -31,14 +31,14 @@ def order(workspace: Workspace, call: Call) -> None:
     if options["alphabetic"] or options["sequential"]:
         moved.sort(key=natural_order if options["sequential"] else str)
     chosen = set(moved)
-    others = [name for name in data.names if name not in chosen]
+    others = data.names_without(chosen)
     place = len(others) if options["last"] else 0
     if anchor := options["before"] or options["after"]:
         if anchor in chosen:
             where = "before" if options["before"] else "after"
             raise StataError(198, f"{anchor} may not be specified in both varlist and {where}()")
         place = others.index(anchor) + bool(options["after"])
-    data.reorder(others[:place] + moved + others[place:])
+    data.move(moved, place)
     data.changed = True
 
 
