@@ -23,6 +23,7 @@ _REMEDIES = {  # each with the keys of the notes that name it
     "clusterfolds": {"split_clusters"},
     "onepass": {"two_passes"},
     "technique(dml2)": {"small_folds"},
+    "selection(bic)": {"many_controls"},
     _WEAK_ROBUST: {"weak_instruments"},
 }
 

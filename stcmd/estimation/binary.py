@@ -7,6 +7,7 @@ import numpy as np
 from stcmd.data.factors import expand
 from stcmd.engines.regression.separation import completely_determined
 from stcmd.estimation.display import show_likelihood_model
+from stcmd.estimation.few_events import few_events_advice
 from stcmd.estimation.likelihood import (
     FITTING_OPTIONS,
     OFFSET,
@@ -23,6 +24,7 @@ from stcmd.estimation.perfect_prediction import (
     require_both_outcomes,
 )
 from stcmd.estimation.sample import NO_CONSTANT
+from stcmd.estimation.unbounded import separation_advice
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option, Syntax
 from stcmd.language.results import Stored
@@ -63,8 +65,13 @@ def estimate_binary(
         "N_cdf": failures,
         "N_cds": successes,
     }
+    events = min({"event": counts @ y, "non-event": counts @ (1 - y)}.items(), key=lambda n: n[1])
+    slopes = equations[0].regressors.design.width
+    advice = separation_advice(fit, equations) or few_events_advice(depvar, dict([events]), slopes)
     # With an offset, the first iteration is not the best fit without slopes.
-    post_likelihood(call, fit, rows, equations, model(tuple(rules)), about, not call[OFFSET])
+    post_likelihood(
+        call, fit, rows, equations, model(tuple(rules)), about, not call[OFFSET], advice=advice
+    )
 
 
 def show_binary(workspace: Workspace, call: Call, exponentiated: str = "") -> None:

@@ -61,7 +61,7 @@ def _most_precise(estimates: Estimates, weights: Array) -> tuple[Array, Array]:
 def table_statistics(estimates: Estimates, level: float, exponentiate: bool = False) -> Array:
     """The rows of r(table), with a column for each entry of e(b).
 
-    Ancillary parameters are never exponentiated, and a variance has its limits on the log scale.
+    Ancillary parameters are never exponentiated, and a spread has its limits on the log scale.
     """
     b, variance = coefficients_and_variance(estimates)
     errors = np.sqrt(np.maximum(np.diag(variance), 0))
@@ -69,6 +69,6 @@ def table_statistics(estimates: Estimates, level: float, exponentiate: bool = Fa
     freedom = estimates.scalars.get("df_r")
     table = coefficient_statistics(b, errors, freedom, level, exponentiate & ~ancillary)
     for j in np.flatnonzero(ancillary & (b > 0)):
-        if estimates.columns[j].name.startswith("var("):
+        if estimates.columns[j].name.startswith(("var(", "sigma_")):
             table[4:6, j] = b[j] * np.exp((table[4:6, j] - b[j]) / b[j])
     return table

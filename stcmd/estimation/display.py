@@ -9,6 +9,7 @@ from stcmd.arrays import Array
 from stcmd.data.factors import ANCILLARY, Column, Part
 from stcmd.data.formats import format_value
 from stcmd.data.matrix import Matrix
+from stcmd.engines.regression.wald import upper_tail
 from stcmd.estimation.coefficients import table_statistics
 from stcmd.estimation.display_options import level_labels, table_style, with_defaults
 from stcmd.language.binding import Call
@@ -130,6 +131,16 @@ def show_likelihood_model(
     show_coefficients(workspace, call, exponentiated, derived)
     if exponentiated and Column() in workspace.e.columns and not call.options["coeflegend"]:
         out.note(f"_cons estimates {baseline}.")
+
+
+def show_boundary_test(workspace: Workspace, parameter: str) -> None:
+    """e(chi2_c), if there is one, as the test that a parameter which cannot be negative is 0."""
+    if (chi2 := workspace.e.scalars.get("chi2_c")) is not None:
+        # At the edge of its range, the statistic is 0 in half of all samples.
+        p = upper_tail(chi2, 1, None) / 2 if chi2 > 1e-6 else 1.0
+        lead = f"LR test of {parameter}=0: chibar2(01) = "
+        text = (f"{chi2:.2f}" if chi2 < 10_000 else f"{chi2:.1e}").ljust(55 - len(lead))
+        workspace.out.line(lead, result(text), "Prob >= chibar2 = ", result(f"{p:.3f}"))
 
 
 def likelihood_header(

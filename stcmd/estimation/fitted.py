@@ -94,6 +94,7 @@ class Prediction:
     response: Callable[[Cases], Response] | None = None
     compute: Callable[[Cases], Array] | None = None
     uses_offset: bool = True
+    for_each_index: Callable[[Cases], Array] | None = None  # (m, n), for m new variables
 
     def values(self, cases: Cases) -> Array:
         if self.compute:
@@ -103,6 +104,13 @@ class Prediction:
 
     def label_for(self, cases: Cases) -> str:
         return self.label if isinstance(self.label, str) else self.label(cases)
+
+
+def scores_prediction(scores: Callable[[Cases], Array]) -> Prediction:
+    """`scores` gives a row for each index. A single new variable gets the first."""
+    return Prediction(
+        SCORES, "Equation-level score", compute=lambda c: scores(c)[0], for_each_index=scores
+    )
 
 
 LINEAR_PREDICTION = Prediction(XB, "Linear prediction", lambda c: Response.linear(c.equation))

@@ -32,7 +32,9 @@ from stcmd.language.parsing.options import VARNAME, integer
 from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.results import ModelRecord, Stored
 from stcmd.output.text import result
+from stcmd.wording import counted
 
+_MOST_NAMED = 4
 VCE = ("oim", "Robust")
 OFFSET = Option("OFFset", "include a variable with its coefficient fixed at 1", VARNAME)
 EXPOSURE = Option("Exposure", "include ln(varname) with its coefficient fixed at 1", VARNAME)
@@ -176,7 +178,24 @@ def post_likelihood(
         model,
         fit.precise_variance if shown.jacobian is None else None,
     )
+    if not (fit.converged or any(each.key == "separation" for each in advice)):
+        advice = [*advice, _unsettled(fit, equations)]
     advise(call.workspace, advice, "e")
+
+
+def _unsettled(fit: LikelihoodFit, equations: Sequence[Equation]) -> Advice:
+    """Name the estimates that the next step would move most, in standard errors."""
+    names = [column.name for each in equations for column in each.columns if not column.status]
+    errors = np.sqrt(np.abs(fit.coordinates.original_variance(fit.working_bread).diagonal()))
+    moves = np.abs(fit.coordinates.original(fit.next_step))
+    moves = np.divide(moves, errors, out=np.full(len(names), np.inf), where=errors > 0)
+    most = [names[j] for j in np.argsort(-moves) if moves[j] >= moves.max() / 2][:_MOST_NAMED]
+    text = (
+        f"After {counted(len(fit.log_likelihoods) - 1, 'iteration')} the estimates were still "
+        f"changing, most of all for {', '.join(dict.fromkeys(most))}. "
+        "Raise iterate(), or simplify the model."
+    )
+    return Advice("not_converged", text)
 
 
 def likelihood_results(

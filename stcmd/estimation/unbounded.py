@@ -10,6 +10,8 @@ from stcmd.estimation.likelihood import Equation
 from stcmd.language.advice import Advice
 
 _STILL_MOVING = 0.05  # of an index; at a true maximum the next step is millions of times smaller
+_FLAT = 1e-3
+_CERTAIN = 1e-6  # of the first log likelihood
 
 
 def separation_advice(
@@ -19,8 +21,14 @@ def separation_advice(
 
     Where outcomes are separated the likelihood ends flat, yet each step goes as far as ever.
     """
-    moves = Equations(tuple(each.regressors for each in equations)).times(fit.next_step)
-    step, names = fit.coordinates.original(fit.next_step), []
+    first, last = fit.log_likelihoods[0], fit.log_likelihoods[-1]
+    # Once every outcome is certain no step can be worked out, but the estimates show the way.
+    all_certain = _CERTAIN * first < last <= 0
+    if not (fit.converged or all_certain or abs(fit.next_gain) < _FLAT):
+        return []
+    way = fit.working_coefficients if all_certain else fit.next_step
+    moves = Equations(tuple(each.regressors for each in equations)).times(way)
+    step, names = fit.coordinates.original(way), []
     for equation, span, moved in zip(equations, fit.coordinates.spans, moves, strict=True):
         slopes = [column for column in equation.columns if column.parts and not column.status]
         x = equation.regressors

@@ -9,12 +9,12 @@ from stcmd.commands.inference.method_warnings import method_warnings
 from stcmd.data.factors import Column
 from stcmd.engines.inference.model import Inference, LassoKey, Model, Plan, Role
 from stcmd.engines.inference.weak_instruments import WEAK_F, first_stage_f
+from stcmd.estimation.few_events import few_events_advice
 from stcmd.estimation.lassos.grid_advice import grid_advice
 from stcmd.language.advice import Advice
 from stcmd.wording import counted
 
 _MOST_NAMED = 5
-_FEWEST_EVENTS = 10  # for each coefficient of interest
 _FEWEST_CLUSTERS = 20
 
 
@@ -41,14 +41,8 @@ def _thin_data_warnings(model: Model, plan: Plan, found: Inference) -> Iterator[
         "logit": {"event": events, "non-event": len(y) - events},
         "poisson": {"nonzero value": events},
     }
-    for kind, number in kinds.get(model.family.name, {}).items():
-        if number < _FEWEST_EVENTS * count:
-            yield Advice(
-                "few_events",
-                f"{model.depvar} has only {counted(number, kind)} for "
-                f"{counted(count, 'coefficient')} of interest. With under {_FEWEST_EVENTS} for "
-                f"each, the estimates may be biased and the intervals far too narrow.{remedy}",
-            )
+    own = kinds.get(model.family.name, {})
+    yield from few_events_advice(model.depvar, own, count, " of interest", remedy)
     if found.clusters is not None and (groups := found.clusters.max() + 1) < _FEWEST_CLUSTERS:
         yield Advice(
             "few_clusters",

@@ -64,6 +64,7 @@ _SMALL = Option("SMall", "correct for degrees of freedom, and report t; implied 
 _REPORTING = [EFORM, NO_FOOTER]
 _OPTIONS = [
     Option("gmm2s", "two-step efficient GMM"),
+    Option("cue", "continuously updated GMM"),
     Option("liml", "limited-information maximum likelihood"),
     _FULLER,
     _K_CLASS,
@@ -101,7 +102,7 @@ _SYNTAX: Syntax = {
     "Instrumental-variables regression, with tests of identification",
     options=_OPTIONS,
     notes="An independent implementation of the command by Baum, Schaffer and Stillman. The "
-    "options cue and redundant() are not built.",
+    "option redundant() is not built.",
     stores=_STORES,
     examples=["sysuse mroz\nivreg2 lwage exper (educ = motheduc fatheduc), robust first"],
     shared=_SYNTAX,
@@ -227,7 +228,7 @@ def _fit(
     options = {**call.options, "liml": call.options["liml"] or call[_FULLER] is not None}
     options["kclass"] = call[_K_CLASS] is not None
     plain = "iv" if model.endogenous else "ols"
-    method = one_of(options, "gmm2s", "liml", "kclass") or plain
+    method = one_of(options, "gmm2s", "cue", "liml", "kclass") or plain
     stored, kappa = dict[str, Stored](model=method), 1.0
     if method == "liml":
         stored["lambda"] = kappa = model.partialled.liml_kappa()
@@ -242,9 +243,15 @@ def _fit(
     if method == "kclass" and robust and kappa != 1:
         raise StataError(198, "kclass() is supported by stcmd only with conventional errors")
     fit = equation.estimates(solution, robust, small, model.absorbed)
-    if method == "gmm2s" and robust:
+    if method == "cue":
+        if call[_PARTIAL] or call.options.get(ABSORB.name) is not None:
+            hint = "it changes when regressors are partialled out; list them, or use gmm2s"
+            raise StataError(198, "option cue not allowed with absorb() or partial()", hint)
+        solution = equation.continuously_updated(sampling if robust else None)
+    elif method == "gmm2s" and robust:
         # Unlike ivregress, the variance keeps the first step's weight matrix.
         solution = equation.gmm(equation.moment_variance(solution.residuals, sampling, False))
+    if method == "cue" or (method == "gmm2s" and robust):
         factor = small_sample_factor(sampling, equation.x.width + model.absorbed) if small else 1
         fit = LinearIndex(fit.kept, fit.coordinates, solution.coefficients, solution.bread * factor)
     return fit, solution, stored

@@ -22,8 +22,15 @@ _TITLES = {
     "ols": "OLS estimation",
     "iv": "IV (2SLS) estimation",
     "gmm2s": "2-Step GMM estimation",
+    "cue": "CUE estimation",
     "liml": "LIML estimation",
     "kclass": "k-class estimation",
+}
+_CRITICAL_KINDS = {
+    "iv": ("bias", "size"),
+    "gmm2s": ("bias", "size"),
+    "liml": ("liml",),
+    "cue": ("liml",),
 }
 _CRITICAL_LABELS = {
     "bias": ((5, 10, 20, 30), "maximal IV relative bias"),
@@ -78,7 +85,7 @@ def cluster_lines(e: Estimates) -> list[Line]:
 
 def critical_lines(method: str, endogenous: int, excluded: int) -> list[Line]:
     """Stock and Yogo's values for this estimator, each after its label."""
-    kinds = {"iv": ("bias", "size"), "gmm2s": ("bias", "size"), "liml": ("liml",)}.get(method, ())
+    kinds = _CRITICAL_KINDS.get(method, ())
     return [
         as_line(f"{share:2}% {_CRITICAL_LABELS[kind][1]:<27}", result(f"{value:6.2f}"))
         for kind in kinds
@@ -103,7 +110,7 @@ def _header(e: Estimates) -> Table:
             if key in s:
                 table.add(f"{label:<16}=", result(f"{s[key]:7.5f}"))
         table.add()
-    efficient = method == "gmm2s" and "vcetype" in e.macros
+    efficient = method in ("gmm2s", "cue") and "vcetype" in e.macros
     errors = f"arbitrary {_allowed_for(e)}" if efficient else "homoskedasticity only"
     table.add(f"Estimates efficient for {errors}")
     add_robustness(table, e)

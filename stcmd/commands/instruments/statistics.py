@@ -78,7 +78,9 @@ def instrument_tests(
     own, nobs = model.partialled, model.rows.sampling.nobs
     count, width = len(own.excluded), model.equation.z.width
     j = own.hansen()
-    if own.extra and not own.robust:  # from the residuals of the fit, whichever it is
+    if method["model"] == "cue":
+        j = solution.criterion
+    elif own.extra and not own.robust:  # from the residuals of the fit, whichever it is
         j = ratio(nobs * solution.criterion, model.squares(solution.residuals)[0])
     tests = _chi2("j", j, own.extra) | ({} if own.robust else _chi2("sargan", j, own.extra))
     if isinstance(kappa := method.get("lambda"), float) and not own.robust:

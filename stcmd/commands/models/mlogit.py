@@ -11,7 +11,7 @@ from stcmd.data.factors import expand
 from stcmd.engines.likelihoods.multinomial import Multinomial, shares
 from stcmd.estimation.display import show_likelihood_model
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
-from stcmd.estimation.fitted import STDP, XB, Cases, Prediction
+from stcmd.estimation.fitted import STDP, XB, Cases, Prediction, scores_prediction
 from stcmd.estimation.indexes import index_variance
 from stcmd.estimation.likelihood import (
     MAXIMISING_OPTIONS,
@@ -50,6 +50,7 @@ class MultinomialModel(CategoryModel):
             self.probability_prediction(e),
             Prediction(XB, "Linear prediction", lambda cases: Response.linear(self.chosen(cases))),
             Prediction(STDP, "S.E. of the prediction", compute=error),
+            scores_prediction(self.scores),
         ]
 
     def modifiers(self) -> Sequence[Option]:

@@ -10,9 +10,8 @@ from stcmd.data.factors import expand
 from stcmd.engines.likelihoods.canonical import Poisson
 from stcmd.engines.likelihoods.driver import maximum_likelihood
 from stcmd.engines.likelihoods.negative_binomial import ConstantDispersion, MeanDispersion
-from stcmd.engines.regression.wald import upper_tail
 from stcmd.estimation.counts import RATE_RATIOS, read_counts
-from stcmd.estimation.display import Derived, show_likelihood_model
+from stcmd.estimation.display import Derived, show_boundary_test, show_likelihood_model
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
 from stcmd.estimation.likelihood import (
     EXPOSURE,
@@ -103,18 +102,9 @@ def _estimate(workspace: Workspace, call: Call) -> None:
 
 
 def _show(workspace: Workspace, call: Call) -> None:
-    e, dispersion = workspace.e, workspace.e.macros["dispers"]
+    dispersion = workspace.e.macros["dispers"]
     name, remark = _parameter(dispersion), as_line("Dispersion: ", result(dispersion))
     derived = [Derived(name, f"/ln{name}", np.exp, np.exp)]
     heading = "IRR" * call[RATE_RATIOS]
     show_likelihood_model(workspace, call, heading, "baseline incidence rate", derived, remark)
-    if (chi2 := e.scalars.get("chi2_c")) is not None:
-        # At the edge of its range, the statistic is 0 in half of all samples.
-        p = upper_tail(chi2, 1, None) / 2 if chi2 > 1e-6 else 1.0
-        text = f"{chi2:.2f}" if chi2 < 10_000 else f"{chi2:.1e}"
-        workspace.out.line(
-            f"LR test of {name}=0: chibar2(01) = ",
-            result(f"{text:<21}"),
-            "Prob >= chibar2 = ",
-            result(f"{p:.3f}"),
-        )
+    show_boundary_test(workspace, name)

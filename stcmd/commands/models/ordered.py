@@ -14,7 +14,12 @@ from stcmd.engines.likelihoods.ordered import FAR, Ordered
 from stcmd.engines.likelihoods.probit import Probit
 from stcmd.estimation.display import show_likelihood_model
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
-from stcmd.estimation.fitted import ERROR_OF_PREDICTION, LINEAR_PREDICTION, Prediction
+from stcmd.estimation.fitted import (
+    ERROR_OF_PREDICTION,
+    LINEAR_PREDICTION,
+    Prediction,
+    scores_prediction,
+)
 from stcmd.estimation.likelihood import (
     MAXIMISING_OPTIONS,
     OFFSET,
@@ -49,7 +54,12 @@ class OrderedModel(CategoryModel):
     title: ClassVar[str]
 
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
-        return [self.probability_prediction(e), LINEAR_PREDICTION, ERROR_OF_PREDICTION]
+        return [
+            self.probability_prediction(e),
+            LINEAR_PREDICTION,
+            ERROR_OF_PREDICTION,
+            scores_prediction(self.scores),
+        ]
 
     def probability(self, place: int) -> Response:
         """The cuts on either side are the indexes numbered `place` and `place + 1`."""

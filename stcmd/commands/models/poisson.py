@@ -6,6 +6,7 @@ from stcmd.data.factors import expand
 from stcmd.estimation.counts import RATE_RATIOS, read_counts
 from stcmd.estimation.display import show_likelihood_model
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
+from stcmd.estimation.few_events import few_events_advice
 from stcmd.estimation.likelihood import (
     EXPOSURE,
     FITTING_OPTIONS,
@@ -18,6 +19,7 @@ from stcmd.estimation.likelihood import (
 from stcmd.estimation.models.counts import PoissonModel
 from stcmd.estimation.run import run_estimator
 from stcmd.estimation.sample import NO_CONSTANT
+from stcmd.estimation.unbounded import separation_advice
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.workspace import Workspace
@@ -53,14 +55,20 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     out, model = workspace.out, PoissonModel()
     depvar, terms, rows = read_model(call)
     y = read_counts(rows, depvar)
-    if (y != np.trunc(y)).any():
+    if is_no_count := (y != np.trunc(y)).any():
         for line in _NONCOUNT_ROBUST if rows.vce.robust else _NONCOUNT:
             out.line(line)
     columns = expand(terms, rows.data, rows.sample.rows, constant=not call[NO_CONSTANT])
     equations = [main_equation(call, depvar, rows, columns)]
     fit = maximise(call, model.likelihood, rows, equations, y)
     about = {"depvar": depvar, "title": "Poisson regression"}
-    post_likelihood(call, fit, rows, equations, model, about)
+    advice = separation_advice(fit, equations)
+    if not (advice or is_no_count):
+        events = rows.sampling.weights @ y if rows.sampling.replicated else y.sum()
+        advice = few_events_advice(
+            depvar, {"event": float(events)}, equations[0].regressors.design.width
+        )
+    post_likelihood(call, fit, rows, equations, model, about, advice=advice)
     means = model.likelihood.mean(fit.indexes[0])
     if vanishing := np.count_nonzero((y == 0) & (means < _VANISHING * y.mean())):
         out.hint(

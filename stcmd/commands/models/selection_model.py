@@ -8,12 +8,14 @@ from scipy import special
 
 from stcmd.arrays import Array
 from stcmd.engines.likelihoods.probit import inverse_mills
+from stcmd.engines.likelihoods.selection import Selection
 from stcmd.estimation.fitted import (
     ERROR_OF_PREDICTION,
     LINEAR_PREDICTION,
     Cases,
     FittedModel,
     Prediction,
+    scores_prediction,
 )
 from stcmd.estimation.indexes import index_variance
 from stcmd.estimation.models.normal import range_predictions
@@ -59,7 +61,15 @@ class SelectionModel(FittedModel):
                 lambda x: given_selection(x) * special.ndtr(x[1]),
             ),
             *range_predictions(self._sigma, self._units),
+            *([] if self.two_step_sigma else [scores_prediction(self._scores)]),
         ]
+
+    def _scores(self, cases: Cases) -> Array:
+        indicator = cases.e.macros["depvar"].partition(" ")[2]
+        seen = np.sign(np.abs(cases.column(indicator))) if indicator else ~np.isnan(cases.outcomes)
+        y, indexes = np.array([np.where(seen, cases.outcomes, 0), seen]), cases.indexes.copy()
+        indexes[0, seen == 0] = 0  # these rows need no regressors
+        return np.array(Selection().derivatives(y, indexes)[0])
 
     def modifiers(self) -> Sequence[Option]:
         return []

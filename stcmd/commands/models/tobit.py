@@ -1,6 +1,7 @@
 """tobit: regression with a censored outcome."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from stcmd.estimation.fitted import (
     Cases,
     FittedModel,
     Prediction,
+    scores_prediction,
 )
 from stcmd.estimation.likelihood import (
     FITTING_OPTIONS,
@@ -49,8 +51,11 @@ _LOWER = Option("ll", "the lower limit; alone, the least outcome", raw("#|varnam
 _UPPER = Option("ul", "the upper limit; alone, the greatest", raw("#|varname"), bare="")
 
 
+@dataclass(frozen=True)
 class CensoredModel(FittedModel):
     """The second index is the variance."""
+
+    limits: tuple[str, ...] = ()  # the lower and the upper one, as expressions
 
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
         def forecast_error(cases: Cases) -> Array:
@@ -61,7 +66,21 @@ class CensoredModel(FittedModel):
             ERROR_OF_PREDICTION,
             Prediction(FORECAST_ERROR, "S.E. of the forecast", compute=forecast_error),
             *range_predictions(lambda x: np.sqrt(x[1]), lambda x: np.array([np.sqrt(x[1]), x[1]])),
+            *([scores_prediction(self._scores)] if self.limits else []),
         ]
+
+    def _scores(self, cases: Cases) -> Array:
+        low, high = map(cases.column, self.limits)
+        mean, variance = cases.indexes
+        indexes = np.array([mean, np.log(variance) / 2])
+        by_mean, by_log = Censored().derivatives(_censored(cases.outcomes, low, high), indexes)[0]
+        return np.array([by_mean, by_log / (2 * variance)])
+
+
+def _censored(seen: Array, low: Array, high: Array) -> Array:
+    """The outcome as the likelihood takes it."""
+    side = 1.0 * (seen >= high) - (seen <= low)
+    return np.array([np.where(side < 0, low, np.where(side > 0, high, seen)), side])
 
 
 @command(
@@ -93,10 +112,9 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     high, high_name = _limit(call[_UPPER], rows, depvar, seen.max())
     if (low >= high).any():
         raise StataError(198, "the lower limit must be less than the upper limit")
-    side = 1.0 * (seen >= high) - (seen <= low)
-    if side.all():
+    y = _censored(seen, low, high)
+    if (side := y[1]).all():
         raise StataError(2000, "no uncensored observations")
-    y = np.array([np.where(side < 0, low, np.where(side > 0, high, seen)), side])
     if not np.ptp(y[0]):
         raise StataError(2000, f"outcome {depvar} does not vary")
     columns = expand(terms, rows.data, rows.sample.rows, constant=not call[NO_CONSTANT])
@@ -118,7 +136,11 @@ def _estimate(workspace: Workspace, call: Call) -> None:
         "df_r": rows.sampling.nobs - main.regressors.design.width,
     }
     advice = separation_advice(fit, equations, unit=np.sqrt(b[-1]))
-    post_likelihood(call, fit, rows, equations, CensoredModel(), about, True, reported, advice)
+    limits = ((low, low_name), (high, high_name))
+    model = CensoredModel(
+        tuple(repr(float(v)) if name and not v.ndim else name or "." for v, name in limits)
+    )
+    post_likelihood(call, fit, rows, equations, model, about, True, reported, advice)
     if rows.vce.robust and (e := workspace.e.scalars)["df_m"]:
         f = e["chi2"] / e["df_m"] if e["chi2"] < MISSING else np.nan
         add_to_estimates(workspace, {"F": f, "p": upper_tail(f, e["df_m"], e["df_r"])})

@@ -1,4 +1,4 @@
-"""xtreg: the fixed-effects, random-effects and between estimators."""
+"""xtreg: the fixed-effects, random-effects, between and maximum-likelihood estimators."""
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from stcmd.commands.panels.xtreg_fits import (
     fixed_effects,
     random_effects,
 )
+from stcmd.commands.panels.xtreg_mle import estimate_by_likelihood
 from stcmd.commands.panels.xtreg_model import PanelModel
 from stcmd.data.factors import expand
 from stcmd.data.time_series import Timing
@@ -31,7 +32,7 @@ from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.workspace import Workspace
 
 _VCE = ("conventional", "Robust")
-_ONLY_WITH = {"sa": "re", "theta": "re", "wls": "be", "dfadj": "fe"}
+_ONLY_WITH = {"sa": "re", "theta": "re", "wls": "be", "dfadj": "fe", "nolog": "mle"}
 
 
 @command(
@@ -45,6 +46,8 @@ _ONLY_WITH = {"sa": "re", "theta": "re", "wls": "be", "dfadj": "fe"}
         Option("fe", "fixed effects: the within estimator"),
         Option("re", "random effects, by generalised least squares; the default"),
         Option("be", "the regression of the panels' means"),
+        Option("mle", "random effects, by maximum likelihood"),
+        Option("NOLOg", "with mle; accepted, as there is no iteration log"),
         Option("sa", "with re, the small-sample variance components for unbalanced panels"),
         Option("wls", "with be, weight the panels by their sizes"),
         Option("nonest", "allow panels that are not nested within clusters"),
@@ -55,7 +58,7 @@ _ONLY_WITH = {"sa": "re", "theta": "re", "wls": "be", "dfadj": "fe"}
         *DISPLAY_OPTIONS,
     ],
     notes="vce(robust) clusters on the panels. Only fe takes weights, and they must be constant "
-    "within panels. predict takes xb, stdp, u, e, ue and xbu. The estimators mle, pa and cre are "
+    "within panels. predict takes xb, stdp, u, e, ue and xbu. The estimators pa and cre are "
     "not built.",
     stores={
         **STORES,
@@ -64,6 +67,7 @@ _ONLY_WITH = {"sa": "re", "theta": "re", "wls": "be", "dfadj": "fe"}
         "e(sigma_u), e(sigma_e), e(rho)": "the spread of effects and errors; the effects' share",
         "e(F), e(chi2)": "the test that all slopes are zero",
         "e(F_f), e(corr)": "with fe, the test of equal effects, and their correlation with xb",
+        "e(ll), e(chi2_c)": "with mle, the log likelihood, and the test that sigma_u is 0",
         "e(theta)": "with re on a balanced panel, the share of the means that is taken off",
     },
     examples=["sysuse auto\nxtset turn\nxtreg price weight, fe\nxtreg price weight, re theta"],
@@ -75,7 +79,7 @@ def xtreg(workspace: Workspace, call: Call) -> None:
 
 def _estimate(workspace: Workspace, call: Call) -> None:
     data, options, panel = workspace.data, call.options, panel_variable(call)
-    kind, vce = one_of(options, "fe", "re", "be") or "re", read_vce(call, _VCE)
+    kind, vce = one_of(options, "fe", "re", "be", "mle") or "re", read_vce(call, _VCE)
     for option, own in _ONLY_WITH.items():
         if options[option] and kind != own:
             raise StataError(198, f"option {option} not allowed", f"it goes with {own}", option)
@@ -90,9 +94,15 @@ def _estimate(workspace: Workspace, call: Call) -> None:
         raise StataError(2001, "insufficient observations")
     panels = Panels(cells_of(panel, data, rows.sample.rows).codes)
     _require_constant_weights(rows, panels, panel)
+    if kind == "mle" and (options["nonest"] or rows.sampling.multiway):
+        raise StataError(198, "mle takes one cluster variable, with the panels nested within it")
     if not options["nonest"]:
         require_nested(rows, panels, panel)
     model = PanelData(rows, panels, depvar, expand(terms, data, rows.sample.rows))
+    record, about = PanelModel((AbsorbedTerm(panel),)), {"ivar": panel, "vce": vce.kind}
+    if kind == "mle":
+        estimate_by_likelihood(call, model, {**about, "model": "ml"}, record)
+        return
     if kind == "fe":
         fit, columns, stored = fixed_effects(model, options["dfadj"])
     elif kind == "be":
@@ -100,8 +110,7 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     else:
         fit, columns, stored = random_effects(model, options["sa"])
     report_dropped(workspace.out, columns)
-    stored |= {"model": kind, "ivar": panel, "vce": vce.kind}
-    post_linear(call, rows, depvar, columns, fit, stored, PanelModel((AbsorbedTerm(panel),)))
+    post_linear(call, rows, depvar, columns, fit, {**stored, **about, "model": kind}, record)
     advise(workspace, multiway_advice(fit, rows.sampling), "e")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from stcmd.commands.panels.xtreg_mle import show_likelihood_fit
 from stcmd.data.formats import format_value, general
 from stcmd.data.missing import MISSING
 from stcmd.estimation.display import table_of_estimates
@@ -18,6 +19,9 @@ THETA = Option("THeta", "with re, show the share of the panel means that is take
 
 def show_xtreg(workspace: Workspace, call: Call) -> None:
     e, out, s = workspace.e, workspace.out, workspace.e.scalars
+    if e.macros["model"] == "ml":
+        show_likelihood_fit(workspace, call)
+        return
     model = table_of_estimates(workspace, call)
     if out.quiet:
         return

@@ -45,23 +45,31 @@ class PanelData:
         """xb, up to a constant."""
         return self.rows.design(columns).times(fit.coefficients[:-1])
 
+    def sizes(self) -> dict[str, Stored]:
+        sampling = self.rows.sampling
+        sizes = np.bincount(self.panels.codes, sampling.weights if sampling.replicated else None)
+        return {
+            "N": sampling.whole_nobs,
+            "N_g": len(sizes),
+            "g_min": sizes.min(),
+            "g_avg": sizes.mean(),
+            "g_max": sizes.max(),
+            "Tbar": self.panels.harmonic_size,
+            "Tcon": float(sizes.min() == sizes.max()),
+        }
+
+    def no_error_within(self) -> StataError:
+        hint = "no error is left within panels; use xtreg, be"
+        return StataError(459, f"{self.depvar} has no variation of its own within panels", hint)
+
     def described(self, index: Array) -> dict[str, Stored]:
         """The panels' sizes, and the squared correlations of the index with the outcome."""
         panels, weights = self.panels, self.rows.sampling.weights
         both = np.array([self.rows.values(self.depvar), index])
         both -= both.mean(axis=1, keepdims=True)
         means, least = np.array([panels.means(x) for x in both]), _NO_SPREAD * both.std(axis=1)
-        sizes = (
-            np.bincount(panels.codes, weights) if self.rows.sampling.replicated else panels.sizes
-        )
         return {
-            "N": self.rows.sampling.whole_nobs,
-            "N_g": len(sizes),
-            "g_min": sizes.min(),
-            "g_avg": sizes.mean(),
-            "g_max": sizes.max(),
-            "Tbar": panels.harmonic_size,
-            "Tcon": float(sizes.min() == sizes.max()),
+            **self.sizes(),
             "r2_w": _correlation(both - means[:, panels.codes], weights, least) ** 2,
             "r2_b": _correlation(means, panels.means(weights), least) ** 2,
             "r2_o": _correlation(both, weights, least) ** 2,
@@ -141,8 +149,7 @@ def random_effects(model: PanelData, small_sample: bool) -> Fit:
         hint = "random effects need more panels than coefficients, and repeated observations"
         raise StataError(2001, "insufficient observations", hint)
     if not errors:
-        hint = "no error is left within panels; use xtreg, be"
-        raise StataError(459, f"{model.depvar} has no variation of its own within panels", hint)
+        raise model.no_error_within()
     theta = 1 - np.sqrt(errors / (panels.sizes * effects + errors))
     vce = "robust" if rows.vce.robust else "ols"
     fit, rss = quasi_demeaned_fit(design, y, rows.sampling, vce, panels, theta)

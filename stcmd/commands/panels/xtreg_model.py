@@ -55,7 +55,7 @@ class PanelModel(AbsorbedModel):
         if np.isnan(both).any():
             raise data_changed()
         effects = panels.means(both)
-        if e.macros["model"] == "re":  # the best linear prediction shrinks the mean
+        if e.macros["model"] != "be":  # the best linear prediction shrinks the mean
             signal = panels.sizes * e.scalars["sigma_u"] ** 2
             effects *= signal / (signal + e.scalars["sigma_e"] ** 2)
         return on_rows(cases, sample, both - effects[panels.codes])

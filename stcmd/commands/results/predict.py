@@ -58,9 +58,22 @@ def predict(workspace: Workspace, call: Call) -> None:
     if not call.arguments.body:
         raise StataError(100, "varlist required")
     rows, model = np.flatnonzero(call.selected()), fitted_model(workspace.e)
+    request = read_request(workspace, call.arguments.options, rows)
+    if request.prediction.option is SCORES:
+        _add_scores(call, request)
+        return
     for number, (storage, name, more) in enumerate(_new_variables(call, model.each_outcome())):
         request = read_request(workspace, (*call.arguments.options, *parse_options(more)), rows)
-        _add_prediction(workspace, request, storage, name, announced=number > 0)
+        _add_prediction(workspace, request, request.values(), storage, name, announced=number > 0)
+
+
+def _add_scores(call: Call, request: Request) -> None:
+    prediction = request.prediction
+    each = prediction.for_each_index or (lambda cases: prediction.values(cases)[None])
+    scores = each(request.cases)
+    names = _new_variables(call, [""] * len(scores))
+    for own, (storage, name, _) in zip(scores, names, strict=False):
+        _add_prediction(call.workspace, request, own, storage, name, announced=False)
 
 
 def _new_variables(call: Call, outcomes: Sequence[str]) -> list[tuple[str | None, str, str]]:
@@ -82,7 +95,12 @@ def _new_variables(call: Call, outcomes: Sequence[str]) -> list[tuple[str | None
 
 
 def _add_prediction(
-    workspace: Workspace, request: Request, storage: str | None, name: str, announced: bool
+    workspace: Workspace,
+    request: Request,
+    found: Array,
+    storage: str | None,
+    name: str,
+    announced: bool,
 ) -> None:
     model, prediction, cases = request.model, request.prediction, request.cases
     label = prediction.label_for(cases)
@@ -93,7 +111,7 @@ def _add_prediction(
     if request.is_default and not announced:
         label = model.default_label(prediction, cases)
     values = np.full(workspace.data.nobs, np.nan)
-    values[cases.rows] = request.values()
+    values[cases.rows] = found
     variable = Variable.of(name, values, storage or workspace.settings.type, label)
     if model.counts_missing:
         add_variable(workspace, variable)

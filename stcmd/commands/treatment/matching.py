@@ -141,6 +141,7 @@ def _by_covariates(workspace: Workspace, call: Call) -> None:
     balancing = Balancing.of(study, columns, matching.weights(), None, "Matched")
     about = {"metric": call[_METRIC], "emvarlist": call[_EXACT], "bavarlist": call[_ADJUST]}
     _post(study, matching, 0.0, TreatmentRecord(study.levels, balancing), about)
+    advise(workspace, study.disjoint_advice(columns), "e")
 
 
 def _by_score(workspace: Workspace, call: Call) -> None:

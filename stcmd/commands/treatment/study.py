@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from stcmd.arrays import Array
-from stcmd.data.factors import Term, expand
+from stcmd.data.factors import Column, Term, expand
 from stcmd.data.variable import Variable
+from stcmd.engines.regression.separation import find_separation
 from stcmd.errors import StataError
 from stcmd.estimation.likelihood import Equation
 from stcmd.estimation.models.categories import Outcomes
 from stcmd.estimation.sample import CONSTANT, ModelSample, model_sample, report_dropped
 from stcmd.estimation.variance import Vce
+from stcmd.language.advice import Advice
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Option
 from stcmd.language.parsing.arguments import parse_arguments, split_pieces
@@ -135,6 +137,21 @@ class Study:
         regressors, marked = rows.regressors(columns, constant)
         report_dropped(self.call.workspace.out, marked)
         return Equation("", marked + [CONSTANT] * constant, regressors)
+
+    def disjoint_advice(self, columns: Sequence[Column]) -> list[Advice]:
+        """For estimators without a propensity, which would not notice that groups lie apart."""
+        for column in (column for column in columns if column.parts and not column.status):
+            values = self.rows.column_values(column)
+            for place in range(1, len(self.levels.values)):
+                pair = np.isin(self.treatment, (0, place))
+                found = find_separation(values[pair], self.treatment[pair] == place, True)
+                if found and found.complete:
+                    text = (
+                        f"The range of {column.name} {self.where(place)} does not meet that "
+                        f"{self.where(0)}, so no units are alike, and the effect is a guess."
+                    )
+                    return [Advice("no_overlap", text)]
+        return []
 
     def require_overlap(self, violators: Array, what: str, code: int) -> None:
         """Fill osample(), and stop if any row `what`, such as "have no match"."""

@@ -44,11 +44,6 @@ _VCE = ("Robust",)
 _OUTCOME_MODELS, _TREATMENT_MODELS = ["linear", "logit", "probit", "poisson"], ["logit", "probit"]
 _FOLDS = Option("XFOLDs", "cross-fit in so many folds; 10 if typed alone", integer(2), 1, bare=10)
 _RESAMPLES = Option("RESAMPle", "average over so many splits; 10 alone", integer(1), 1, bare=10)
-_MANY_CONTROLS = Advice(
-    "many_controls",
-    "With more controls than observations, the lassos can miss confounders of modest strength, "
-    "and the interval is then too narrow. Put those that you know in parentheses.",
-)
 _COUNTS = {
     "N": "Number of observations",
     "k_controls": "Number of controls",
@@ -182,7 +177,14 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     }
     post_effects(study, estimate.coefficients, estimate.variance, record, about)
     workspace.random = stream
-    advise(workspace, [_MANY_CONTROLS] * (len(columns) > len(y)), "e")
+    if len(columns) > len(y):
+        text = (
+            "With more controls than observations, the lassos can miss confounders of modest "
+            "strength, and the interval is then too narrow. Put those that you know in parentheses."
+        )
+        if any(own.selection == "plugin" for own in model.settings.values()):
+            text += " The option selection(bic) keeps more than the plugin rule does."
+        advise(workspace, [Advice("many_controls", text)], "e")
 
 
 def _record(

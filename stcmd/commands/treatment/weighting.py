@@ -164,7 +164,7 @@ def _outcome_equations(study: Study) -> tuple[list[Equation], list[Advice]]:
                 "and is taken as 0. The groups do not overlap there, so the effect rests on that."
             )
             advice.append(Advice("no_overlap", text))
-    return equations, advice
+    return equations, advice or study.disjoint_advice(slopes)
 
 
 def _indexes(equations: list[Equation], b: Array) -> tuple[Index, ...]:

@@ -34,6 +34,7 @@ class LikelihoodFit:
     null_log_likelihood: float  # without slopes; NaN after a start that was given
     converged: bool
     next_step: Array  # where the iterations would have gone on
+    next_gain: float  # twice what that step promises to add to the log likelihood
     coefficients_before: Array  # the working ones, at the last iteration but one
 
     @property
@@ -82,6 +83,7 @@ def maximum_likelihood(
     surface = _Surface(likelihood, equations, y, weights / scale, offsets)
     coefficients = _without_slopes(surface) if start is None else start
     top = climb(surface, coefficients, coefficients, most_iterations)
+    gain = float(top.next_step @ surface.gradient)
     coefficients = _polished(surface, top)
     indexes = equations.times(coefficients)
     indexes += offsets
@@ -103,6 +105,7 @@ def maximum_likelihood(
         null,
         top.converged,
         top.next_step,
+        gain,
         top.index_before,
     )
 

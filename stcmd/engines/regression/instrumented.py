@@ -1,6 +1,6 @@
 """Linear models with instruments: two-stage least squares, the k-class (LIML), and GMM."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from stcmd.engines.regression.regressors import Regressors
 from stcmd.engines.sandwich import Sampling, residual_sandwich, without_negative_part
 from stcmd.errors import StataError
 
+_FARTHEST_MOVE = 1000  # standard errors from two-step GMM; beyond lies only a plateau
 _NO_SIGNAL = 1e-9  # the least canonical correlation of regressors and instruments
 
 
@@ -53,6 +54,34 @@ class InstrumentedEquation:
             hint = "there are fewer clusters than instruments, or an indicator marks one alone"
             raise StataError(506, "weight matrix not positive definite", hint)
         return self._solve(moment_variance, 1.0)
+
+    def continuously_updated(self, sampling: Sampling | None) -> Solution:
+        """GMM whose weight matrix follows the coefficients (Hansen, Heaton and Yaron 1996)."""
+        from scipy.optimize import minimize
+
+        start = self.gmm(self.moment_variance(self.k_class().residuals, sampling, False))
+        if self.z.width == self.x.width:
+            return start
+        units = np.linalg.cholesky(start.bread)  # in these, the criterion is nearly a round bowl
+
+        def criterion(move: Array) -> float:
+            residuals = start.residuals - self.x.times(units @ move)
+            moments = self.z.cross((self.sampling.weights * residuals)[None])[0]
+            factor = OrderedCholesky(self.moment_variance(residuals, sampling, False))
+            return float(moments @ factor.solve(moments)) if factor.rank == len(moments) else np.inf
+
+        found = minimize(criterion, np.zeros(len(units)), jac="3-point", options={"gtol": 1e-8})
+        if not (np.abs(found.jac).max() < 1e-5 and np.abs(found.x).max() < _FARTHEST_MOVE):
+            hint = "the criterion has no clear minimum, as with weak instruments; try liml"
+            raise StataError(430, "convergence not achieved", hint)
+        move = units @ found.x
+        residuals = start.residuals - self.x.times(move)
+        return replace(
+            self.gmm(self.moment_variance(residuals, sampling, False)),
+            coefficients=start.coefficients + move,
+            residuals=residuals,
+            criterion=float(found.fun),
+        )
 
     def moment_variance(self, residuals: Array, sampling: Sampling | None, centred: bool) -> Array:
         """Of Z'We; robust to the dependence in `sampling`, or without it conventional."""

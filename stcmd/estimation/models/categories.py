@@ -69,6 +69,14 @@ class CategoryModel(FittedModel):
 
         return Prediction(PLAIN_PROBABILITY, label, lambda c: self.probability(self.chosen(c)))
 
+    def scores(self, cases: Cases) -> Array:
+        scores = np.full(cases.indexes.shape, np.nan)
+        for place, value in enumerate(self.outcomes.values):
+            chance, own = self.probability(place), cases.outcomes == value
+            indexes = cases.indexes[:, own]
+            scores[:, own] = chance.slopes(indexes) / chance.value(indexes)
+        return scores
+
     def modifiers(self) -> Sequence[Option]:
         return [NO_OFFSET, OUTCOME]
 

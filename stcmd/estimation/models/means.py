@@ -2,15 +2,17 @@
 
 from typing import ClassVar
 
+import numpy as np
+
 from stcmd.arrays import Array
 from stcmd.engines.likelihoods.likelihood import MeanLikelihood
 from stcmd.estimation.fitted import (
     ERROR_OF_PREDICTION,
     LINEAR_PREDICTION,
-    SCORES,
     Cases,
     FittedModel,
     Prediction,
+    scores_prediction,
 )
 from stcmd.estimation.response import Response
 from stcmd.language.declaration import Option
@@ -33,8 +35,7 @@ class MeanModel(FittedModel):
         return cases.outcomes
 
     def scores(self, cases: Cases) -> Array:
-        return self.likelihood.derivatives(self.outcomes(cases), cases.indexes)[0][cases.equation]
+        return np.array(self.likelihood.derivatives(self.outcomes(cases), cases.indexes)[0])
 
     def index_predictions(self) -> list[Prediction]:
-        score = Prediction(SCORES, "Equation-level score", compute=self.scores)
-        return [LINEAR_PREDICTION, ERROR_OF_PREDICTION, score]
+        return [LINEAR_PREDICTION, ERROR_OF_PREDICTION, scores_prediction(self.scores)]

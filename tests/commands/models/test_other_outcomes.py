@@ -5,6 +5,8 @@ from scipy import optimize, stats
 from statsmodels.miscmodels.ordinal_model import OrderedModel
 from statsmodels.tools.numdiff import approx_hess3
 
+from stcmd.estimation.indexes import indexes_of
+
 MODELS = [
     "glm span x d, family(gamma) link(log)",
     "glm hit x d, family(binomial) link(cloglog)",
@@ -172,3 +174,53 @@ def test_tables_keep_equations_apart(stata, data):
     assert [row[0] for row in rows] == ["2", "x", "_cons", "3", "x", "_cons"]
     assert float(rows[4][1]) == pytest.approx(stata.value("_b[3:x]"), abs=1e-6)
     assert f"{stata.value('_b[2:x]'):.3f}" not in stata("etable, keep(3:x)")
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "nbreg counts x d",
+        "ologit level x d",
+        "oprobit level x d",
+        "mlogit level x d",
+        "tobit y x d, ll(-1.1) ul(span)",
+        "heckman y x d, select(hit = x d z1)",
+    ],
+)
+def test_scores_give_the_robust_variance(stata, data, model):
+    stata(f"{model}{'' if ',' in model else ','} vce(robust)\npredict double sc*, scores")
+    e = stata.workspace.e
+    numbers = {place: n for n, own in enumerate(indexes_of(e), 1) for place in own.places}
+    scores = np.array(
+        [stata.column(f"sc{numbers[j]}") * data.get(c.name, 1) for j, c in enumerate(e.columns)]
+    )
+    influence = stata.matrix("e(V_modelbased)") @ scores
+    assert stata.matrix("e(V)") == pytest.approx(influence @ influence.T * 240 / 239, abs=1e-9)
+
+
+@pytest.mark.parametrize("model", ["mlogit level", "ologit level", "oprobit level"])
+def test_complete_separation_names_its_variable(stata, data, model):
+    shown = stata(f"generate q = level + z1 / 100\ncapture noisily {model} x q")
+    assert "predicted perfectly by q," in shown
+
+
+def test_separation_by_a_combination_names_its_variables(stata, data):
+    shown = stata("generate above = z1 + z2 > 0\ncapture noisily logit above x z1 z2")
+    assert "predicted perfectly by z1, z2," in shown
+
+
+def test_a_fit_that_was_cut_short_is_not_called_separated(stata, data):
+    assert "still changing" in stata("capture noisily nbreg counts x d, iterate(1)")
+    assert stata.value("e(warnings)") == "not_converged"
+
+
+@pytest.mark.parametrize("model", ["logit", "probit", "poisson"])
+def test_few_events(stata, data, model):
+    assert "only 12 events for 2 coefficients" in stata(f"generate few = _n < 13\n{model} few x d")
+    assert "Note" not in stata(f"{model} few x d [fweight = 2]")
+
+
+@pytest.mark.parametrize("estimator", ["ra", "nnmatch"])
+def test_treatment_groups_that_lie_apart(stata, data, estimator):
+    shown = stata(f"generate q = hit + z1 / 100\nteffects {estimator} (y x q) (hit)")
+    assert "range of q" in shown

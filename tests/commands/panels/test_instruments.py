@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from linearmodels import IV2SLS, IVGMM, IVLIML
+from linearmodels import IV2SLS, IVGMM, IVGMMCUE, IVLIML
 from numpy.testing import assert_allclose
 
 MODEL, FORMULA = "y x (d = z1 z2)", "y ~ 1 + x + [d ~ z1 + z2]"
@@ -66,3 +66,13 @@ def test_first_stages_can_be_stored(stata, panel):
     f = stata.value("e(widstat)")
     stata("estimates restore _ivreg2_d\ntest z1 z2")
     assert stata.value("r(F)") == pytest.approx(f)
+
+
+def test_continuously_updated_gmm(stata, panel):
+    peer = IVGMMCUE.from_formula(FORMULA, panel, center=False).fit(opt_options={"tol": 1e-12})
+    ours = effect(stata, f"ivreg2 {MODEL}, cue robust")
+    assert_allclose(ours, [peer.params["d"], peer.std_errors["d"]], 1e-5)
+    assert stata.value("e(j)") == pytest.approx(peer.j_stat.stat, 1e-7)
+    liml = effect(stata, f"ivreg2 {MODEL}, liml")[0]
+    assert effect(stata, f"ivreg2 {MODEL}, cue")[0] == pytest.approx(liml, 1e-8)
+    assert stata.error(f"ivreg2 {MODEL}, cue partial(x)").code == 198
