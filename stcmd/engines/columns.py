@@ -47,16 +47,20 @@ class Columns:
 
     def on_rows(self, rows: Array) -> Array:
         """A copy of the rows with these numbers, as (columns, rows)."""
-        found = np.empty((len(self), len(rows)))
-        kernels.gather(self.addresses, self.shape[1], rows.astype(np.uint64), found)
+        found, unsigned = np.empty((len(self), len(rows))), rows.astype(np.uint64)
+        if len(rows) and unsigned.max() >= self.shape[1]:
+            raise IndexError("a row is out of range")
+        kernels.gather(self.addresses, self.shape[1], unsigned, found)
         return found
 
     def times(self, coefficients: Array) -> Array:
+        assert len(coefficients) == len(self)
         found = np.zeros(self.shape[1])
         kernels.add_combination(self.addresses, np.ascontiguousarray(coefficients), found)
         return found
 
     def gram(self, weights: Array) -> Array:
+        assert len(weights) == self.shape[1]
         return kernels.weighted_gram(self.addresses, np.ascontiguousarray(weights, dtype=float))
 
     def sums(

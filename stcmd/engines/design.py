@@ -107,7 +107,9 @@ class Design:
 
     def take_rows(self, rows: Array) -> Design:
         sparse = None if self.sparse is None else self.sparse[:, rows]
-        return Design(self.columns.on_rows(rows), sparse, self.is_sparse, self.shift)
+        stored = self.stored
+        dense = stored.take(rows, 1) if isinstance(stored, np.ndarray) else stored.on_rows(rows)
+        return Design(dense, sparse, self.is_sparse, self.shift)
 
     def to_array(self) -> Array:
         """(p, n)."""
