@@ -111,7 +111,7 @@ def test_reshape(stata, seed):
     load(stata, long)
     stata("reshape wide x s, i(g) j(w)")
     wide = long.fillna({"g": np.inf}).pivot(index="g", columns="w")
-    stacked = wide.stack().reset_index().replace({"g": {np.inf: np.nan}})
+    stacked = wide.stack(future_stack=True).reset_index().replace({"g": {np.inf: np.nan}})
     wide.columns = [f"{stub}{j:.0f}" for stub, j in wide.columns]
     assert_frame(stata, wide.reset_index().replace({"g": {np.inf: np.nan}}))
     stata("reshape long")

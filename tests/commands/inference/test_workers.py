@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from functools import partial
 
 import pytest
 from distributed import Client, LocalCluster
@@ -83,7 +84,9 @@ def test_an_unreachable_scheduler_is_a_clear_error(stata):
 def test_ctrl_c_stops_a_long_lasso(stata):
     long = "xpologit y d1, controls(c.(x1-x40)##c.(x1-x40)) selection(cv) resample(200)"
     call = [sys.executable, "-u", "-m", "stcmd", "-u", "synthetic", "-c", "display 1", "-c", long]
-    with subprocess.Popen(call, stdout=subprocess.PIPE, text=True) as process:
+    # A shell's background job would pass on its deafness to Ctrl-C.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(call, stdout=subprocess.PIPE, text=True, preexec_fn=listen) as process:
         while process.stdout.readline().strip() != "1":
             pass
         time.sleep(4)
