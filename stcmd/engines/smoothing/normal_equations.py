@@ -1,5 +1,7 @@
 """Solving one window's normal equations, and judging what rounding did to the answer."""
 
+from typing import Any
+
 import numpy as np
 
 from stcmd.arrays import Array
@@ -11,13 +13,13 @@ _TOLERANCE = 2e-10
 
 
 def solve_window(
-    moments: Array,
+    moments: Any,
     sizes: tuple[float, ...],
     unit: float,
     level: float,
     spread: float,
     variances: bool,
-    work: Array,
+    work: Any,
     fits: Array,
     trusted: Array,
     point: int,

@@ -9,7 +9,7 @@ from stcmd.arrays import Array
 from stcmd.cores import LONG_COLUMN
 from stcmd.engines.smoothing.windows import Observations, level_and_spread
 
-_BATCH = 8192
+_BATCH = 16384
 _LEAST_EIGENVALUE = 1e-5  # of the correlations; with less, cross products lose too many digits
 
 
@@ -29,12 +29,15 @@ def _from_cross_products(data: Observations, count: int) -> Array | None:
     """Those of x scaled to [-1, 1] are mostly harmless, and a triangle leads back to raw powers."""
     (low, high), level = data.ends, level_and_spread(data.y)[0]
     centre, radius = np.float64(low / 2 + high / 2), np.float64(high / 2 - low / 2)
-    products = np.zeros((count + 1, count + 1))
+    sums = np.zeros((3, count + 1))
     for start in range(0, len(data.x), _BATCH):
         rows = slice(start, start + _BATCH)
         scaled = (data.x[rows] - centre) * (1 / radius)
         columns = _columns(data, rows, scaled, data.y[rows] - level, count)
-        products += [columns @ column for column in columns]  # for so few, quicker than at once
+        # Products of powers depend only on the sum of the exponents, so these give them all.
+        sums += [columns @ columns[j] for j in (0, -2, -1)]
+    powers, steps = np.r_[sums[0, :-2], sums[1, :-1]], np.arange(count)
+    products = np.block([[powers[steps + steps[:, None]], sums[2, :-1, None]], [sums[2]]])
     sizes = np.sqrt(products.diagonal())
     if not (np.isfinite(products).all() and sizes.all()):
         return None

@@ -49,12 +49,14 @@ def segment_sums(
         deviations = (data.y[part] - level).take(order, mode="wrap")
         line = np.ones(len(x)) if data.weights is None else data.weights[part].take(order)
         term, starts = np.empty(len(x)), starts[filled]
+        own = np.zeros((*sums.shape[:2], len(filled)))
         for k, length in enumerate(lengths):
             if k:
                 line *= deviations
             for j in range(length):
                 terms = np.multiply(term if j > 1 else line, u, out=term) if j else line
-                sums[k, j, filled] += np.add.reduceat(terms, starts)
+                np.add.reduceat(terms, starts, out=own[k, j])
+        sums[:, :, filled] += own
     return SegmentSums(counts, centres, radii, sums.transpose(2, 0, 1))
 
 
@@ -63,7 +65,9 @@ def _lookup(cuts: Array, low: float, high: float) -> Callable[[Array], Array]:
     scale = _BINS / (high - low) if 1e-300 < high - low < 1e300 else 0.0
 
     def bins(x: Array) -> Array:
-        return (x * scale - low * scale).astype(np.intp)  # rounding cannot make this descend
+        places = x * scale
+        places -= low * scale
+        return places.astype(np.intp)  # rounding cannot make this descend
 
     taken, shared = bins(cuts.clip(low, high)), len(cuts) + 1
     table = taken.searchsorted(np.arange(bins(np.array([high]))[0] + 1)).astype(np.uint32)

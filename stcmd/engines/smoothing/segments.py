@@ -6,6 +6,7 @@ about its own centre, and then moved to the point of every window that holds it.
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -69,6 +70,8 @@ def _fit(
     binomials = np.array([[math.comb(j, i) for i in steps] for j in steps], dtype=np.float64)
     gaps = np.maximum(steps[:, None] - steps, 0)
     gain, work = np.abs(shapes).sum(axis=1).max(), np.empty((degree + 3, degree + 2))
+    by_shape = _weighing(shapes, len(steps), degree)
+    by_square = _weighing(squares if variances else shapes, len(steps), degree)
     for i, width in enumerate(np.broadcast_to(smoothing.bandwidth, at.shape)):
         held = spans[i, 0] + np.flatnonzero(segments.counts[spans[i, 0] : spans[i, 1]])
         rows, reach = segments.counts[held].sum(), kernel.limit * width
@@ -80,16 +83,22 @@ def _fit(
         moved = (segments.sums[held] * scales[:, None, None] ** steps) @ moves.transpose(0, 2, 1)
         pieces = np.searchsorted(edges[1:-1], offsets)
         moments = np.zeros((4, 2 * degree + 1))
-        moments[:3] = _weighed(moved, shapes[pieces], degree) / width
+        moments[:3] = (moved @ by_shape[pieces]).sum(axis=0) / width
         if variances:
-            moments[3] = _weighed(moved[:, :1], squares[pieces], degree) / width**2
+            moments[3] = (moved[:, :1] @ by_square[pieces]).sum(axis=0) / width**2
         weight, _, y_squared = moved[:, :, 0].sum(axis=0)
-        sizes = weight, gain / width, 1.0, np.sqrt(y_squared / weight), rows
-        solve_window(moments, sizes, reach, level, spread, variances, work, fits, trusted, i)
+        sizes = tuple(map(float, (weight, gain / width, 1, np.sqrt(y_squared / weight), rows)))
+        with suppress(ArithmeticError):  # memory views give Python's floats, which are quicker
+            solve_window(
+                moments.data, sizes, float(reach), level, spread, variances, work.data, fits,
+                trusted, i,
+            )  # fmt: skip
     return fits, trusted
 
 
-def _weighed(sums: Array, polynomials: Array, degree: int) -> Array:
-    """The segments' power sums added up, each weighted by its own polynomial."""
-    places = np.arange(2 * degree + 1)[:, None] + np.arange(polynomials.shape[1])
-    return np.einsum("skji,si->kj", sums[:, :, places], polynomials)
+def _weighing(polynomials: Array, length: int, degree: int) -> Array:
+    """For each polynomial, the matrix from `length` power sums to the moments that it weights."""
+    matrices = np.zeros((len(polynomials), length, 2 * degree + 1))
+    for j in range(2 * degree + 1):
+        matrices[:, j : j + polynomials.shape[1], j] = polynomials
+    return matrices
