@@ -16,7 +16,7 @@ from stcmd.data.files.imported import Imported, check_table_size, lines_named
 from stcmd.data.files.records import TEXT_TYPE, Dialect, Record, regular_columns, split_records
 from stcmd.errors import StataError
 
-PIECE_LENGTH = 1 << 23  # bytes; one odd row sends only its own piece the slow way
+PIECE_LENGTH = 1 << 21  # bytes; one odd row sends only its own piece the slow way
 
 
 def filled(column: pa.ChunkedArray) -> Array:
@@ -74,7 +74,7 @@ class Body:
                     return
 
         bounds = [start]
-        length = PIECE_LENGTH * min(1 + self.width // 1024, 8)  # Python works once for each column
+        length = PIECE_LENGTH * min(1 + self.width // 32, 32)  # Python works once for each column
         while bounds[-1] < len(text):
             bounds.append(text.find(b"\n", bounds[-1] + length) + 1 or len(text))
         if len(bounds) > 2:
