@@ -36,6 +36,7 @@ from stcmd.language.parsing.options import TEXT, choice, integer, raw, read_opti
 from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
+from stcmd.memory import require_memory
 from stcmd.output.layouts.model_header import count_text
 
 
@@ -62,9 +63,14 @@ _ADJUST = Option("BIASadj", "regress away the differences left in these", raw("v
 _METRIC = Option(
     "Metric", "the distance", choice("MAHAlanobis", "IVARiance", "EUCLidean"), "mahalanobis"
 )
+_BYTES_PER_UNIT = 200
 _METRICS = {"mahalanobis": "Mahalanobis", "ivariance": "ivariance", "euclidean": "Euclidean"}
 _OPTIONS = [*EFFECTS, _MATCHES, _CALIPER, _VCE, _GENERATE, OSAMPLE, CONTROL, TREATED]
-_SHARED: Syntax = {**SYNTAX, "notes": "The standard errors are those of Abadie and Imbens."}
+_SHARED: Syntax = {
+    **SYNTAX,
+    "weights": ("fweight",),
+    "notes": "The standard errors are those of Abadie and Imbens.",
+}
 
 
 @command(
@@ -131,14 +137,22 @@ def _by_covariates(workspace: Workspace, call: Call) -> None:
         raise StataError(198, "invalid syntax", "the variables to match on follow the outcome")
     study = Study.read(call, models, Vce("robust"), [*exact, *adjusters])
     study.require_two_levels()
-    columns, x = _values(study, models[0].terms)
-    cells = np.unique(_values(study, exact)[1], axis=1, return_inverse=True)[1] if exact else None
+    units = _units(study)
+    columns, x = _values(study, models[0].terms, units)
+    cells = (
+        np.unique(_values(study, exact, units)[1], axis=1, return_inverse=True)[1]
+        if exact
+        else None
+    )
     coordinates = np.vstack([scaled(x, call[_METRIC]), np.zeros(x.shape[1])])
     space = Space.of(coordinates, None if cells is None else cells.ravel())
     # nn() counts the row itself in psmatch, but not here.
     within = call[_VCE] and call[_VCE] + 1
-    matching = _matching(study, space, within, _values(study, adjusters)[1] if adjusters else None)
-    balancing = Balancing.of(study, columns, matching.weights(), None, "Matched")
+    to_adjust = _values(study, adjusters, units)[1] if adjusters else None
+    matching = _matching(study, units, space, within, to_adjust)
+    balancing = Balancing.of(
+        study, columns, np.bincount(units, matching.weights()), None, "Matched"
+    )
     about = {"metric": call[_METRIC], "emvarlist": call[_EXACT], "bavarlist": call[_ADJUST]}
     _post(study, matching, 0.0, TreatmentRecord(study.levels, balancing), about)
     advise(workspace, study.disjoint_advice(columns), "e")
@@ -154,37 +168,53 @@ def _by_score(workspace: Workspace, call: Call) -> None:
     assignment = Assignment.fit(study, 459)
     if name := call[OSAMPLE]:
         workspace.data.drop([name])
-    regressors, p = assignment.equations[0].regressors, assignment.propensities[1]
-    matching = _matching(study, Space.of(p[None]), call[_VCE])
-    z = np.vstack([regressors.design.to_array(), *[np.ones(len(p))] * regressors.constant])
-    density = link_named(assignment.model.name).slope(assignment.indexes[0])
+    units = _units(study)
+    regressors, p = assignment.equations[0].regressors, assignment.propensities[1, units]
+    matching = _matching(study, units, Space.of(p[None]), call[_VCE])
+    z = np.vstack(
+        [regressors.design.to_array()[:, units], *[np.ones(len(p))] * regressors.constant]
+    )
+    density = link_named(assignment.model.name).slope(assignment.indexes[0, units])
     more = score_adjustment(matching, z, p, density, assignment.likelihood_fit.working_bread)
-    balancing = assignment.balancing(matching.weights(), "Matched")
+    balancing = assignment.balancing(np.bincount(units, matching.weights()), "Matched")
     record = TreatmentRecord(study.levels, balancing, (), assignment.predictors)
     _post(study, matching, more, record, {"tmodel": assignment.model.name})
 
 
-def _values(study: Study, terms: Sequence[Term]) -> tuple[list[Column], Array]:
+def _units(study: Study) -> Array:
+    """The row of each unit to match: a row with a frequency weight stands for several."""
+    sampling = study.rows.sampling
+    if sampling.replicated and study.call[_GENERATE]:
+        raise StataError(198, "option generate() not allowed with weights", "expand the data first")
+    require_memory(int(_BYTES_PER_UNIT * sampling.nobs), "matching")
+    return np.repeat(np.arange(len(sampling.weights)), sampling.weights.astype(np.intp))
+
+
+def _values(study: Study, terms: Sequence[Term], units: Array) -> tuple[list[Column], Array]:
     rows = study.rows
     columns = [c for c in expand(terms, rows.data, rows.sample.rows) if not c.status]
-    return columns, np.array(list(map(rows.column_values, columns))).reshape(-1, rows.sample.count)
+    values = [rows.column_values(column)[units] for column in columns]
+    return columns, np.array(values).reshape(-1, len(units))
 
 
-def _matching(study: Study, space: Space, within: int, adjusters: Array | None = None) -> Matching:
+def _matching(
+    study: Study, units: Array, space: Space, within: int, adjusters: Array | None = None
+) -> Matching:
     call = study.call
     least = max(call[_MATCHES], within, 2)
-    if np.bincount(study.treatment).min() < least:
+    if np.bincount(study.treatment[units]).min() < least:
         raise StataError(2001, "insufficient observations", f"each treatment needs {least}")
     matching = Matching(
         space,
-        study.y(),
-        study.treatment,
+        study.y()[units],
+        study.treatment[units],
         bool(study.treated),
         call[_MATCHES],
         within,
         adjusters,
     )
-    study.require_overlap(matching.unmatched(call[_CALIPER]), "have too few matches", 459)
+    unmatched = np.bincount(units, matching.unmatched(call[_CALIPER])) > 0
+    study.require_overlap(unmatched, "have too few matches", 459)
     return matching
 
 

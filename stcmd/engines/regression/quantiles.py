@@ -7,6 +7,7 @@ from scipy import special
 from scipy.linalg import null_space
 
 from stcmd.arrays import Array
+from stcmd.cores import blas_threads
 from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.engines.design import Design
 from stcmd.engines.linear_algebra import OrderedCholesky
@@ -30,7 +31,11 @@ def check_loss(residuals: Array, weights: Array, quantile: float) -> float:
 
 
 def quantile_fit(x: Regressors, y: Array, weights: Array, quantile: float) -> QuantileFit:
-    return _fit_to_near_rows(x, y, weights, quantile) or _fit_to_all_rows(x, y, weights, quantile)
+    if len(y) >= _MANY_ROWS:
+        with blas_threads(1):  # its many small products are not worth waking a thread for
+            if pooled := _fit_to_near_rows(x, y, weights, quantile):
+                return pooled
+    return _fit_to_all_rows(x, y, weights, quantile)
 
 
 def _fit_to_near_rows(
@@ -42,7 +47,7 @@ def _fit_to_near_rows(
     every row lies on the side that it was counted on.
     """
     count = int((x.width * len(y)) ** (2 / 3))
-    if not x.constant or len(y) < max(4 * count, _MANY_ROWS):
+    if not x.constant or 4 * count > len(y):
         return None
     drawn = np.sort(np.random.default_rng(0).choice(len(y), count, replace=False))
     sample = _of_columns(x, x.design.take_rows(drawn).to_array(), weights[drawn])

@@ -224,3 +224,20 @@ def test_few_events(stata, data, model):
 def test_treatment_groups_that_lie_apart(stata, data, estimator):
     shown = stata(f"generate q = hit + z1 / 100\nteffects {estimator} (y x q) (hit)")
     assert "range of q" in shown
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        "nnmatch (y x d) (hit) {}, biasadj(x) ematch(level) nneighbor(2)",
+        "psmatch (y) (hit x d) {}, atet",
+    ],
+)
+def test_matching_with_frequency_weights_is_that_of_the_expanded_data(stata, data, model):
+    def results(weight):
+        balance = stata(f"quietly teffects {model.format(weight)}\ntebalance summarize")
+        return balance, pytest.approx([stata.matrix(m)[0, 0] for m in ("e(b)", "e(V)")], 1e-6)
+
+    balance, estimates = results("[fweight = f]")
+    stata("expand f")
+    assert (balance, estimates.expected) == results("")
