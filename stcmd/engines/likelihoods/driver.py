@@ -84,7 +84,7 @@ def maximum_likelihood(
     coefficients = _without_slopes(surface) if start is None else start
     top = climb(surface, coefficients, coefficients, most_iterations)
     gain = float(top.next_step @ surface.gradient)
-    coefficients = _polished(surface, top)
+    coefficients = _polished(surface, top, gain)
     indexes = equations.times(coefficients)
     indexes += offsets
     variance = bread = inverse(scale * surface.information)
@@ -206,10 +206,11 @@ def _tally(y: Array, weights: Array) -> tuple[Array, Array] | None:
     return np.flatnonzero(totals).astype(y.dtype), totals[totals != 0]
 
 
-def _polished(surface: _Surface, top: Ascent) -> Array:
+def _polished(surface: _Surface, top: Ascent, gain: float) -> Array:
     """The coefficients after one more step, where that comes nearer to Stata."""
-    step = top.next_step
-    if surface.likelihood.follows_stata or not top.converged or step @ surface.gradient <= 1e-16:
+    if surface.likelihood.follows_stata or not top.converged or gain <= 1e-16:
         return top.coefficients
-    surface.newton_step(top.coefficients + step)
-    return top.coefficients + step
+    coefficients = top.coefficients + top.next_step
+    if gain > 1e-18 * surface.weights.sum():  # a smaller step leaves the information as it is
+        surface.newton_step(coefficients)
+    return coefficients

@@ -241,3 +241,12 @@ def test_matching_with_frequency_weights_is_that_of_the_expanded_data(stata, dat
     balance, estimates = results("[fweight = f]")
     stata("expand f")
     assert (balance, estimates.expected) == results("")
+
+
+def test_many_blocks_of_rows_give_the_fit_of_their_frequency_weights(stata, data):
+    model = "nbreg counts x d {}, exposure(span) vce(cluster g)"
+    stata(model.format("[fweight = 160]"))
+    b, variance = stata.matrix("e(b)"), stata.matrix("e(V)")
+    stata("expand 160\n" + model.format(""))
+    assert stata.matrix("e(b)") == pytest.approx(b, 1e-7)
+    assert stata.matrix("e(V)") == pytest.approx(variance, 1e-6)
