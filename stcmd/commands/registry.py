@@ -12,6 +12,24 @@ from stcmd.language.interpreter import CommandTable
 from stcmd.language.parsing.words import abbreviates
 
 _DECLARATION = re.compile(rb'(?:^@?|^    )command\(\s*"([^"]+)"', re.MULTILINE)
+# Older names, and the community's quicker twins of commands that are quick here anyway.
+SYNONYMS = {"!": "shell", "chdir": "cd", "levels": "levelsof", "means": "ameans", "sw": "stepwise"}
+SYNONYMS |= {"jknife": "jackknife", "bstrap": "bootstrap", "hashsort": "gsort", "fsort": "sort"}
+SYNONYMS |= {f"f{name}": name for name in ("collapse", "egen", "isid", "levelsof")}
+SYNONYMS |= {
+    f"g{name}": name
+    for name in [
+        "collapse",
+        "contract",
+        "distinct",
+        "duplicates",
+        "egen",
+        "isid",
+        "levelsof",
+        "reshape",
+        "unique",
+    ]
+} | {"fastxtile": "xtile", "fasterxtile": "xtile"}
 _SUBCOMMAND = re.compile(r"\s+(\w+)(\s*=|\[)?")
 
 
@@ -78,7 +96,7 @@ def _unknown(name: str) -> StataError:
 @lru_cache(maxsize=1024)
 def _family(name: str) -> dict[str, str]:
     """The spellings that a first word may stand for, by subcommand. A full name wins."""
-    name = "shell" if name == "!" else name
+    name = SYNONYMS.get(name, name)
     heads = [(*spelling.partition(" ")[::2], spelling) for spelling in modules_by_spelling()]
     matches = [head for head in heads if head[0].lower() == name]
     if not matches and not refusal(name, abbreviated=False):

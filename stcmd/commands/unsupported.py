@@ -10,35 +10,24 @@ _BY_REASON = {
         svy svyset svydescribe mi st stbase stci stcox stcoxkm stcrreg stcurve stdescribe stfill
         stgen stintcox stintreg stir stjoin stmc stmh stphplot stptime strate streg sts stset
         stsplit stsum stvary ltable""",
-    "margins, dydx() does the same work": "mfx",
     "esttab, outreg2 and etable write tables of estimates": "asdoc outreg",
     "community-contributed commands are out of scope": """
-        avar balancetable binscatter binscatter2 binsreg boottest carryforward cem cibar cmogram
-        csdid cvlasso ddml did_imputation did_multiplegt egenmore erepost
-        eventstudyinteract fcollapse fs gcollapse gegen geodist glevelsof
-        gquantiles grstyle gtools heatplot iebaltab ieboilstart ivlasso
-        kountry labmask lasso2 listtex logout maptile missings mmerge oaxaca parmest
-        pdslasso ppmlhdfe psmatch2 pstest rangestat ranktest rddensity
-        reclink regsave ritest rlasso shp2dta spmap sumstats synth
-        tab2xl table1 table1_mc tabout texsave univar winsor""",
+        avar bacondecomp balancetable binscatter2 binsreg boottest catplot cem cibar cmogram
+        csdid cvlasso ddml did_imputation did_multiplegt egenmore erepost eventstudyinteract
+        fitstat frause fs geodist gquantiles gtools heatplot iebaltab ivlasso jive kountry
+        lasso2 listcoef listtex logout maptile mat2txt mmerge oaxaca parmest pdslasso ppmlhdfe
+        psmatch2 pstest rangestat ranktest rddensity reclink regsave ritest rlasso sencode
+        shp2dta spmap sumstats synth tab2xl table1 table1_mc tabout texsave univar xtabond2""",
     "": """
-        alpha ameans arch arima betareg binreg biprobit bitest
-        boxcox bsqreg canon cc cci clogit cloglog
-        cluster cmdlog cnsreg constraint corrgram cs csi dfuller
-        dotplot dyndoc eivreg etregress FACtor fmm fp fracreg
-        fvset gmm gsem heckprobit hetprobit hetregress icc
-        intreg ir iri ivprobit ivtobit kap
-        labelbook ladder lnskew0
-        manova mcc mds meglm melogit menbreg meologit mepoisson meprobit meta mhodds
-        mixed ml mprobit mvreg nestreg nl nlogit nnmatch
-        nptrend odbc pca pcorr
-        putdocx putpdf
-        reg3 roccomp roctab rolling rotate rreg
-        sampsi sem sfrancia snapshot
-        sqreg stem stepwise suest sureg tabodds
-        translate truncreg tssmooth unicode
-        var varsoc vec winexec zinb zip ztest
-        datasignature expandcl query """,
+        acprplot adjust alpha arch arima betareg binreg biprobit bitest blogit boxcox bsqreg
+        canon cc cci checksum clogit cloglog cluster cnreg cprplot cs csi dfgls dotplot dyndoc
+        eivreg esize etregress expandcl FACtor fmm fp fracreg gladder gmm gsem heckprobit
+        hetprobit hetregress icc intreg ir iri ivprobit ivtobit kap ladder lnskew0 lsens lv
+        manova mcc mds meglm melogit menbreg meologit mepoisson meprobit meta mhodds mixed ml
+        mprobit mvreg nl nlogit nnmatch nptrend odbc pperron putdocx putpdf qqplot quantile
+        roccomp roctab rolling rotate sampsi sem serrbar sfrancia snapshot spikeplot sqreg stem
+        symplot tabodds truncreg tsfilter tsreport unicode var vargranger varsoc vec winexec
+        zinb zip ztest""",
 }
 
 

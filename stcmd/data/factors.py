@@ -17,6 +17,7 @@ from stcmd.data.variable import ALL_ROWS, Rows
 from stcmd.errors import StataError
 
 MOST_COLUMNS = 120_000
+SET_BASE = "fv_base"  # the characteristic in which fvset keeps a variable's base
 ANCILLARY = "/"  # the equation of parameters that multiply no variable, such as cut points
 
 
@@ -117,7 +118,7 @@ def expand(
     """
     factors = [factor for term in terms for factor in term if factor.categorical]
     coded = {name: _levels(data, name, rows) for name in {factor.name for factor in factors}}
-    base_of = _base_levels(factors, coded) if bases else {}
+    base_of = _base_levels(factors, coded, data) if bases else {}
     shapes = {_shape(term) for term in terms} | ({()} if constant else set())
     columns: dict[object, Column] = {}
     for term in terms:
@@ -166,7 +167,7 @@ def _levels(data: Dataset, name: str, rows: Rows) -> tuple[Array, Array]:
     return present.astype(np.int64), codes
 
 
-def _base_levels(factors: list[Factor], coded: _Coded) -> dict[str, int | None]:
+def _base_levels(factors: list[Factor], coded: _Coded, data: Dataset) -> dict[str, int | None]:
     """One base per variable: a base set in one term holds in all of them."""
     bases: dict[str, int | None] = {}
     for name, (levels, codes) in coded.items():
@@ -174,7 +175,9 @@ def _base_levels(factors: list[Factor], coded: _Coded) -> dict[str, int | None]:
         rules = {factor.base for factor in own} - {None}
         if len(rules) > 1:
             raise StataError(198, f"{name}:  factor variable base category conflict")
-        rule = rules.pop() if rules else "first" if any(f.levels is None for f in own) else "none"
+        kept = data.characteristics.get(name, {}).get(SET_BASE, "first")
+        usual = int(kept) if kept.isdecimal() else kept
+        rule = rules.pop() if rules else usual if any(f.levels is None for f in own) else "none"
         if rule == "none" or not levels.size:
             bases[name] = None
         elif isinstance(rule, int):

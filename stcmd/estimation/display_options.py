@@ -10,7 +10,7 @@ from stcmd.data.formats import parse_format
 from stcmd.language.binding import Call
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import unquote
-from stcmd.language.parsing.options import LEVEL, choice, integer
+from stcmd.language.parsing.options import LEVEL, choice, find_option, integer
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.coefficient_stub import LevelLabel, StubStyle
 from stcmd.output.layouts.coefficients import TableStyle
@@ -68,7 +68,10 @@ def with_defaults(call: Call) -> dict[str, Any]:
     defaults = call.workspace.state(DisplayDefaults).options
     if call.options.get("baselevels") is not None:
         defaults = {**defaults, "allbaselevels": None}
-    return defaults | {name: value for name, value in call.options.items() if value is not None}
+    typed = (find_option(each, call.command.options) for each in call.arguments.options)
+    unset = defaults.keys() - {found[0].name for found in typed if found}
+    given = {name: value for name, value in call.options.items() if value is not None}
+    return given | {name: defaults[name] for name in unset}
 
 
 def stub_style(options: Mapping[str, Any]) -> StubStyle:

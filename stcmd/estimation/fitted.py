@@ -127,6 +127,7 @@ class FittedModel(ModelRecord):
 
     has_exact_t: ClassVar[bool] = False  # whether margins of its index take t in place of z
     counts_missing: ClassVar[bool] = True  # whether predict says how many values are missing
+    predicts_first_few: ClassVar[bool] = False  # whether predict may stop short of `each_outcome`
 
     @abstractmethod
     def predictions(self, e: Estimates) -> Sequence[Prediction]:
@@ -208,10 +209,10 @@ class Request:
 
 
 def fitted_model(e: Estimates, needed_by: str = "predict") -> FittedModel:
-    if "b" not in e.matrices:
-        raise no_estimates()
     if isinstance(e.detail, FittedModel):
         return e.detail
+    if "b" not in e.matrices:
+        raise no_estimates()
     if "depvar" not in e.macros or not e.columns:
         name = e.macros.get("cmd", "this command")
         raise StataError(321, f"{needed_by} is not allowed after {name}")

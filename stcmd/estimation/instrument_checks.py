@@ -1,6 +1,6 @@
 """Checks of a fit with instruments: their strength, their validity, and the need for them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,10 +16,15 @@ from stcmd.errors import StataError
 from stcmd.estimation.auxiliary import FittedSample
 from stcmd.estimation.fitted import record_of
 from stcmd.estimation.models.instrumented import InstrumentedFit
+from stcmd.language.declaration import Option
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.coefficient_stub import fitted
 from stcmd.output.text import BAR, Table, result
+
+FORCE_NONROBUST = Option(
+    "forcenonrobust", "after a robust fit, also show what assumes i.i.d. errors"
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,10 @@ class InstrumentedSample:
         d, x, z = map(sample.values, (model.endogenous, exogenous, model.excluded))
         names = [column.name for column in model.endogenous]
         return InstrumentedSample(sample, names, d, x, z, "vcetype" in workspace.e.macros)
+
+    def as_if_unadjusted(self) -> "InstrumentedSample":
+        plain = Sampling(self.sample.sampling.weights, self.sample.sampling.replicated)
+        return replace(self, sample=replace(self.sample, sampling=plain), robust=False)
 
     @property
     def nobs(self) -> float:
@@ -71,7 +80,8 @@ class InstrumentedSample:
         return partialled.all_excluded(residuals, wald=False)
 
 
-def show_first_stage(workspace: Workspace) -> None:
+def show_first_stage(workspace: Workspace, forced: bool) -> None:
+    """`forced` shows the Cragg-Donald statistic after a robust fit too."""
     own = InstrumentedSample.of(workspace, "estat firststage")
     sample, count, out = own.sample, len(own.excluded), workspace.out
     partialled = own.partialled(sample.sampling, own.robust)
@@ -109,7 +119,7 @@ def show_first_stage(workspace: Workspace) -> None:
     stored = {"singleresults": Matrix.of(rows, own.names, columns)}
     if several:
         stored["multiresults"] = Matrix.of(np.c_[shea], own.names, ["r2_shea"])
-    if own.robust:
+    if own.robust and not forced:
         workspace.r = Results(stored)
         return
     smallest = partialled.cragg_donald() * own.first_stage_freedom / count

@@ -28,7 +28,7 @@ from stcmd.estimation.variance import read_vce, variance_options
 from stcmd.language.advice import Advice, advise
 from stcmd.language.binding import Call
 from stcmd.language.declaration import By, Option, Syntax
-from stcmd.language.parsing.options import VARNAME, integer
+from stcmd.language.parsing.options import VARNAME, choice, integer
 from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.results import ModelRecord, Stored
 from stcmd.output.text import result
@@ -38,11 +38,13 @@ _MOST_NAMED = 4
 VCE = ("oim", "Robust")
 OFFSET = Option("OFFset", "include a variable with its coefficient fixed at 1", VARNAME)
 EXPOSURE = Option("Exposure", "include ln(varname) with its coefficient fixed at 1", VARNAME)
-ITERATE = Option("ITERate", "the most iterations", integer(0, 16_000), default=MOST_ITERATIONS)
+ITERATE = Option("ITERate", "the most iterations", integer(0, 16_000))
 MAXIMISING_OPTIONS: list[Option] = [
     *variance_options(VCE),
     Option("LOg", "show the iteration log", negatable=True),
     ITERATE,
+    Option("DIFficult", "accepted; steps are always safeguarded where the model is not concave"),
+    Option("TECHnique", "how to climb; always Newton-Raphson", choice("nr")),
 ]
 FITTING_OPTIONS: list[Option] = [NO_CONSTANT, OFFSET, *MAXIMISING_OPTIONS]
 SYNTAX: Syntax = {
@@ -128,11 +130,12 @@ def maximise(
 ) -> LikelihoodFit:
     """Fit the model, and print the iteration log."""
     offsets = np.array([np.broadcast_to(each.offset, rows.sample.count) for each in equations])
-    regressors = [each.regressors for each in equations]
+    regressors, settings = [each.regressors for each in equations], call.workspace.settings
+    most = next(n for n in (call[ITERATE], settings.maxiter, MOST_ITERATIONS) if n is not None)
     fit = maximum_likelihood(
-        likelihood, regressors, y, offsets, rows.sampling, rows.vce.robust, call[ITERATE], start
+        likelihood, regressors, y, offsets, rows.sampling, rows.vce.robust, most, start
     )
-    if log_by_default if call.options["log"] is None else call.options["log"]:
+    if log_by_default and settings.iterlog if call.options["log"] is None else call.options["log"]:
         call.workspace.out.line()
         for i, value in enumerate(fit.log_likelihoods):
             lead = f"Iteration {i}:".ljust(14) + f"{_criterion(rows).capitalize()} = "

@@ -30,7 +30,7 @@ from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
 from stcmd.output.transcript import Transcript
 
-NO_CONSTANT = Option("noCONStant", "fit no constant term")
+NO_CONSTANT = Option("noCONstant", "fit no constant term")
 CONSTANT = Column()
 MOST_REGRESSORS = 11_000
 _LARGEST_VALUE = 1e100  # sums of squares must not overflow

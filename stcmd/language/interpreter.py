@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -116,6 +116,8 @@ class Interpreter:
         finally:
             self._open_includes -= 1
 
+    command_log: Callable[[Statement], None] | None = None  # told of each typed command
+
     def run_lines(
         self, lines: Iterable[str], source: str = "", echo: bool = False, nostop: bool = False
     ) -> None:
@@ -124,6 +126,8 @@ class Interpreter:
             for statement in statements(lines, source):
                 if not echo and not self.invocation.program:
                     echo_to_logs(self.workspace.out, statement)
+                if self.command_log and not source:
+                    self.command_log(statement)
                 try:
                     self.run_statement(statement)
                     self.workspace.out.raise_postponed()

@@ -28,6 +28,8 @@ class Settings:
     type: str = "float"  # of new variables
     varabbrev: bool = True
     logtype: str = "smcl"
+    maxiter: int | None = None  # of likelihood models
+    iterlog: bool = True
     advice: bool = True  # whether notes on misleading results are printed
 
 

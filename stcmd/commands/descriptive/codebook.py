@@ -71,12 +71,20 @@ class _Column:
         Option("Problems", "only report constants, gaps in labels, stray blanks and the like"),
         Option("Mv", "show which variables are missing together"),
         Option("Notes", "show the notes of each variable"),
+        Option("Header", "start with the data's label and size"),
+        Option("All", "the same as header notes"),
     ],
     examples=["sysuse auto\ncodebook price foreign make", "sysuse auto\ncodebook, compact"],
 )
 def codebook(workspace: Workspace, call: Call) -> None:
     data, out, rows = workspace.data, workspace.out, call.sample().rows
     columns = (_Column(data[name], rows) for name in call.varlist)
+    call.options["notes"] |= call.options["all"]
+    if call.options["header"] or call.options["all"]:
+        out.line()
+        about = {"Label": data.label or "[none]", "Number of variables": f"{len(data.names):,}"}
+        for title, text in (about | {"Number of observations": f"{data.nobs:,}"}).items():
+            out.line(f"{title:>22}: ", result(text))
     if call.options["problems"]:
         out.table(problems_table(data, call.varlist, rows))
         if not (call.options["mv"] or call.options["notes"]):

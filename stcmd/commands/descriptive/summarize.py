@@ -55,7 +55,11 @@ class _Row:
     options=[
         Option("Detail", "add percentiles, extreme values, skewness and kurtosis"),
         Option("MEANonly", "print nothing, and store all but the variance"),
-        Option("Format", "show the statistics in each variable's display format"),
+        Option("Format", "show the statistics in each variable's format", negatable=True),
+        Option("vsquish", "leave out the blank rows around factor terms"),
+        Option("FVLABel", "show levels by their labels; the default", negatable=True, default=True),
+        Option("BASElevels", "show base levels; always so").also("ALLBASElevels"),
+        Option("noEMPTYcells", "leave out empty cells; always so"),
         Option("SEParator", "draw a rule after every # variables; 0 for none", integer(0), 5),
     ],
     notes="The varlist may hold factor terms and lags. r() describes the last variable.",
@@ -100,7 +104,7 @@ def summarize(workspace: Workspace, call: Call) -> None:
             table.add("    Variable ", BAR, heading)
         if not i or (options["separator"] and i % options["separator"] == 0):
             table.rule(13, len(heading))
-        elif row.term != term:
+        elif row.term != term and not options["vsquish"]:
             table.add(" " * 13, BAR)
         for line in _term_lines(row.term) if row.term != term else []:
             table.add(line.rjust(12) + " ", BAR)
@@ -126,16 +130,16 @@ def _rows(data: Dataset, call: Call, sample: Sample) -> Iterator[_Row]:
         for column in expand([term], data, sample.rows, bases=False):
             values = column.values(data, sample.rows)
             moments = weighted_moments(values, ~np.isnan(values), sample)
-            if levels := _level_labels(data, column):
+            if levels := _level_labels(data, column, call.options["fvlabel"]):
                 yield _Row(levels[:11] + " ", column.name, moments, term=name)
             else:
                 *above, last = _term_lines(name)
                 yield _Row(last, column.name, moments, term="".join(above) or " ")
 
 
-def _level_labels(data: Dataset, column: Column) -> str:
+def _level_labels(data: Dataset, column: Column, labelled: bool) -> str:
     indicators = [part for part in column.parts if part.level is not None]
-    labels = [data.label_of(data[part.name], part.level or 0) for part in indicators]
+    labels = [data.label_of(data[p.name], p.level or 0) if labelled else None for p in indicators]
     texts = [label or str(part.level) for label, part in zip(labels, indicators, strict=True)]
     joined = ("#" if any(labels) else " ").join(texts)
     return joined if len(joined) <= 11 else joined[:9] + ".."

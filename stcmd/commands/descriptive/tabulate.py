@@ -9,6 +9,7 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.commands.descriptive.association import TEST_OPTIONS
 from stcmd.commands.descriptive.counts import CELL_OPTIONS, print_one_way, print_two_way
+from stcmd.data.dataset import Dataset
 from stcmd.data.formats import format_value
 from stcmd.data.grouping import level_codes
 from stcmd.data.matrix import Matrix
@@ -147,7 +148,12 @@ def tab2(workspace: Workspace, call: Call) -> None:
     "tabi",
     "A two-way table from typed counts",
     usage="#11 #12 [...] \\ #21 #22 [...] [\\ ...]",
-    options=[_FREQ, *CELL_OPTIONS, *TEST_OPTIONS],
+    options=[
+        _FREQ,
+        *CELL_OPTIONS,
+        *TEST_OPTIONS,
+        Option("replace", "put the table in place of the data, as row, col and pop"),
+    ],
     notes="With no options, a 2 by 2 table gets Fisher's exact test and a larger one Pearson's.",
     stores=_TWO_WAY_STORES,
     examples=["tabi 30 18 \\ 38 14, chi2"],
@@ -159,6 +165,10 @@ def tabi(workspace: Workspace, call: Call) -> None:
     for word in (word for row in rows for word in row if not word.isdecimal()):
         raise StataError(7, f"'{word}' found where a count expected", culprit=word)
     counts = np.array(rows, dtype=np.float64)
+    if call.options["replace"]:
+        columns = (*(np.indices(counts.shape) + 1.0), counts)
+        named = zip(("row", "col", "pop"), columns, strict=True)
+        workspace.data = Dataset(Variable.of(name, own.ravel(), "long") for name, own in named)
     used = [np.flatnonzero(counts.sum(axis=1)), np.flatnonzero(counts.sum(axis=0))]
     counts = counts[np.ix_(*used)]
     if not counts.size:
@@ -168,7 +178,8 @@ def tabi(workspace: Workspace, call: Call) -> None:
         Axis(name, [str(i + 1) for i in places], 0)
         for name, places in zip(("row", "col"), used, strict=True)
     ]
-    usual = {} if call.arguments.options else {"exact" if counts.shape == (2, 2) else "chi2": 1}
+    is_asked = len(call.arguments.options) > call.options["replace"]
+    usual = {} if is_asked else {"exact" if counts.shape == (2, 2) else "chi2": 1}
     tests = print_two_way(workspace.out, axes, counts, call.options | usual)
     workspace.r = Results({"N": counts.sum(), "r": len(used[0]), "c": len(used[1])} | tests)
 

@@ -1,5 +1,7 @@
 """estat endogenous and estat overid, after ivregress."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from stcmd.arrays import Array
@@ -9,7 +11,7 @@ from stcmd.engines.sandwich import Sampling
 from stcmd.errors import StataError
 from stcmd.estimation.dependence import with_dependence
 from stcmd.estimation.fitted import record_of
-from stcmd.estimation.instrument_checks import InstrumentedSample
+from stcmd.estimation.instrument_checks import FORCE_NONROBUST, InstrumentedSample
 from stcmd.estimation.models.instrumented import GmmFit
 from stcmd.language.binding import Call
 from stcmd.language.command import command
@@ -36,10 +38,30 @@ def _show(out: Transcript, label: str, width: int, statistic: float, p: float) -
         "r(r_score), r(regF)": "the robust ones; r(p_r_score) and r(p_regF) their p-values",
         "r(C), r(p_C)": "the test after gmm",
     },
+    options=[FORCE_NONROBUST],
     examples=[_FIT + "estat endogenous"],
 )
 def endogenous(workspace: Workspace, call: Call) -> None:
-    own, out = InstrumentedSample.of(workspace, "estat endogenous"), workspace.out
+    _run_tests(call, _endogeneity, with_clusters=True)
+
+
+def _run_tests(
+    call: Call, test: Callable[[Workspace, InstrumentedSample], None], with_clusters: bool
+) -> None:
+    workspace = call.workspace
+    own = InstrumentedSample.of(workspace, call.command.name)
+    if not (call[FORCE_NONROBUST] and own.robust) or workspace.e.macros["estimator"] == "gmm":
+        test(workspace, own)
+        return
+    test(workspace, own.as_if_unadjusted())
+    plain, is_2sls = workspace.r.values, workspace.e.macros["estimator"] == "2sls"
+    if is_2sls and (with_clusters or own.sample.sampling.clusters is None):
+        test(workspace, own)
+    workspace.r = Results({**plain, **workspace.r.values})
+
+
+def _endogeneity(workspace: Workspace, own: InstrumentedSample) -> None:
+    out = workspace.out
     sample, count, errors = own.sample, len(own.endogenous), own.first_stage_errors()
     sample.residuals()
     if workspace.e.macros["estimator"] == "liml":
@@ -125,10 +147,15 @@ def _overid_of_the_fit(workspace: Workspace, own: InstrumentedSample, tested: in
         "r(sargan), r(basmann), r(score), r(df)": "the tests; r(p_sargan) and so on their p-values",
         "r(ar), r(HansenJ)": "those after liml and gmm",
     },
+    options=[FORCE_NONROBUST],
     examples=[_FIT + "estat overid"],
 )
 def overid(workspace: Workspace, call: Call) -> None:
-    own, out = InstrumentedSample.of(workspace, "estat overid"), workspace.out
+    _run_tests(call, _overidentification, with_clusters=False)
+
+
+def _overidentification(workspace: Workspace, own: InstrumentedSample) -> None:
+    out = workspace.out
     sample, tested = own.sample, len(own.excluded) - len(own.endogenous)
     if not tested:
         raise StataError(498, "no overidentifying restrictions")

@@ -26,7 +26,7 @@ _RHS = Option("Rhs", "use powers of the regressors, not of the fitted values")
 _WHITE = Option("WHite", "also show White's test on its own")
 _OVTEST: Syntax = {"options": [_RHS], "stores": {"r(F), r(df), r(df_r), r(p)": "the test"}}
 _IMTEST: Syntax = {
-    "options": [_WHITE],
+    "options": [_WHITE, Option("Preserve", "accepted; the data never change")],
     "stores": {"r(chi2_h), r(df_h)": "heteroskedasticity; _s skewness, _k kurtosis, _t in all"},
 }
 

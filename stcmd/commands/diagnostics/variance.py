@@ -14,6 +14,7 @@ from stcmd.estimation.models.linear import LeastSquaresModel
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option, Syntax
+from stcmd.language.parsing.options import one_of
 from stcmd.language.parsing.varlists import parse_terms
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
@@ -26,6 +27,7 @@ _HETTEST: Syntax = {
     "usage": "[varlist]",
     "options": [
         Option("Rhs", "let the variance depend on the regressors"),
+        Option("NOrmal", "assume normal errors; the default"),
         Option("IId", "do not assume normal errors: the N*R-squared version"),
         Option("FStat", "do not assume normal errors: the F version"),
     ],
@@ -89,8 +91,7 @@ def _cell(value: float, width: int, decimals: int) -> str:
 @command("hettest", "The older name of estat hettest", examples=[FIT + "hettest"], shared=_HETTEST)
 def hettest(workspace: Workspace, call: Call) -> None:
     slopes, e, options = _last_regression(workspace, call)[1], workspace.e, call.options
-    if options["iid"] and options["fstat"]:
-        raise StataError(198, "options iid and fstat may not be combined")
+    one_of(options, "normal", "iid", "fstat")
     if "wtype" in e.macros or "clustvar" in e.macros:
         raise StataError(498, "hettest is not supported after weights or clusters")
     data = workspace.data

@@ -171,6 +171,37 @@ def cii_variances(workspace: Workspace, call: Call) -> None:
     _report(call, {"": _variance(call, count, variance, rest[0] if rest else None)})
 
 
+_OLDER = [Option("Binomial", "for proportions"), _POISSON, _EXPOSURE, *_BINOMIAL]
+
+
+@command(
+    "ci",
+    "The form before Stata 14.1: means, or with binomial proportions",
+    _ON_DATA,
+    weights=["aweight", "fweight"],
+    options=[*_OLDER, _SEPARATOR, LEVEL],
+    examples=["sysuse auto\nci mpg\nci foreign, binomial"],
+)
+def ci_older(workspace: Workspace, call: Call) -> None:
+    is_binomial = call.options["binomial"] or any(call[method] for method in _BINOMIAL)
+    if is_binomial and (call[_POISSON] or call.sample().weight_kind == "aweight"):
+        raise StataError(198, "binomial may not be combined with poisson or aweights")
+    (ci_proportions if is_binomial else ci_means)(workspace, call)
+
+
+@command(
+    "cii",
+    "The form before Stata 14.1: three numbers for a mean, and two for a proportion",
+    usage="#obs #mean #sd | #obs #successes | #exposure #events",
+    options=[option for option in _OLDER if option is not _EXPOSURE] + [LEVEL],
+    examples=["cii 166 19509 4379", "cii 10 1, wilson"],
+)
+def cii_older(workspace: Workspace, call: Call) -> None:
+    is_binomial = call.options["binomial"] or any(call[method] for method in _BINOMIAL)
+    is_binomial |= len(call.arguments.body.split()) == 2 and not call[_POISSON]
+    (cii_proportions if is_binomial else cii_means)(workspace, call)
+
+
 def _typed(call: Call, *kinds: str) -> Sequence[float]:
     words, numbers = call.arguments.body.split(), []
     if len(words) != len(kinds):

@@ -1,6 +1,7 @@
 """egen's statistics of an expression, over all rows or within groups."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from stcmd.data.storage import counting_type, smallest_type
 from stcmd.errors import StataError
 from stcmd.language.declaration import Option
 from stcmd.language.expressions.values import is_text
-from stcmd.language.parsing.options import integer, real
+from stcmd.language.parsing.options import NUMLIST, integer, raw, real
 
 _MISSING = Option("Missing", "treat missing values like any other")
 _PLAIN_STATISTICS: dict[str, tuple[str, Callable[[GroupedValues], Array]]] = {
@@ -32,6 +33,8 @@ _PLAIN_STATISTICS: dict[str, tuple[str, Callable[[GroupedValues], Array]]] = {
     "mad": ("median absolute deviation from the median", GroupedValues.median_deviation),
     "mdev": ("mean absolute deviation from the mean", GroupedValues.mean_deviation),
     "skew": ("skewness", lambda x: ratio(x.central_moment(3), x.central_moment(2) ** 1.5)),
+    "var": ("variance", lambda x: x.sd() ** 2),
+    "semean": ("standard error of the mean", lambda x: ratio(x.sd(), np.sqrt(x.count))),
     "kurt": ("kurtosis", lambda x: ratio(x.central_moment(4), x.central_moment(2) ** 2)),
 }
 
@@ -196,3 +199,36 @@ def _seq(request: Request) -> Generated:
         steps = steps % (abs(last - first) + 1) * (1 if last >= first else -1)
     values = (first + steps).astype(np.float64)
     return Generated(values, storage=smallest_type(values))
+
+
+@function(
+    "wtmean", "exp", "weighted mean", Option("Weight", "the weights", raw("exp"), "1"), by=True
+)
+def _weighted_mean(request: Request) -> Array:
+    weights = replace(request, argument=request.options["weight"]).numbers
+    values = np.where(weights < MISSING, request.numbers, MISSING)
+    grouped = GroupedValues(values, request.groups, np.where(weights < MISSING, weights, 0))
+    return grouped.mean[request.groups.codes]
+
+
+@function("nvals", "varname", "number of distinct values", _MISSING, by=True)
+def _distinct_values(request: Request) -> Generated:
+    present = ~request.variable.is_missing()[request.rows] | request.options["missing"]
+    counts = np.bincount(_cells(request, present)[1], minlength=request.groups.count)
+    values = np.where(present, counts[request.groups.codes], np.nan)
+    return Generated(values, storage=counting_type(counts))
+
+
+@function(
+    "xtile",
+    "varname",
+    "quantile category, as from xtile",
+    Option("Nquantiles", "how many", integer(2), default=2),
+    Option("Percentiles", "where to cut", NUMLIST),
+    by=True,
+)
+def _quantile_category(request: Request) -> Array:
+    grouped, count = _grouped(request), request.options["nquantiles"]
+    percents = request.options["percentiles"] or [100 * i / count for i in range(1, count)]
+    values, codes = _with_nan(request), request.groups.codes
+    return 1 + 0 * values + sum(values > grouped.percentile(p)[codes] for p in percents)

@@ -21,6 +21,7 @@ from stcmd.language.workspace import Workspace
 from stcmd.resources import bundled
 
 _STATA_PRESS = "https://www.stata-press.com/data/r19"
+_BOSTON_COLLEGE = "http://fmwww.bc.edu/ec-p/data/wooldridge"
 _REPLACE = Option("replace", "the same as clear")
 _NOLABEL = Option("NOLabel", "do not load the value labels")
 
@@ -113,6 +114,22 @@ def webuse(workspace: Workspace, call: Call) -> None:
         raise StataError(198, "invalid file specification")
     data = read_named_dta(f"{workspace.state(WebSource).address}/{name}")
     _install(workspace, data, call.options["nolabel"])
+
+
+@command(
+    "bcuse",
+    "Download and load one of Wooldridge's data sets from Boston College",
+    usage="name",
+    options=[CLEAR, Option("NODesc", "do not describe it")],
+    notes="It needs a network, unless the working folder has a .dta file of that name.",
+)
+def bcuse(workspace: Workspace, call: Call) -> None:
+    protect_unsaved_data(workspace, call)
+    path = file_path(call.arguments.body, ".dta")
+    source = str(path) if path.is_file() else f"{_BOSTON_COLLEGE}/{path.name.lower()}"
+    _install(workspace, read_named_dta(source))
+    if not call.options["nodesc"]:
+        workspace.interpreter.execute("describe")
 
 
 @command(

@@ -13,7 +13,7 @@ from stcmd.data.variable import abbreviate
 from stcmd.engines.inference.model import Role
 from stcmd.engines.inference.weak_instruments import WEAK_F, AndersonRubin, first_stage_f
 from stcmd.errors import StataError
-from stcmd.estimation.instrument_checks import show_first_stage
+from stcmd.estimation.instrument_checks import FORCE_NONROBUST, show_first_stage
 from stcmd.estimation.models.instrumented import InstrumentedFit
 from stcmd.language.binding import Call
 from stcmd.language.command import command
@@ -45,11 +45,12 @@ def _endogenous(workspace: Workspace, call: Call) -> tuple[FullInference, dict[s
         "r(table)": "F, its smallest value, and the least and most instruments in a fold",
         "r(singleresults), r(mineig)": "after ivregress, the table and the Cragg-Donald statistic",
     },
+    options=[Option("all", "show the statistics of each variable; always so"), FORCE_NONROBUST],
     examples=[_EXAMPLE + "estat firststage"],
 )
 def firststage(workspace: Workspace, call: Call) -> None:
     if isinstance(workspace.e.detail, InstrumentedFit):
-        show_first_stage(workspace)
+        show_first_stage(workspace, call[FORCE_NONROBUST])
         return
     record, places = _endogenous(workspace, call)
     out, found, plan = workspace.out, record.found, record.specification.plan

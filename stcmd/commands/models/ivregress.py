@@ -34,7 +34,7 @@ from stcmd.language.workspace import Workspace
 
 _VCE = ("UNadjusted", "Robust", "hac")
 _REPORTING = [FIRST, EFORM]
-_SMALL = Option("small", "correct for degrees of freedom, and report t and F")
+_SMALL = Option("SMall", "correct for degrees of freedom, and report t and F")
 _WEIGHTING = Option(
     "WMATrix", "with gmm: robust, the default, unadjusted, cluster clustvar or hac", raw("type")
 )

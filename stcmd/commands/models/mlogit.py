@@ -34,7 +34,9 @@ from stcmd.language.parsing.options import TEXT
 from stcmd.language.results import Estimates, Stored
 from stcmd.language.workspace import Workspace
 
-_BASE = Option("Baseoutcome", "the outcome to compare with; the default is the commonest", TEXT)
+_BASE = Option(
+    "Baseoutcome", "the outcome to compare with; the default is the commonest", TEXT
+).also("BASECategory")
 _RATIOS = Option("RRr", "show relative-risk ratios")
 
 

@@ -1,7 +1,5 @@
 """qreg: quantile regression."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from stcmd.arrays import Array
@@ -15,8 +13,7 @@ from stcmd.engines.sandwich import Sampling, residual_sandwich
 from stcmd.errors import StataError
 from stcmd.estimation.display import show_coefficients
 from stcmd.estimation.display_options import DISPLAY_OPTIONS
-from stcmd.estimation.fitted import ERROR_OF_PREDICTION, LINEAR_PREDICTION, Prediction
-from stcmd.estimation.models.linear import RESIDUALS, LinearModel, residuals
+from stcmd.estimation.models.linear import PlainLinearModel
 from stcmd.estimation.post import post_estimates
 from stcmd.estimation.run import run_estimator
 from stcmd.estimation.sample import CONSTANT, STORES, model_sample, report_dropped
@@ -28,7 +25,7 @@ from stcmd.language.declaration import By, Option
 from stcmd.language.parsing.arguments import parse_arguments
 from stcmd.language.parsing.options import choice, one_of, raw, read_options, real
 from stcmd.language.parsing.varlists import parse_terms, split_depvar
-from stcmd.language.results import Estimates, Stored
+from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
 from stcmd.output.layouts.model_header import count_text, fixed_text, header
 from stcmd.output.text import as_line, result
@@ -48,15 +45,8 @@ _DENSITIES = [Option(name, "") for name in ("FITted", "RESidual")]
 _BANDWIDTHS = [Option(name, "") for name in ("HSheather", "BOfinger", "CHamberlain")]
 
 
-class QuantileModel(LinearModel):
+class QuantileModel(PlainLinearModel):
     has_exact_t = False
-
-    def predictions(self, e: Estimates) -> Sequence[Prediction]:
-        return [
-            LINEAR_PREDICTION,
-            ERROR_OF_PREDICTION,
-            Prediction(RESIDUALS, "Residuals", compute=residuals),
-        ]
 
 
 @command(

@@ -43,7 +43,8 @@ SUBGROUP_SYNTAX: Syntax = {
 
 def subgroup_options(vce: str = "analytic") -> list[Option]:
     shown = (o for o in DISPLAY_OPTIONS if o.name not in ("nopvalues", "pformat", "sformat"))
-    return [_OVER, *variance_options([vce]), *shown]
+    legend = Option("noLEGend", "leave out the legend of ratios")
+    return [_OVER, *variance_options([vce]), legend, *shown]
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,7 @@ def show_subgroups(
     amend: Callable[[CoefficientTable], CoefficientTable] = lambda model: model,
 ) -> None:
     workspace, heading = call.workspace, call.command.name.capitalize()
+    legend = () if call.options["nolegend"] else legend
     out, model = workspace.out, table_of_estimates(workspace, call)
     model = replace(model, depvar="", heading=heading, style=replace(model.style, tests=False))
     table = coefficient_table(amend(model), out.linesize)

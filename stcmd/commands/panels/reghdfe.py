@@ -28,6 +28,7 @@ from stcmd.language.advice import advise
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Option
+from stcmd.language.parsing.options import integer
 from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.results import Estimates, Stored
 from stcmd.language.workspace import Workspace
@@ -55,6 +56,9 @@ _REPORTING = [EFORM, NO_TABLE, NO_FOOTNOTE]
         _NO_ABSORB,
         _NO_CONSTANT,
         _COMPILE,
+        Option("POOLsize", "accepted; memory is managed without it", integer(0)),
+        Option("compact", "accepted, likewise"),
+        Option("Verbose", "accepted; there is no log of the demeaning", integer(-1, 5)),
         *variance_options(_VCE, multiway=True),
         *_REPORTING,
         *DISPLAY_OPTIONS,

@@ -3,6 +3,7 @@
 from stcmd.estimation.display_options import FORMAT_OPTIONS, DisplayDefaults
 from stcmd.language.binding import Call
 from stcmd.language.command import command
+from stcmd.language.declaration import Option, Syntax
 from stcmd.language.parsing.options import choice
 from stcmd.language.setting_values import setting
 from stcmd.language.workspace import Workspace
@@ -23,7 +24,25 @@ def set_format(workspace: Workspace, call: Call) -> None:
     workspace.state(DisplayDefaults).options[option.name] = value
 
 
-@command("set showbaselevels", "Show base levels in tables of coefficients", usage="on|off|all")
+_SWITCH: Syntax = {
+    "usage": "on|off",
+    "options": [Option("PERManently", "accepted, but the setting lasts for this session only")],
+}
+
+
+@command("set showomitted", "Show omitted columns in tables of coefficients", _SWITCH)
+@command("set showemptycells", "Show empty cells in tables of coefficients", _SWITCH)
+@command("set fvlabel", "Show levels by their labels in tables of coefficients", _SWITCH)
+@command("set lstretch", "Widen tables of coefficients for long names", _SWITCH)
+def set_switch(workspace: Workspace, call: Call) -> None:
+    name = call.command.name.split()[1].removeprefix("show")
+    is_on = not call.arguments.body or setting(workspace, call, choice("on", "off")) == "on"
+    workspace.state(DisplayDefaults).options[name] = is_on
+
+
+@command(
+    "set showbaselevels", "Show base levels in tables of coefficients", _SWITCH, usage="on|off|all"
+)
 def set_showbaselevels(workspace: Workspace, call: Call) -> None:
     value = setting(workspace, call, choice("on", "off", "all")) if call.arguments.body else "off"
     options = workspace.state(DisplayDefaults).options

@@ -50,13 +50,73 @@ def _set_title(workspace: Workspace, title: str) -> None:
     "ESTimates STOre",
     "Keep the last estimates under a name",
     usage="name",
-    options=[Option("Title", "a title for them", TEXT)],
+    options=[Option("Title", "a title for them", TEXT), Option("nocopy", "then clear e()")],
     examples=[_TWO_MODELS + "estimates dir"],
 )
 def store(workspace: Workspace, call: Call) -> None:
     if call.options["title"] is not None:
         _set_title(workspace, call.options["title"])
     store_estimates(workspace, _one_name(call))
+    if call.options["nocopy"]:
+        workspace.e = Estimates()
+
+
+class _Held(dict[str, Estimates]):
+    """What `_estimates hold` put aside."""
+
+
+@command(
+    "_ESTimates Hold",
+    "Put the last estimates aside",
+    usage="name",
+    options=[
+        Option("Copy", "leave them active too"),
+        Option("Restore", "bring them back when the program or do-file ends"),
+        Option("NULLok", "also if there are none"),
+    ],
+    examples=["sysuse auto\nregress mpg weight\n_estimates hold mine\n_estimates unhold mine"],
+)
+def hold(workspace: Workspace, call: Call) -> None:
+    held, name = workspace.state(_Held), _one_name(call)
+    held[name] = workspace.e if call.options["nullok"] else active_estimates(workspace)
+    if call.options["restore"]:
+        at_end = workspace.interpreter.invocation.at_end
+        at_end.append(lambda: setattr(workspace, "e", held.pop(name, workspace.e)))
+    if not call.options["copy"]:
+        workspace.e = Estimates()
+
+
+@command(
+    "_ESTimates Unhold", "Bring them back", usage="name", options=[Option("not", "forget them")]
+)
+def unhold(workspace: Workspace, call: Call) -> None:
+    held, name = workspace.state(_Held), _one_name(call)
+    if name not in held:
+        raise StataError(111, f"estimation result {name} not found", culprit=name)
+    estimates = held.pop(name)
+    workspace.e = workspace.e if call.options["not"] else estimates
+
+
+@command("_ESTimates clear", "Forget all that were put aside")
+def forget_held(workspace: Workspace, call: Call) -> None:
+    workspace.state(_Held).clear()
+
+
+@command(
+    "ESTimates for",
+    "Run a command after each of some stored estimates",
+    usage="names",
+    form=Form.PREFIX,
+    examples=[_TWO_MODELS + "estimates for small large: test weight"],
+)
+def for_each(workspace: Workspace, call: Call) -> None:
+    active = workspace.e
+    for name, e in find_estimates(workspace, call.arguments.body):
+        workspace.e = e
+        workspace.out.line()
+        workspace.out.line("Model ", result(name))
+        workspace.interpreter.execute(call.arguments.command)
+    workspace.e = active
 
 
 @command("ESTimates TITle", "Give the last estimates a title", usage=": text", form=Form.RAW)
@@ -71,7 +131,7 @@ def title(workspace: Workspace, call: Call) -> None:
 
 
 @command(
-    "ESTimates RESTore",
+    "ESTimates REStore",
     "Make stored estimates the active ones",
     usage="name",
     examples=[_TWO_MODELS + "estimates restore small\npredict fitted"],

@@ -91,6 +91,7 @@ class _Cells:
         Option("VARwidth", "the width of the names", integer(5, 80)),
         Option("MODELwidth", "the width of each model's column", integer(5, 80), default=0),
         Option("TItle", "a title above the table", TEXT),
+        Option("STYle", "a line after the names; always so", choice("ONEline")),
         *(option for option in STUB_OPTIONS if option.name != "lstretch"),
     ],
     notes="For a table to export, see etable and esttab.",

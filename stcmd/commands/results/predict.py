@@ -7,7 +7,6 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
-from stcmd.estimation.coefficients import coefficient_vector
 from stcmd.estimation.fitted import (
     EQUATION,
     NO_OFFSET,
@@ -54,15 +53,16 @@ _COMMON_OPTIONS = [
     ],
 )
 def predict(workspace: Workspace, call: Call) -> None:
-    coefficient_vector(workspace.e)
+    model = fitted_model(workspace.e)
     if not call.arguments.body:
         raise StataError(100, "varlist required")
-    rows, model = np.flatnonzero(call.selected()), fitted_model(workspace.e)
+    rows = np.flatnonzero(call.selected())
     request = read_request(workspace, call.arguments.options, rows)
     if request.prediction.option is SCORES:
         _add_scores(call, request)
         return
-    for number, (storage, name, more) in enumerate(_new_variables(call, model.each_outcome())):
+    new = _new_variables(call, model.each_outcome(), model.predicts_first_few)
+    for number, (storage, name, more) in enumerate(new):
         request = read_request(workspace, (*call.arguments.options, *parse_options(more)), rows)
         _add_prediction(workspace, request, request.values(), storage, name, announced=number > 0)
 
@@ -76,7 +76,9 @@ def _add_scores(call: Call, request: Request) -> None:
         _add_prediction(call.workspace, request, own, storage, name, announced=False)
 
 
-def _new_variables(call: Call, outcomes: Sequence[str]) -> list[tuple[str | None, str, str]]:
+def _new_variables(
+    call: Call, outcomes: Sequence[str], may_stop_short: bool = False
+) -> list[tuple[str | None, str, str]]:
     """Each one's type, its name, and the option that tells it from the others."""
     text, data = call.arguments.body, call.workspace.data
     if not outcomes:
@@ -85,6 +87,7 @@ def _new_variables(call: Call, outcomes: Sequence[str]) -> list[tuple[str | None
         storage, _, stub = text[:-1].rpartition(" ")
         text = f"{storage} ({stub}1-{stub}{len(outcomes)})"
     found = parse_new_variables(text, data)
+    outcomes = outcomes[: len(found)] if may_stop_short else outcomes
     if len(found) not in (1, len(outcomes)):
         message = f"too {'few' if len(found) < len(outcomes) else 'many'} variables specified"
         raise StataError(102 + (len(found) > len(outcomes)), message, f"give 1 or {len(outcomes)}")

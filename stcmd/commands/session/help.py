@@ -4,7 +4,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
-from stcmd.commands.registry import load, modules_by_spelling
+from stcmd.commands.registry import SYNONYMS, load, modules_by_spelling
 from stcmd.commands.session.manual import option_rows, subjects, syntax_of, syntax_remarks
 from stcmd.commands.unsupported import refusal
 from stcmd.errors import StataError, did_you_mean
@@ -99,6 +99,7 @@ def _commands_named(topic: list[str]) -> list[Command]:
         s for s in sorted(modules_by_spelling(), key=str.lower) if len(s.split()) >= len(topic)
     ]
     for place, typed in enumerate(topic):
+        typed = typed if place else SYNONYMS.get(typed, typed)
         exact = [s for s in spellings if s.split()[place].lower() == typed]
         spellings = exact or [s for s in spellings if abbreviates(typed, s.split()[place])]
     if not spellings:

@@ -13,6 +13,10 @@ MOre MATsize maxvar MEMory max_memory min_memory max_preservemem segmentsize nic
 Pagesize scrollbufsize reventries Rmsg TRace TRACEDepth sortseed sortrngstate checksum
 update_query update_interval update_prompt timeout1 timeout2 autotabgraphs fastscroll linegap
 varlabelpos matastrict matafavor matacache adosize printcolor copycolor excelxlsxlargefile
+floatwindows dockable dockingguides locksplitters persistfv persistvtopic revkeyboard varkeyboard
+smoothfonts eolchar notifyuser playsnd include_bitmap doublebuffer pinnable searchdefault
+TRACEExpand TRACESep TRACEIndent TRACENumber TRACEHilite java_heapmax locale_ui haverdir odbcdriver
+odbcmgr fredkey netdebug maxdb coeftabresults
 """
 # These would change results, so only the value that stcmd always has is accepted.
 _FIXED = {"dp": ("period",), "rng": ("default", "mt64"), "emptycells": ("keep",)}

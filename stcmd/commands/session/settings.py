@@ -1,13 +1,18 @@
 """set."""
 
+from dataclasses import asdict
+
 from stcmd.engines.randomness.random_stream import RandomStream
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
-from stcmd.language.parsing.options import choice, integer, real
+from stcmd.language.parsing.arguments import unquote
+from stcmd.language.parsing.options import choice, integer, raw, real
+from stcmd.language.results import Results
 from stcmd.language.setting_values import setting
 from stcmd.language.workspace import Workspace
+from stcmd.output.text import result
 
 _PERMANENTLY = [Option("PERManently", "accepted, but the setting lasts for this session only")]
 
@@ -100,3 +105,50 @@ def set_obs(workspace: Workspace, call: Call) -> None:
         raise StataError(198, "observation number out of range", f"there are already {before:,}")
     workspace.data.extend(nobs)
     workspace.out.line(f"Number of observations (_N) was {before:,}, now {nobs:,}.")
+
+
+@command(
+    "set maxiter", "Set the most iterations of likelihood models", usage="#", options=_PERMANENTLY
+)
+def set_maxiter(workspace: Workspace, call: Call) -> None:
+    workspace.settings.maxiter = setting(workspace, call, integer(0, 16_000))
+
+
+@command("set iterlog", "Show or hide their iteration logs", usage="on | off", options=_PERMANENTLY)
+def set_iterlog(workspace: Workspace, call: Call) -> None:
+    workspace.settings.iterlog = setting(workspace, call, choice("on", "off")) == "on"
+
+
+@command("Query", "Show the settings", usage="[subject]", examples=["query memory"])
+def query(workspace: Workspace, call: Call) -> None:
+    values = {**asdict(workspace.settings), "linesize": workspace.out.linesize}
+    for name, value in values.items():
+        shown = ("on" if value else "off") if isinstance(value, bool) else value
+        workspace.out.line(
+            f"    set {name:<12}", result("default" if value is None else f"{shown}")
+        )
+
+
+@command("memory", "Show how much room the data take", examples=["sysuse auto\nmemory"])
+def memory(workspace: Workspace, call: Call) -> None:
+    size = workspace.data.nobs * workspace.data.row_bytes
+    workspace.out.line("  Data, in bytes as saved", result(f"{size:>20,}"))
+    workspace.r = Results({"data_data_u": size})
+
+
+@command(
+    "ieboilstart",
+    "The World Bank's opening of a do-file: turn variable abbreviations off",
+    options=[
+        Option("Versionnumber", "goes into r(version), as a command", raw("#"), required=True),
+        *(Option(name, "accepted", raw("#")) for name in ("maxvar", "matsize")),
+        *(Option(name, "accepted") for name in ("Quietly", "veryquietly", "noclear")),
+    ],
+    stores={"r(version)": "the version command, to run next"},
+    examples=["ieboilstart, version(14.1)\n`r(version)'"],
+)
+def ieboilstart(workspace: Workspace, call: Call) -> None:
+    if not call.options["noclear"]:
+        workspace.interpreter.execute("clear all")
+    workspace.settings.varabbrev = False
+    workspace.r = Results({"version": f"version {unquote(call.options['versionnumber'])}"})

@@ -172,3 +172,14 @@ def _from_leverage(statistic: str, scaled: Array, leverage: Array, nobs: float, 
         "covratio": lambda: without**rank / room,
     }
     return formulas[statistic]()
+
+
+class PlainLinearModel(LinearModel):
+    """One without the diagnostics of least squares."""
+
+    def predictions(self, e: Estimates) -> Sequence[Prediction]:
+        return [
+            LINEAR_PREDICTION,
+            ERROR_OF_PREDICTION,
+            Prediction(RESIDUALS, "Residuals", compute=residuals),
+        ]

@@ -64,3 +64,13 @@ def test_median_bands(stata):
     (line,) = drawn(stata, "twoway mband mpg t, bands(2)").layers
     assert list(line.x) == [19, 56]
     assert list(line.y) == list(np.median(stata.column("mpg").reshape(2, -1), axis=1))
+
+
+def test_binscatter_draws_the_slope_of_the_regression(stata):
+    points, line = drawn(stata, "binscatter mpg weight, n(5) controls(price) absorb(rep78)").layers
+    stata("regress mpg weight price i.rep78")
+    assert len(points.x) == 5
+    assert np.diff(line.y) / np.diff(line.x) == pytest.approx(stata.value("_b[weight]"))
+    points, _ = drawn(stata, "binscatter mpg weight, nquantiles(4)").layers
+    stata("xtile q = weight, nquantiles(4)\ncollapse mpg, by(q)")
+    assert points.y == pytest.approx(stata.column("mpg"))

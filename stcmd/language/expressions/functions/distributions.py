@@ -53,12 +53,12 @@ def _binormal(h: Any, k: Any, rho: Any) -> Any:
     return np.select([rho == 1, rho == -1], [np.minimum(p, q), _from_zero(p + q - 1)], inner)
 
 
-family.strict("normalden normden", "n|nn", _exp_of(_log_normal_density))
+family.strict("normalden normden normd", "n|nn", _exp_of(_log_normal_density))
 family.strict("lnnormalden", "n|nn", _log_normal_density)
 _define("normal norm normprob", 1, special.ndtr)
 _define("lnnormal", 1, special.log_ndtr)
 _define("invnormal invnorm", 1, special.ndtri)
-_define("binormal", 3, _binormal)
+_define("binormal binorm", 3, _binormal)
 
 
 def _t_density(df: Any, t: Any) -> Any:
@@ -94,7 +94,7 @@ _define("chi2", 2, lambda df, x: special.chdtr(df, _from_zero(x)), 1)
 _define("chi2tail chiprob", 2, lambda df, x: special.chdtrc(df, _from_zero(x)), 1)
 _define("chi2den", 2, lambda df, x: _gamma_density(df / 2, 2, 0, x), 1)
 _define("invchi2", 2, lambda df, p: 2 * special.gammaincinv(df / 2, p), 1)
-_define("invchi2tail", 2, lambda df, p: 2 * special.gammainccinv(df / 2, p), 1)
+_define("invchi2tail invchi", 2, lambda df, p: 2 * special.gammainccinv(df / 2, p), 1)
 _define("nchi2", 3, lambda df, shift, x: special.chndtr(_from_zero(x), df, shift), 1)
 
 

@@ -173,7 +173,19 @@ family.whole("det", "M")(lambda m: number_or_missing(np.linalg.det(complete(m)))
 family.whole("trace", "M")(lambda m: computed(np.trace, _square(m)))
 family.whole("diag0cnt", "M")(lambda m: (_square(m).values.diagonal() == 0).sum())
 family.whole("vecdiag", "M")(lambda m: Matrix(_square(m).values.diagonal()[None], ("",), m.columns))
-family.whole("issymmetric", "M")(lambda m: m.is_symmetric)
+family.whole("issymmetric issym", "M")(lambda m: m.is_symmetric)
+
+
+@family.whole("get", "w", scoped=True)
+def _get(scope: Scope, name: str) -> Matrix:
+    """The older way to e(b) and e(V)."""
+    if name not in ("_b", "VCE"):
+        raise StataError(198, "invalid syntax", "get() takes _b or VCE")
+    if (found := scope.workspace.e.matrices.get("b" if name == "_b" else "V")) is None:
+        raise StataError(301, "last estimates not found")
+    return found
+
+
 family.whole("matmissing", "M")(lambda m: (m.values >= MISSING).any())
 family.whole("hadamard", "MM")(
     lambda a, b: replace(a, values=computed(np.multiply, *_same_shape(a, b)))

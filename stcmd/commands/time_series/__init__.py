@@ -1,0 +1,1 @@
+"""Autocorrelations, unit roots and moving averages."""

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+
+@pytest.fixture
+def x(stata):
+    stata("sysuse auto")
+    return np.array([stata.column(name) for name in ("mpg", "weight", "turn")])
+
+
+def test_pca_and_its_scores(stata, x):
+    stata("pca mpg weight turn\npredict double (a b)")
+    left, values, _ = np.linalg.svd(stats.zscore(x, axis=1, ddof=1).T, full_matrices=False)
+    assert stata.matrix("e(Ev)")[0] == pytest.approx(values**2 / 73)
+    assert np.abs(stata.column("b")) == pytest.approx(np.abs(left[:, 1] * values[1]))
+    assert (stata.matrix("e(L)").sum(axis=0) > 0).all()
+
+
+def test_ameans_and_pcorr(stata, x):
+    stata("ameans mpg")
+    assert stata.value("r(mean_g)") == pytest.approx(stats.gmean(x[0]))
+    assert stata.value("r(mean_h)") == pytest.approx(stats.hmean(x[0]))
+    stata("pcorr mpg weight turn")
+    precision = np.linalg.inv(np.corrcoef(x))
+    expected = -precision[0, 1:] / np.sqrt(precision[0, 0] * precision.diagonal()[1:])
+    assert stata.matrix("r(p_corr)")[:, 0] == pytest.approx(expected)
+
+
+def test_xttab_and_xttrans(stata):
+    stata.load(i=[1, 1, 1, 2, 2], t=[1, 2, 3, 1, 2], y=[0, 1, 1, 1, 1])
+    stata("iis i\ntis t\nxttab y")
+    assert stata.matrix("r(results)")[1] == pytest.approx([4, 80, 2, 100, 250 / 3])
+    assert "0.00 100.00 100.00" in " ".join(stata("xttrans y").split())
