@@ -7,22 +7,32 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.dataset import Dataset
-from stcmd.data.grouping import Partition, level_codes
+from stcmd.data.grouping import level_codes
 from stcmd.errors import StataError
 from stcmd.graphing.options.rules import apply, lacks, typed_options
 from stcmd.graphing.options.words import split_at_comma, text_lines, words
 from stcmd.language.declaration import Argument, Option
 from stcmd.language.parsing.arguments import TypedOption
-from stcmd.language.parsing.options import VARNAME, integer, raw, read_options, real
-from stcmd.language.sample import Sample
+from stcmd.language.parsing.options import VARNAME, choice, integer, raw, read_options, real
 from stcmd.language.workspace import Workspace
 from stcmd.output.graphs.model import Size
-from stcmd.summaries.collapsing import Summary, Target, read_targets
+
+_STATISTICS: dict[str, Callable[[Array], float]] = {
+    "mean": np.mean,
+    "median": np.median,
+    "sum": np.sum,
+    "min": np.min,
+    "max": np.max,
+}
+SortKey = int | str | tuple[str, str]  # a y counted from 1, a variable, or a statistic of one
 
 
-def _sort_key(text: str, workspace: Workspace) -> int | str | Target:
+def _sort_key(text: str, workspace: Workspace) -> SortKey:
     if text.startswith("("):
-        return read_targets(text, workspace.data)[0]
+        statistic, _, name = text[1:].partition(")")
+        return choice(*_STATISTICS).read(statistic, workspace), VARNAME.read(
+            name.strip(), workspace
+        )
     return (
         integer(1).read(text, workspace) if text[:1].isdecimal() else VARNAME.read(text, workspace)
     )
@@ -48,8 +58,7 @@ class Over:
     name: str
     relabel: dict[int, str] = field(default_factory=dict)
     label_options: str | None = None
-    # By the height of this y, counted from 1; by a variable; or by a statistic of one.
-    sort: int | str | Target | None = None
+    sort: SortKey | None = None
     reverse: bool = False
     total: bool = False
     gap: Size = field(default_factory=Size)  # between its categories, in percent of a bar
@@ -117,14 +126,10 @@ def arranged(
     found = [Category(category.text, category.mask & within) for category in found]
 
     def rank(category: Category) -> float:
-        if isinstance(over.sort, Target):
-            if not category.mask.any():
-                return np.inf
-            sample = Sample(category.mask)
-            summary = Summary(
-                data[over.sort.source], sample, Partition.of([], data.nobs, sample.rows)
-            )
-            return float(summary.variable(over.sort).doubles()[0])
+        if isinstance(over.sort, tuple):
+            variable = data[over.sort[1]]
+            values = variable.doubles(np.flatnonzero(category.mask & ~variable.is_missing()))
+            return float(_STATISTICS[over.sort[0]](values)) if len(values) else np.inf
         if isinstance(over.sort, str):
             codes = level_codes(data[over.sort])[1][category.mask]
             return float(codes.min()) if len(codes) else np.inf

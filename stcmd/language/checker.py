@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import takewhile
 from pathlib import Path
 
 from stcmd.errors import StataError
@@ -24,6 +25,7 @@ from stcmd.language.workspace import Workspace
 _MACRO = re.compile(r"""(?<!\\)(?:`(?!")[^`']*'|\$\{[^{}]*\}|\$[^\W\d]\w*)""")
 _UNKNOWN = "_macro_"  # stands for whatever a macro will hold
 _PROGRAM_NAME = re.compile(r"\bpr[ogram]*\s+(?:de[fine]*\s+)?(\w+)")
+_EXIT = re.compile(r"e(x|xi|xit)?\s*(,\s*(clear|STATA|\s)+)?")
 _RUNS_A_FILE = ("do", "run", "include")
 _STEERS_THE_SEARCH = ("adopath", "sysdir")
 _MOST_LISTED = 15
@@ -96,6 +98,8 @@ class _Checker:
             self._check(list(statements(read_do_file(path), str(path))))
 
     def _check(self, body: list[Statement]) -> None:
+        # What follows a plain `exit` never runs, and is often prose.
+        body = list(takewhile(lambda statement: not _EXIT.fullmatch(statement.text.strip()), body))
         # A program may call one that is defined further down.
         for top in body:
             for statement in (top, *(flatten(top.block) if top.block else ())):

@@ -60,3 +60,9 @@ def test_called_files_are_followed(capsys):
     status, out = check("do b\nmine\n", capsys)
     assert (status, out.count("\n")) == (1, 2)
     assert out.startswith("b.do:2: command xtlogit is not supported")
+
+
+def test_what_follows_a_plain_exit_is_not_judged(tmp_path):
+    (tmp_path / "a.do").write_text("display 1\nexit\nThese are notes.\n")
+    (tmp_path / "b.do").write_text("if 0 exit\nThese are not.\n")
+    assert [main(["--check", str(tmp_path / name)]) for name in ("a.do", "b.do")] == [0, 1]

@@ -7,8 +7,7 @@ from stcmd.data.files.atomic import writing
 from stcmd.errors import StataError, did_you_mean
 from stcmd.output.graphs.model import Drawing
 
-BITMAPS = ("png", "jpg", "tif")
-FORMATS = (*BITMAPS, "svg", "pdf", "eps")
+FORMATS = ("png", "jpg", "tif", "svg", "pdf", "eps")
 DEFAULT_NAME = "Graph"
 
 

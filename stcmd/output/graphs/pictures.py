@@ -8,7 +8,6 @@ from typing import Any
 import matplotlib
 
 from stcmd.errors import StataError
-from stcmd.output.graphs.gallery import BITMAPS
 from stcmd.output.graphs.model import Drawing
 from stcmd.output.graphs.render import draw, page_inches
 
@@ -84,7 +83,7 @@ def _size(
         return inches, dpi
     width = width or (height or 0) * inches[0] / inches[1]
     height = height or width * inches[1] / inches[0]
-    if kind in BITMAPS:
+    if kind in ("png", "jpg", "tif"):
         dpi_needed = width / inches[0]
         # matplotlib rounds the pixel counts down.
         return ((round(width) + 0.01) / dpi_needed, (round(height) + 0.01) / dpi_needed), dpi_needed

@@ -177,9 +177,9 @@ family.whole("issymmetric issym", "M")(lambda m: m.is_symmetric)
 
 
 @family.whole("get", "w", scoped=True)
-def _get(scope: Scope, name: str) -> Matrix:
+def _get(scope: Scope, node: Node) -> Matrix:
     """The older way to e(b) and e(V)."""
-    if name not in ("_b", "VCE"):
+    if (name := node.value) not in ("_b", "VCE"):
         raise StataError(198, "invalid syntax", "get() takes _b or VCE")
     if (found := scope.workspace.e.matrices.get("b" if name == "_b" else "V")) is None:
         raise StataError(301, "last estimates not found")
