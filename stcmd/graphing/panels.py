@@ -40,7 +40,7 @@ GRID = [
     sets("HOLes", "cells to leave empty", _HOLES, "holes"),
     *lacks("IMargin STYle COMpact altshrink"),
 ]
-_BY_RULES = [
+BY_RULES = [
     *within("grid", [*GRID, flag("XRescale", "", "common_x", False)]),
     flag("YRescale", "", "grid.common_y", False),
     Rule(
@@ -93,7 +93,7 @@ def split_by(workspace: Workspace, graph: Graph, plots: PlotList) -> tuple[Graph
     groups = _groups(data, names, used) + [Group("Total", used)] * chosen["total"]
     note = plain_text("Graphs by " + " and ".join(data[name].title for name in names))
     graph = replace(graph, grid=Grid(Titles(note=note)))
-    return apply(workspace, graph, rest, _BY_RULES), groups
+    return apply(workspace, graph, rest, BY_RULES), groups
 
 
 def _groups(data: Dataset, names: Sequence[str], used: Array) -> list[Group]:

@@ -34,11 +34,14 @@ from stcmd.estimation.restrictions import DF
 from stcmd.estimation.run import refuse_on_replay
 from stcmd.language.binding import Call
 from stcmd.language.command import command
+from stcmd.language.declaration import Option
 from stcmd.language.files.targets import save_dataset
-from stcmd.language.parsing.options import read_options
+from stcmd.language.parsing.options import raw, read_options
 from stcmd.language.parsing.varlists import parse_varlist
 from stcmd.language.results import Results
 from stcmd.language.workspace import Workspace
+
+_PLOT = Option("plot", "then run marginsplot, with these options", raw("options"), bare="")
 
 
 @command(
@@ -47,7 +50,7 @@ from stcmd.language.workspace import Workspace
     usage="[factors and interactions]",
     qualifiers="if in",
     weights=("aweight", "fweight", "iweight", "pweight"),
-    options=OPTIONS,
+    options=[*OPTIONS, _PLOT],
     notes="Each margin sets the factors that are named to a level in every observation, and "
     "averages the prediction. The effect of a factor is the change from its base level. at() takes "
     "`x=(1 2 3)`, `x=generate(x+1)` and `(mean) x z`, with the statistics mean, median, p1 to p99, "
@@ -81,6 +84,8 @@ def margins(workspace: Workspace, call: Call) -> None:
     if call[POST]:
         post_report(call, record.compared or record.report, stored, record)
     remember(workspace, record)
+    if call[_PLOT] is not None:
+        workspace.interpreter.execute(f"marginsplot, {call[_PLOT]}")
     workspace.r = Results(stored)
 
 

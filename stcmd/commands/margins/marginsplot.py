@@ -12,6 +12,8 @@ from stcmd.errors import StataError
 from stcmd.estimation.margins.adjustment import report_statistics
 from stcmd.graphing.compose import ADDPLOT, TWOWAY_OPTIONS_NOTE, deliver, show, with_options
 from stcmd.graphing.intervals import Series, series_layers
+from stcmd.graphing.options.rules import apply
+from stcmd.graphing.panels import BY_RULES
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import Option
@@ -46,6 +48,7 @@ _DIMENSIONS = raw("dimensions")
         Option("recastci", "the plot type of the intervals", raw("plottype"), "rcap"),
         Option("PLOTOPts", "the look of the margins; plot1opts() for the first", raw("options")),
         Option("CIOPts", "the look of the intervals; ci1opts() for the first", raw("options")),
+        Option("BYOPts", "rows(), cols() and titles for the panels", raw("options")),
         Option("noci", "draw no intervals"),
         Option("HORIZontal", "swap the axes"),
         LEVEL,
@@ -91,12 +94,15 @@ def marginsplot(workspace: Workspace, call: Call) -> None:
     graph = _graph(call, record, drawn, Axis(plain_text(dimensions.title(along)), ticks), level)
     keys = tuple((drawn[-1].layers.index(layer) + 1, None) for layer in points)
     graph = replace(graph, legend=Legend(len(points) > 1 or None, order=keys * (len(points) > 1)))
+    if options["byopts"] and not panels:
+        raise StataError(198, "option byopts() not allowed", "it needs bydimension()")
     if not panels:
         show(workspace, graph, others, options["addplot"])
     elif options["addplot"]:
         raise StataError(198, "options addplot() and bydimension() may not be combined")
     else:
         graph = replace(graph, grid=Grid(graph.titles), titles=Titles())
+        graph = apply(workspace, graph, options["byopts"], BY_RULES)
         deliver(workspace, *with_options(workspace, graph, others))
 
 

@@ -32,3 +32,18 @@ def test_xttab_and_xttrans(stata):
     stata("iis i\ntis t\nxttab y")
     assert stata.matrix("r(results)")[1] == pytest.approx([4, 80, 2, 100, 250 / 3])
     assert "0.00 100.00 100.00" in " ".join(stata("xttrans y").split())
+
+
+def test_alpha_reverses_what_runs_the_other_way(stata, x):
+    stata("alpha mpg weight turn, item generate(scale)")
+    x[0] *= -1
+    expected = 1.5 * (1 - x.var(axis=1).sum() / x.sum(axis=0).var())
+    assert stata.value("r(alpha)") == pytest.approx(expected)
+    assert stata.column("scale") == pytest.approx(x.mean(axis=0))
+
+
+def test_bitest(stata, x):
+    stata("bitest foreign == .5")
+    assert stata.value("r(p)") == pytest.approx(stata.value("2 * binomial(74, 22, .5)"))
+    stata("bitesti 3 3 .5")
+    assert stata.value("r(p_u)") == pytest.approx(1 / 8)

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from linearmodels.system import IV3SLS, SUR
+from scipy import optimize, stats
+from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
 
 @pytest.fixture
@@ -101,3 +103,49 @@ def test_nestreg_and_stepwise_keep_one_sample(stata, auto):
     for options in ("pr(.01)", "pe(.01)", "pr(.02) pe(.01) forward"):
         stata(f"stepwise, {options}: regress mpg turn weight rep78")
         assert_fit(stata, short.params[::-1], short.bse[::-1])
+
+
+@pytest.mark.parametrize("upper", [np.inf, 35])
+def test_truncreg_reaches_the_maximum(stata, auto, upper):
+    stata("truncreg mpg turn, ll(15)" + " ul(35)" * (upper == 35))
+    kept = auto[(auto.mpg > 15) & (auto.mpg < upper)]
+
+    def log_likelihood(b):
+        mean = b[0] * kept.turn + b[1]
+        ends = (15 - mean) / b[2], (upper - mean) / b[2]
+        return stats.truncnorm.logpdf(kept.mpg, *ends, mean, b[2]).sum()
+
+    b, variance = stata.matrix("e(b)")[0], stata.matrix("e(V)")
+    assert stata.value("e(ll)") == pytest.approx(log_likelihood(b))
+    assert variance @ approx_fprime(b, log_likelihood, centered=True) == pytest.approx(0, abs=1e-4)
+    assert variance == pytest.approx(np.linalg.inv(-approx_hess(b, log_likelihood)), rel=1e-3)
+
+
+def test_nl(stata, auto):
+    stata("nl (mpg = {a} + {b=1} * (weight / 1000)^{c=-1})\npredict double e, residuals")
+    b, variance = optimize.curve_fit(
+        lambda x, a, b, c: a + b * x**c, auto.weight / 1000, auto.mpg, [0, 1, -1], ftol=1e-14
+    )
+    assert stata.matrix("e(b)")[0] == pytest.approx(b, rel=1e-4)
+    assert stata.matrix("e(V)") == pytest.approx(variance, rel=1e-3)
+    assert (stata.column("e") ** 2).sum() == pytest.approx(stata.value("e(rss)"))
+    stata("nl (mpg = {xb: weight turn} + {c}), robust")
+    fit = sm.OLS(auto.mpg, auto[["weight", "turn", "one"]]).fit(cov_type="HC1")
+    assert_fit(stata, fit.params, fit.bse)
+    assert stata.value("e(r2)") == pytest.approx(fit.rsquared)
+
+
+def test_nl_does_not_depend_on_units(stata, auto):
+    found = []
+    for scale in (1e-3, 1e3):
+        stata(f"nl (mpg = {{a=30}} * exp({{b}} * weight * {scale}))")
+        found.append(stata.matrix("r(table)")[2])
+    assert found[0] == pytest.approx(found[1], rel=1e-6)
+
+
+def test_sqreg_is_the_bootstrap_of_qreg(stata, auto):
+    stata("set seed 1\nqreg price weight, quantile(25) vce(bootstrap, reps(10))")
+    b, variance = stata.matrix("e(b)")[0], stata.matrix("e(V)")
+    stata("set seed 1\nsqreg price weight, quantiles(.75 .25) reps(10)")
+    assert stata.matrix("e(b)")[0, :2] == pytest.approx(b)
+    assert stata.matrix("e(V)")[:2, :2] == pytest.approx(variance)
