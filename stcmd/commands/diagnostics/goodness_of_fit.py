@@ -31,7 +31,13 @@ _TABLE = Option("Table", "show the observed and expected counts of each group")
 _NEW_DATA = Option("OUTsample", "take the data to be others than those of the fit")
 _SYNTAX: Syntax = {
     "qualifiers": "if in",
-    "options": [_GROUPS, _TABLE, _NEW_DATA, ALL],
+    "options": [
+        _GROUPS,
+        _TABLE,
+        _NEW_DATA,
+        ALL,
+        Option("Pearson", "show Pearson's test; the default"),
+    ],
     "notes": "The options are for logit and probit.",
     "stores": {
         "r(chi2), r(df), r(p), r(m), r(N)": "the test, its patterns or groups, and observations",

@@ -62,6 +62,7 @@ OPTIONS: Sequence[Option] = [
     Option("NOWEIGHTs", "do not use the weights of the estimation"),
     Option("NOEsample", "do not keep to the estimation sample"),
     Option("NOATLegend", "leave out the values of at()"),
+    Option("CHAINrule", "accepted; derivatives are always analytic", negatable=True),
     NO_CHECK,
     DF,
     POST,

@@ -58,7 +58,16 @@ _SCALINGS = {
 @command(
     "glm",
     "Generalised linear models",
-    options=[_FAMILY, _LINK, EXPOSURE, *FITTING_OPTIONS, _SCALE, _IRLS, _EFORM, *DISPLAY_OPTIONS],
+    options=[
+        _FAMILY,
+        _LINK,
+        EXPOSURE.also("LNOFFset"),
+        *FITTING_OPTIONS,
+        _SCALE,
+        _IRLS,
+        _EFORM,
+        *DISPLAY_OPTIONS,
+    ],
     notes="binomial takes the number of trials, nbinomial its dispersion, and power and opower "
     "their exponent. Continuous families are scaled by Pearson's dispersion by default. After it, "
     "predict takes mu, xb, stdp, and the residuals response, pearson, deviance, working and score.",

@@ -25,6 +25,7 @@ from stcmd.estimation.linear_summary import (
 )
 from stcmd.estimation.models.linear import LeastSquaresModel
 from stcmd.estimation.post import estimated_places, post_estimates, spread_variance
+from stcmd.estimation.replication.observed import retyped
 from stcmd.estimation.run import run_estimator
 from stcmd.estimation.sample import (
     CONSTANT,
@@ -40,6 +41,7 @@ from stcmd.language.advice import advise
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Option
+from stcmd.language.parsing.options import raw
 from stcmd.language.parsing.varlists import parse_terms, split_depvar
 from stcmd.language.results import Stored
 from stcmd.language.workspace import Workspace
@@ -65,6 +67,7 @@ _REPORTING = [
         replace(NO_CONSTANT, spelling="noConstant"),
         Option("Hascons", "the variables add up to a constant, so fit no other"),
         Option("tsscons", "with noconstant, take the total sum of squares around the mean"),
+        Option("Absorb", "absorb the effects of these groups, as areg does", raw("varlist")),
         *variance_options(_VCE, multiway=True),
         *_REPORTING,
         *DISPLAY_OPTIONS,
@@ -83,7 +86,10 @@ _REPORTING = [
     ],
 )
 def regress(workspace: Workspace, call: Call) -> None:
-    run_estimator(call, _estimate, _show, _REPORTING, relatives=["anova"])
+    if call.options["absorb"]:
+        workspace.interpreter.execute("areg" + retyped(call).removeprefix("regress"), call.by)
+    else:
+        run_estimator(call, _estimate, _show, _REPORTING, relatives=["anova"])
 
 
 def _estimate(workspace: Workspace, call: Call) -> None:

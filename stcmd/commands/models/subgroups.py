@@ -1,5 +1,6 @@
 """What mean, proportion, total and ratio share: quantities in the subgroups of over()."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -17,14 +18,19 @@ from stcmd.estimation.post import post_estimates
 from stcmd.estimation.sample import STORES, ModelSample, cell_codes, model_sample
 from stcmd.estimation.variance import read_vce, variance_options
 from stcmd.language.binding import Call
-from stcmd.language.declaration import By, Option, Syntax
+from stcmd.language.declaration import Argument, By, Option, Syntax
 from stcmd.language.parsing.options import VARLIST
 from stcmd.language.results import Stored
 from stcmd.output.layouts.coefficients import CoefficientTable, coefficient_table
 from stcmd.output.layouts.model_header import count_text, header
 from stcmd.output.text import plain
 
-_OVER = Option("over", "estimate for each group of these variables", VARLIST)
+_NO_LABEL = re.compile(r",\s*nolab(el?)?\s*$")  # inside over(), before Stata 16
+_OVER = Option(
+    "over",
+    "estimate for each group of these variables",
+    Argument("varlist", lambda text, workspace: VARLIST.read(_NO_LABEL.sub("", text), workspace)),
+)
 _MOST_ESTIMATES = 5_000
 SUBGROUP_STORES = {
     **STORES,
@@ -44,7 +50,8 @@ SUBGROUP_SYNTAX: Syntax = {
 def subgroup_options(vce: str = "analytic") -> list[Option]:
     shown = (o for o in DISPLAY_OPTIONS if o.name not in ("nopvalues", "pformat", "sformat"))
     legend = Option("noLEGend", "leave out the legend of ratios")
-    return [_OVER, *variance_options([vce]), legend, *shown]
+    older = Option("noLABel", "the older name of nofvlabel")
+    return [_OVER, *variance_options([vce]), legend, older, *shown]
 
 
 @dataclass(frozen=True)
@@ -119,6 +126,9 @@ def show_subgroups(
 ) -> None:
     workspace, heading = call.workspace, call.command.name.capitalize()
     legend = () if call.options["nolegend"] else legend
+    typed = (option.argument or "" for option in call.arguments.options)
+    if call.options["nolabel"] or any(map(_NO_LABEL.search, typed)):
+        call = replace(call, options={**call.options, "fvlabel": False})
     out, model = workspace.out, table_of_estimates(workspace, call)
     model = replace(model, depvar="", heading=heading, style=replace(model.style, tests=False))
     table = coefficient_table(amend(model), out.linesize)

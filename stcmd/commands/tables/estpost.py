@@ -18,7 +18,7 @@ from stcmd.errors import StataError, no_observations
 from stcmd.language.binding import Call
 from stcmd.language.command import command
 from stcmd.language.declaration import By, Option, Syntax, Varlist
-from stcmd.language.parsing.options import VARNAME, choice
+from stcmd.language.parsing.options import LEVEL, VARNAME, choice
 from stcmd.language.results import Estimates, Stored
 from stcmd.language.sample import Sample
 from stcmd.language.workspace import Workspace
@@ -145,6 +145,25 @@ def ttest(workspace: Workspace, call: Call) -> None:
             found | {"N_1": one.count, "mu_1": one.mean, "N_2": two.count, "mu_2": two.mean},
         )
     _post(call, sample, vectors)
+
+
+@command(
+    "estpost ci",
+    "Post means with their confidence intervals for esttab",
+    varlist=Varlist(numeric=True, all_by_default=True),
+    weights=_WEIGHTS,
+    options=[LEVEL, *_COMMON],
+    examples=['sysuse auto\nestpost ci price mpg\nesttab, cells("b lb ub")'],
+    shared=_SHARED,
+)
+def ci(workspace: Workspace, call: Call) -> None:
+    sample, vectors = _sample(call), Vectors()
+    for name in call.varlist:
+        own = summary_of(moments_of(workspace.data[name], sample))
+        low, high = own.estimate.interval(call.level)
+        found = {"b": own.mean, "count": own.count, "se": own.estimate.error}
+        _add(vectors, name, found | {"lb": low, "ub": high})
+    _post(call, sample, vectors, {"level": call.level})
 
 
 @command(

@@ -52,12 +52,13 @@ _NEEDS_FORMAT = {
 @command(
     "esttab",
     "Put estimation results side by side in a table for a paper",
-    usage="[names | matrix(name[, fmt() transpose])] [using filename]",
+    usage="[names] [using filename]",
     qualifiers="using",
     options=OPTIONS,
     notes="Without names, the table holds the results that eststo stored, or else the current "
     "ones. The file's suffix picks the format: .txt, .csv, .tsv, .md, .tex, .html, .rtf, .docx "
-    "or .xlsx. Labels are escaped for that format unless you say noescape.",
+    "or .xlsx. Labels are escaped for that format unless you say noescape. In place of names, "
+    "matrix(name[, fmt() transpose]), e(name) or r(name) shows a matrix.",
     examples=[
         "sysuse auto\neststo: regress price weight\neststo: regress price weight i.foreign\n"
         "esttab, se r2 label nobaselevels star(* 0.10 ** 0.05 *** 0.01)\n"
