@@ -19,14 +19,14 @@ _BY_REASON = {
         psmatch2 pstest rangestat ranktest rddensity reclink regsave ritest rlasso sencode
         shp2dta spmap sumstats synth tab2xl table1 table1_mc tabout texsave univar xtabond2""",
     "": """
-        acprplot adjust arch arima betareg binreg biprobit blogit boxcox canon cc cci checksum
-        clogit cloglog cluster cnreg cprplot cs csi dfgls dotplot dyndoc eivreg esize etregress
-        expandcl FACtor fmm fp fracreg gladder gmm gsem heckprobit hetprobit hetregress icc
-        intreg ir iri ivprobit ivtobit kap ladder lnskew0 lsens lv manova mcc mds meglm melogit
-        menbreg meologit mepoisson meprobit meta mhodds mixed ml mprobit mvreg nlogit nnmatch
-        nptrend odbc pperron putdocx putpdf roccomp roctab rolling rotate sampsi sem sfrancia
-        snapshot stem symplot tabodds tsfilter tsreport unicode var vargranger varsoc vec
-        winexec zinb zip ztest""",
+        acprplot adjust arch arima betareg binreg biprobit blogit boxcox canon checksum clogit
+        cloglog cluster cnreg cprplot dfgls dotplot dyndoc eivreg esize etregress expandcl
+        FACtor fmm fp fracreg gladder gmm gsem heckprobit hetprobit hetregress icc intreg ir iri
+        ivprobit ivtobit kap ladder lnskew0 lsens lv manova mcc mds meglm melogit menbreg
+        meologit mepoisson meprobit meta mhodds mixed ml mprobit mvreg nlogit nnmatch nptrend
+        odbc pperron putdocx putpdf roccomp roctab rolling rotate sampsi sem sfrancia snapshot
+        stem symplot tabodds tsfilter tsreport unicode var vargranger varsoc vec winexec zinb
+        zip ztest""",
 }
 
 

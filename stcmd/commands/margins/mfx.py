@@ -19,6 +19,7 @@ from stcmd.estimation.binary import BINARY_OPTIONS, BINARY_SYNTAX
 from stcmd.estimation.coefficients import table_statistics
 from stcmd.estimation.display import likelihood_header
 from stcmd.estimation.fitted import fitted_model, read_request
+from stcmd.estimation.indexes import indexes_of
 from stcmd.estimation.post import add_to_estimates
 from stcmd.estimation.replication.observed import retyped
 from stcmd.estimation.sample import report_dropped
@@ -53,7 +54,10 @@ def _margins(workspace: Workspace, options: str) -> tuple[Array, Array]:
 
 def _effects(workspace: Workspace, kind: str, at: str, predict: str, discrete: bool) -> _Effects:
     sample = FittedSample.of(workspace)
-    columns = list({column.name: column for column in sample.slopes}.values())
+    if "offset" in workspace.e.macros:
+        raise StataError(119, "an offset is not allowed here", "use margins, dydx()")
+    used = (column for index in indexes_of(workspace.e) for column in index.columns)
+    columns = list({c.name: c for c in used if c.parts and not c.status}.values())
     if any(len(c.parts) > 1 or c.parts[0].level is not None for c in columns):
         raise StataError(119, "factor variables are not allowed here", "use margins, dydx()")
     x, names, weights = sample.values(columns), [c.name for c in columns], sample.sampling.weights

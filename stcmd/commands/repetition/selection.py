@@ -60,11 +60,14 @@ class _Model:
 
     def test(self, term: str) -> dict[str, float]:
         """The Wald test of a term in the last fit."""
-        self.workspace.interpreter.execute(f"quietly testparm {term}")
-        found = self.workspace.r.scalars
-        if not found.get("p", MISSING) < MISSING:
-            raise StataError(498, f"{term} cannot be tested", "it is collinear with other terms")
-        return found
+        hint = "it is constant, or collinear with other terms"
+        try:
+            self.workspace.interpreter.execute(f"quietly testparm {term}")
+        except StataError as error:
+            raise StataError(498, f"{term} cannot be tested", hint) from error
+        if not self.workspace.r.scalars.get("p", MISSING) < MISSING:
+            raise StataError(498, f"{term} cannot be tested", hint)
+        return self.workspace.r.scalars
 
 
 @command(

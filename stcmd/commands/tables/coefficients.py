@@ -71,6 +71,17 @@ def some_estimates(workspace: Workspace, names: str) -> list[tuple[str, Estimate
     return found
 
 
+def marginal_effects(e: Estimates) -> Estimates | None:
+    """The results with the effects of mfx or dprobit in place of the coefficients."""
+    for name, of_errors in (("Xmfx_dydx", "Xmfx_se_dydx"), ("dfdx", "se_dfdx")):
+        if name in e.matrices:
+            b, errors = e.matrices[name], e.matrices[of_errors].values[0]
+            variance = Matrix.of(np.diag(errors**2), b.columns, b.columns)
+            columns = tuple(Column((Part(own),)) for own in b.columns)
+            return Estimates({**e.values, "b": b, "V": variance}, columns)
+    return None
+
+
 def coefficients_of(e: Results, level: float, exponentiate: bool) -> Coefficients:
     if e.macros.get("cmd") == "estpost":
         if exponentiate:

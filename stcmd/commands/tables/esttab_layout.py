@@ -11,6 +11,7 @@ from stcmd.commands.tables.coefficients import (
     MODEL_STATISTICS,
     by_equation,
     coefficients_of,
+    marginal_effects,
     statistic_of,
     variable_title,
 )
@@ -51,7 +52,7 @@ def esttab_table(models: Models, data: Dataset, level: float, options: Options) 
     lines = options["cells"] or _entries(b_format, options)
     lines = [[_checked(entry, models, options) for entry in line] for line in lines]
     if options["margin"]:
-        _require_effects(models)
+        models = [(name, _with_effects(name, e)) for name, e in models]
     if options["transform"] and options["eform"]:
         raise StataError(198, "only one allowed of transform() and eform")
     if any(entry.statistic == "beta" for line in lines for entry in line):
@@ -160,14 +161,14 @@ def _checked(entry: Entry, models: Models, options: Options) -> Entry:
     return replace(entry, joined=(delimiter, _checked(entry.joined[1], models, options)))
 
 
-def _require_effects(models: Models) -> None:
-    for name, e in models:
-        is_effect = e.macros.get("cmd") == "margins" and "marginal effects" in e.macros.get(
-            "title", ""
-        )
-        if not is_effect and e.macros.get("cmd") != "regress":
-            hint = "store the results of margins, dydx(*) post"
-            raise StataError(321, f"{name} holds no marginal effects", hint)
+def _with_effects(name: str, e: Estimates) -> Estimates:
+    if effects := marginal_effects(e):
+        return effects
+    command, title = e.macros.get("cmd"), e.macros.get("title", "")
+    if command != "regress" and not (command == "margins" and "marginal effects" in title):
+        hint = "store the results of margins, dydx(*) post"
+        raise StataError(321, f"{name} holds no marginal effects", hint)
+    return e
 
 
 def _require_betas(models: Models, options: Options) -> None:

@@ -185,7 +185,7 @@ OPTIONS = [
     Option("ONEcell", "put the second number into the coefficient's cell"),
     _switch("UNStack", "put equations, or the groups of estpost, side by side"),
     Option("EQuations", "first equations share their rows; always so", choice("1")),
-    _switch("Margin", "the results are marginal effects, from margins, post or from regress"),
+    _switch("Margin", "the results are marginal effects, of margins, mfx, dprobit or regress"),
     Option(
         "TRANSform", "show a function of the coefficients @, given with its derivative", TRANSFORMS
     ),

@@ -10,6 +10,7 @@ from stcmd.commands.tables.coefficients import (
     by_equation,
     coefficients_of,
     level_label,
+    marginal_effects,
     matching,
     variable_title,
 )
@@ -44,6 +45,10 @@ _DETAILS |= {f"p{p}": f"p{p}" for p in (1, 5, 10, 25, 50, 75, 90, 95, 99)}
 
 def add_model(sheet: Sheet, e: Estimates, call: Call) -> None:
     options, data = call.options, call.workspace.data
+    if options["mfx"] or "dfdx" in e.matrices:
+        if not (effects := marginal_effects(e)):
+            raise StataError(321, "there are no marginal effects", "run mfx first")
+        e = effects
     model = coefficients_of(e, call.level, options["eform"])
     if not model or e.macros.get("cmd") == "estpost":
         raise StataError(

@@ -67,6 +67,7 @@ OPTIONS: list[Option] = [
     Option("ci", "confidence intervals instead"),
     Option("level", LEVEL.help, LEVEL.argument),
     Option("EForm", "exponentiate the coefficients"),
+    Option("mfx", "show the marginal effects of mfx; after dprobit, the default").also("MARGin"),
     Option("BRacket", "brackets around these statistics, or all", WORDS, bare=["all"]),
     Option("PARen", "parentheses around only these statistics", WORDS),
     Option("ASTERisk", "the statistics that get the stars", WORDS, ["coef"]),

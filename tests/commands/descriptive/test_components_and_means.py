@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from statsmodels.stats.contingency_tables import Table2x2
 
 
 @pytest.fixture
@@ -47,3 +48,23 @@ def test_bitest(stata, x):
     assert stata.value("r(p)") == pytest.approx(stata.value("2 * binomial(74, 22, .5)"))
     stata("bitesti 3 3 .5")
     assert stata.value("r(p_u)") == pytest.approx(1 / 8)
+
+
+def test_two_by_two_tables(stata):
+    table = Table2x2([[7, 9], [12, 2]])
+    stata("csi 7 12 9 2, or woolf")
+    assert [stata.value(f"r({end}_rr)") for end in ("lb", "ub")] == pytest.approx(
+        table.riskratio_confint()
+    )
+    assert [stata.value(f"r({end}_or)") for end in ("lb", "ub")] == pytest.approx(
+        table.oddsratio_confint()
+    )
+    stata.load(case=[1, 1, 0, 0], exposed=[1, 0, 1, 0], n=[7, 12, 9, 2])
+    stata("cc case exposed [fweight = n]")
+    assert stata.value("r(or)") == pytest.approx(14 / 108)
+    assert stats.nchypergeom_fisher.cdf(7, 30, 19, 16, stata.value("r(ub_or)")) == pytest.approx(
+        0.025
+    )
+    stata("cci 10 10 10 10, cornfield")
+    shift = np.sqrt(100 * 1.959964**2 / (40 + 1.959964**2))
+    assert stata.value("r(ub_or)") == pytest.approx(((10 + shift) / (10 - shift)) ** 2)

@@ -28,6 +28,14 @@ def test_rows(stata, lines, row):
     assert row.split() in [line.split() for line in stata(lines).splitlines()]
 
 
+def test_tables_show_the_effects_of_dprobit_and_mfx(stata):
+    stata("sysuse auto\ndprobit foreign mpg")
+    effect = f"{stata.matrix('e(dfdx)').item():.4f}"
+    assert effect in stata("outreg2 using a, dec(4) see")
+    assert effect in stata("probit foreign mpg\nquietly mfx\nesttab, margin b(4)")
+    assert effect not in stata("outreg2 using b, dec(4) see")
+
+
 def test_latex_around_a_coefficient(stata):
     stata(MODELS + r"esttab using t.tex, not float varlabels(, elist(weight \midrule))")
     assert r"\\\midrule" in Path("t.tex").read_text()
