@@ -85,7 +85,8 @@ def lagged_errors(workspace: Workspace, call: Call) -> None:
     is_arch = test == "archlm"
     if is_arch:
         x, residuals = x[:0], residuals**2
-    if not all(order % 1 == 0 and 0 < order < len(residuals) - len(x) - 1 for order in orders):
+    longest = len(residuals) - len(x) - 1
+    if not orders or not all(order % 1 == 0 and 0 < order < longest for order in orders):
         raise StataError(
             198,
             "option lags() incorrectly specified",
