@@ -131,5 +131,5 @@ def as_datetimes(variable: Variable, exact: bool = False) -> Array | None:
     if exact and (counts % 1).any():
         return None
     times = _EPOCH.astype(f"M8[{unit}]") + np.floor(counts).astype(np.int64)
-    times[absent] = np.datetime64("NaT")
+    times[absent] = "NaT"
     return times
