@@ -1,5 +1,6 @@
 """Writing lists out in full: unab, numlist and levelsof."""
 
+import re
 from operator import ne
 
 import numpy as np
@@ -35,7 +36,7 @@ _UNAB: Syntax = {
 def written_out(text: str, workspace: Workspace) -> list[str]:
     """A varlist with full names. Terms with operators are checked, and stay as typed."""
     words: list[str] = []
-    plain, at = "", 0
+    plain, at, text = "", 0, re.sub(r"\.\s+", ".", text)  # `i. year` is one term
     while True:
         word = next_word(text, at, bind=True)
         at = word.end
