@@ -177,7 +177,7 @@ class Design:
             rows = slice(start, start + _ROWS_PER_BLOCK)
             block = stored[:, rows] if isinstance(stored, np.ndarray) else stored.stacked(rows)
             block = block * root[rows]
-            gram += block @ block.T
+            gram += np.dot(block, block.T)  # with a small result, @ would block other threads
         return gram
 
     def gram_rows(self, weights: Array, columns: Array) -> Array:
