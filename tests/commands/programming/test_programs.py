@@ -152,3 +152,8 @@ def test_levelsof_says_when_a_level_will_not_find_its_rows(stata):
     assert "float()" in stata.hints
     stata("levelsof headroom\nlevelsof rep78, missing")
     assert not stata.hints
+
+
+def test_a_program_takes_an_operator_with_a_space(stata):
+    stata('sysuse auto\nprogram show\nsyntax varlist(fv)\ndisplay "`varlist\'"\nend')
+    assert stata("show mp i. rep78 c. turn#i. foreign").strip() == "mpg i.rep78 c.turn#i.foreign"
