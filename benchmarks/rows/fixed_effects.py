@@ -54,7 +54,8 @@ def compare() -> Iterator[Comparison]:
         with tempfile.TemporaryDirectory() as folder:
             np.savez(path := Path(folder, "data.npz"), **columns)
             python = os.environ.get("PYFIXEST_PYTHON", sys.executable)
-            printed = subprocess.check_output([python, _PEER, path, demeaner], text=True)
+            # Without -P, numba would take this folder's coverage.py for the package of that name.
+            printed = subprocess.check_output([python, "-P", _PEER, path, demeaner], text=True)
         peer_seconds, b, error = map(float, printed.split()[-3:])
         require_agreement(workspace.e.matrices["b"].values[0, 0], b, 1e-6)
         require_agreement(workspace.e.matrices["V"].values[0, 0] ** 0.5 / error, 1, 1e-3)

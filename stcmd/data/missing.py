@@ -6,6 +6,7 @@ They lie above every number, so comparing and sorting need no special case.
 import numpy as np
 
 from stcmd.arrays import Array
+from stcmd.cores import side_by_side
 
 MISSING = 2.0**1023
 MISSING_STEP = 2.0**1011
@@ -29,7 +30,8 @@ def numbers_or_missing(values: Array) -> Array:
     values = np.asarray(values, dtype=np.float64)
     if not values.size:
         return values
-    low, high = values.min(), values.max()  # NaN if there is one
+    # NaN if there is one.
+    low, high = side_by_side(lambda end: end(), [values.min, values.max], values.size // 4)
     if low > -MISSING and high <= MISSING:
         return values
     odd = ~(np.abs(values) < MISSING)

@@ -77,11 +77,13 @@ def _line_search(
     """Lengthen a good Newton step by 1/8, 1/4, ... while that helps; halve a bad one."""
     length, best = 1.0, height(1.0)
     # Where the step gains what a parabola promised, a longer one would lose, and need not be tried.
-    if best > current and not abs(best - current - promised) < promised / 100:
+    # A gain within rounding says nothing, and would send the last step past the top.
+    noise = 1e-12 * abs(current)
+    if best > current + noise and not abs(best - current - promised) < promised / 100:
         extra = 0.125
         while extra < 64 and (further := height(length + extra)) > best:
             length, best, extra = length + extra, further, 2 * extra
-    while not best >= current - 1e-12 * abs(current) and length > 1e-10:  # NaN is bad too
+    while not best >= current - noise and length > 1e-10:  # NaN is bad too
         length /= 2
         best = height(length)
     return length, best

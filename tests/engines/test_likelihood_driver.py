@@ -9,6 +9,7 @@ from statsmodels.tools.numdiff import approx_fprime, approx_hess
 from stcmd.engines.design import Design
 from stcmd.engines.likelihoods.driver import maximum_likelihood
 from stcmd.engines.likelihoods.likelihood import Likelihood
+from stcmd.engines.newton import _line_search
 from stcmd.engines.regression.regressors import Regressors
 from stcmd.engines.sandwich import Sampling
 
@@ -53,3 +54,8 @@ def test_two_equations(variance):
     assert fit.converged
     assert_allclose(fit.coefficients, best, atol=1e-5)
     assert_allclose(fit.variance, expected, rtol=1e-3, atol=1e-9)
+
+
+def test_rounding_does_not_lengthen_the_last_step():
+    assert _line_search(lambda length: -50 + 2e-14 * min(length, 2), -50.0, 1e-15)[0] == 1
+    assert _line_search(lambda length: -50 + min(length, 2), -50.0, 0.5)[0] > 1
