@@ -115,7 +115,10 @@ class Design:
         """(p, n)."""
         if self.sparse is None:
             return self.dense
-        return self.joined(self.dense.T, self.sparse.toarray().T).T
+        found, entries = np.zeros((self.width, self.rows)), self.sparse.tocoo()
+        found[~self.is_sparse] = self.dense
+        found[np.flatnonzero(self.is_sparse)[entries.row], entries.col] = entries.data
+        return found
 
     def times(self, coefficients: Array) -> Array:
         """X b for b of shape (p,) or (m, p)."""

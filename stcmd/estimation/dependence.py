@@ -96,7 +96,7 @@ def periods_of(data: Dataset, rows: Rows) -> tuple[Array, int]:
     periods = np.rint((times - times.min()) / timing.delta).astype(np.int64)
     span = int(periods.max())
     periods += cells_of(timing.panel, data, rows).codes * (2 * span + 2)
-    if len(np.unique(periods)) < len(periods):
+    if not np.diff(np.sort(periods)).all():
         raise repeated_times(bool(timing.panel))
     return periods, span
 

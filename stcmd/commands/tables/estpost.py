@@ -1,5 +1,6 @@
 """estpost: descriptive statistics as row vectors in e(), for esttab and estout."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -242,7 +243,8 @@ def _sample(call: Call, *needed: str) -> Sample:
 def _as_names(labels: list[str]) -> list[str]:
     """Labels as column names, which hold no colon and must differ."""
     names = [label.replace(":", " ") or "_missing_" for label in labels]
-    return [f"{n} ({i})" if [*names, "Total"].count(n) > 1 else n for i, n in enumerate(names, 1)]
+    repeats = Counter([*names, "Total"])
+    return [f"{n} ({i})" if repeats[n] > 1 else n for i, n in enumerate(names, 1)]
 
 
 def _add(vectors: Vectors, column: str, values: Mapping[str, float]) -> None:

@@ -1,5 +1,6 @@
 """Rows and columns that nest, as those of table do."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -40,12 +41,13 @@ def nested_rows(lines: Sequence[tuple[Path, list[Cell]]], spaced: bool) -> list[
     """Each heading once, further in than the one that it is under. `spaced` sets blocks apart."""
     rows: list[Row] = []
     last: Path = ()
-    has_blocks = len({visible(path) for path, _ in lines}) < len(lines)
+    repeats = Counter(visible(path) for path, _ in lines)
+    has_blocks = len(repeats) < len(lines)
     for whole, cells in lines:
         path = visible(whole)
         shared = next((i for i, step in enumerate(path) if last[i : i + 1] != (step,)), len(path))
         is_category = len(path) > 1 and shared == len(path) - 1
-        is_tight = is_category and sum(visible(other) == path for other, _ in lines) == 1
+        is_tight = is_category and repeats[path] == 1
         gap = spaced and bool(rows) and path != last and has_blocks and not is_tight
         for depth in range(shared, len(path) - 1):
             rows.append(Row(Cell(path[depth].text), indented=depth, gap_above=gap))

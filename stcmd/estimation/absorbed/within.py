@@ -36,7 +36,7 @@ def engine_weights(rows: ModelSample) -> Array | None:
 
 def within(rows: ModelSample, absorber: Absorber, depvar: str, columns: Sequence[Column]) -> Within:
     names = [depvar, *(column.name for column in columns if not column.status)]
-    require_memory(8 * rows.sample.count * len(names), "the design")
+    require_memory(2 * 8 * rows.sample.count * len(names), "the design and a working copy")
     design, outcome = rows.design(columns), Design.of(rows.values(depvar)[None])
     dense, weights = np.ascontiguousarray(design.to_array()), engine_weights(rows)
     everything, means = [outcome.dense[0], *dense], np.append(outcome.shift, design.shift)
