@@ -75,11 +75,13 @@ _COUNTS = {
     notes="Controls in parentheses are always included. "
     "omodel is linear, logit, probit or poisson, and tmodel logit or probit. The tuning "
     "options are those of lasso. The default is selection(plugin). With vce(cluster), the folds "
-    "keep each cluster whole. After it come lassoinfo, lassocoef, tebalance and teoverlap.",
+    "keep each cluster whole, as they do a row with an fweight. After it come lassoinfo, "
+    "lassocoef, tebalance and teoverlap.",
     examples=[
         "sysuse k401ksubs\n"
         "telasso (nettfa inc age i.fsize marr) (e401k inc age marr male), xfolds(5) rseed(1)"
     ],
+    weights=["fweight"],
     shared=SYNTAX,
 )
 def telasso(workspace: Workspace, call: Call) -> None:
@@ -130,7 +132,7 @@ def _lassos(study: Study) -> tuple[TreatmentLassos, list[Column]]:
         treatment >= 0,
     )
     design = build_design(columns, rows.data, rows.sample, borrow=True)
-    return TreatmentLassos(design, targets, rows.sampling.clusters), columns
+    return TreatmentLassos(design, targets, rows.sampling), columns
 
 
 def _estimate(workspace: Workspace, call: Call) -> None:
@@ -140,8 +142,10 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     folds, resamples, sampling = call[_FOLDS], call[_RESAMPLES], study.rows.sampling
     if resamples > 1 and folds == 1:
         raise StataError(198, "option resample() requires xfolds()")
-    if sampling.units < folds:
-        raise StataError(2001, f"{sampling.units:.0f} observations are too few for {folds} folds")
+    if sampling.replicated and sampling.clusters is not None:
+        raise StataError(198, "weights not allowed with vce(cluster)", "expand the data first")
+    if (units := min(sampling.units, len(sampling.weights))) < folds:
+        raise StataError(2001, f"{units:.0f} observations are too few for {folds} folds")
     (model, columns), y = _lassos(study), study.y(study.outcome.kind(_OUTCOME_MODELS))
     apply_seed(workspace, call.options)
     stream, start = workspace.random.copy(), workspace.random.state
@@ -157,10 +161,11 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     study.require_propensities(np.vstack([treated, 1 - treated]))
     on_treated, selected = bool(study.treated), [columns[j] for j in selected_columns(list(fits))]
     estimate = pooled(
-        [potential_means(y, study.treatment, p, on_treated, sampling.clusters) for p in predictions]
+        [potential_means(y, study.treatment, p, on_treated, sampling) for p in predictions]
     )
     p = np.array([1 - treated.mean(axis=0), treated.mean(axis=0)])
     weights = inverse_probabilities(study.treatment, p, study.treated).sum(axis=0)
+    weights *= sampling.weights
     record = _record(
         study, model, columns, fits, Balancing.of(study, selected, weights, p, "Weighted")
     )
@@ -177,7 +182,7 @@ def _estimate(workspace: Workspace, call: Call) -> None:
     }
     post_effects(study, estimate.coefficients, estimate.variance, record, about)
     workspace.random = stream
-    if len(columns) > len(y):
+    if len(columns) > sampling.nobs:
         text = (
             "With more controls than observations, the lassos can miss confounders of modest "
             "strength, and the interval is then too narrow. Put those that you know in parentheses."

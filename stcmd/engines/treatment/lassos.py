@@ -16,7 +16,7 @@ from stcmd.engines.lasso.fit import refit
 from stcmd.engines.lasso.model import Lasso, Predictor, Settings
 from stcmd.engines.lasso.sample import Rows, Sample
 from stcmd.engines.randomness.random_stream import RandomStream
-from stcmd.engines.sandwich import sandwich
+from stcmd.engines.sandwich import Sampling, sandwich
 from stcmd.engines.scheduling.lockstep import Finished, Work
 from stcmd.engines.scheduling.parallel import Runner
 from stcmd.engines.treatment.weighting import inverse_probabilities
@@ -38,7 +38,11 @@ class Target:
 class TreatmentLassos:
     design: Design
     targets: Mapping[str, Target]  # the outcome under each treatment, and then the treatment
-    clusters: Array | None
+    sampling: Sampling  # any weights are frequencies
+
+    @property
+    def clusters(self) -> Array | None:
+        return self.sampling.clusters
 
     @property
     def complete(self) -> Array:
@@ -66,28 +70,29 @@ class TreatmentLassos:
 
 
 def _fit_fold(model: TreatmentLassos, task: Task) -> Work[dict[str, Nuisance]]:
-    found, offset = {}, np.zeros(model.design.rows)
+    found, offset, counts = {}, np.zeros(model.design.rows), model.sampling.weights
     for name, target in model.targets.items():
         rows, y, family = task.training & target.rows, target.y, target.family
         if not rows.any() or not np.ptp(y[rows]):
             raise StataError(2000, f"{name} does not vary{task.place}")
-        sample = yield from Sample.of(model.design, Rows(rows, clusters=model.clusters))
+        sample = yield from Sample.of(model.design, Rows(rows, counts, model.clusters, True))
         folds = np.where(rows, task.cv_folds[name], -1) if name in task.cv_folds else None
         lasso = Lasso(sample, family, y, offset, target.penalties, target.settings, folds)
         fit = yield from selecting(lasso, name, task.place)
-        own = refit(model.design.take(fit.selected), family, y, rows.astype(float), offset)
+        own = refit(model.design.take(fit.selected), family, y, rows * counts, offset)
         found[name] = Nuisance(fit, Predictor(fit.selected, own.slopes, own.intercept))
         yield Finished()
     return found
 
 
 def potential_means(
-    y: Array, treatment: Array, predictions: Array, on_treated: bool, clusters: Array | None
+    y: Array, treatment: Array, predictions: Array, on_treated: bool, sampling: Sampling
 ) -> Estimate:
     outcomes, p = predictions[:2], np.array([1 - predictions[2], predictions[2]])
     balancing = inverse_probabilities(treatment, p, 1 if on_treated else None)
     target = treatment if on_treated else np.ones(len(y))
     terms = target * outcomes + balancing * (y - outcomes)
-    means = terms.sum(axis=1) / target.sum()
-    scores = terms - target * means[:, None]
-    return Estimate(means, sandwich(np.eye(2) / target.sum(), scores, clusters))
+    total = target @ sampling.weights
+    means = terms @ sampling.weights / total
+    scores = (terms - target * means[:, None]) * np.sqrt(sampling.weights)
+    return Estimate(means, sandwich(np.eye(2) / total, scores, sampling.clusters))

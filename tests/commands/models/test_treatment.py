@@ -135,3 +135,18 @@ def test_the_sample_puts_five_estimators_in_one_table(stata):
     effects = [float(cell.strip(" *\\")) for cell in row.strip("| ").split("|")[1:]]
     assert len(effects) == 5
     assert all(4 < effect < 11 for effect in effects)  # thousands of dollars
+
+
+@pytest.mark.parametrize("options", ["", "atet", "selection(bic)"])
+def test_telasso_with_frequencies_is_telasso_on_the_expanded_data(stata, options):
+    stata("sysuse k401ksubs\nkeep in 1/900\ngenerate n = 1 + mod(_n, 3)")
+    models = "telasso (nettfa inc incsq age i.fsize marr) (e401k inc age marr male)"
+    found = []
+    for lines in (f"{models} [fw = n], {options}", f"expand n\n{models}, {options}"):
+        stata(lines)
+        found.append([*stata.matrix("e(b)").ravel(), *stata.matrix("e(V)").ravel()])
+        found[-1].append(stata.value("e(N)"))
+        stata("tebalance summarize")
+        found[-1] += [*stata.matrix("r(table)").ravel()]
+    np.testing.assert_allclose(*found, rtol=1e-6)
+    assert stata.error(f"{models} [fw = n], vce(cluster age)").code == 198
