@@ -16,6 +16,7 @@ from stcmd.engines.scheduling.lockstep import Work
 from stcmd.engines.scheduling.passes import Product, Squares, answers
 
 CONSTANT = 1e-12  # a variance below this share of the mean square is rounding noise
+_OUTCOMES_AT_ONCE = 3  # each takes a vector in every fold, and a factor of interest has many
 _LARGE_WIDTH, _LARGE_CELLS = 100, 2_000_000
 
 
@@ -159,7 +160,8 @@ class Sample(Moments):
     def of(
         design: Design, rows: Rows, outcomes: Sequence[Array] = (), like: Sample | None = None
     ) -> Work[Sample]:
-        """The same pass meets the `outcomes`. `like` has the same rows, and so the same twins."""
+        """The pass meets the first `outcomes` too. `like` has the same rows, so the same twins."""
+        outcomes = outcomes[:_OUTCOMES_AT_ONCE]
         weights = rows.mask * (1.0 if rows.importance is None else rows.importance)
         if rows.clusters is None:
             return (yield from Sample._weighted(design, rows, weights, outcomes, like))
