@@ -7,13 +7,15 @@ import numpy as np
 from stcmd.arrays import Array
 from stcmd.data.factors import Term, expand
 from stcmd.data.group_statistics import GroupedValues
-from stcmd.data.grouping import Partition
+from stcmd.data.grouping import Partition, distinct
 from stcmd.data.variable import Variable
 from stcmd.engines.descriptive.percentiles import percentiles
 from stcmd.engines.design import Design
+from stcmd.engines.regression.absorbing import Absorber
 from stcmd.engines.regression.least_squares import residuals_of
 from stcmd.engines.regression.regressors import Regressors
 from stcmd.engines.smoothing.trend import fit_trend
+from stcmd.estimation.absorbed.terms import AbsorbedTerm
 from stcmd.estimation.sample import ModelSample, cell_codes, model_sample
 from stcmd.estimation.variance import Vce
 from stcmd.graphing.categories import Over, categories
@@ -78,7 +80,8 @@ def binscatter(workspace: Workspace, call: Call) -> None:
     points, lines = list[Layer](), list[Layer]()
     for (text, own), (name, y) in product(series, zip(outcomes, ys, strict=True)):
         label = ": ".join(filter(None, [name * (len(ys) > 1 or not text), text]))
-        cells = Partition(np.unique(bins[own], return_inverse=True)[1], len(np.unique(bins[own])))
+        filled, codes = distinct(bins[own])
+        cells = Partition(codes, len(filled))
         grouped = (GroupedValues(values[own], cells, weights[own]) for values in (x, y))
         centres = [each.percentile(50) if options["medians"] else each.mean for each in grouped]
         kind: Kind = "connected" if options["linetype"] == "connect" else "scatter"
@@ -107,10 +110,11 @@ def _adjusted(call: Call, rows: ModelSample, controls: list[Term]) -> Array:
         return values
     columns = [c for c in expand(controls, rows.data, rows.sample.rows) if not c.status]
     both = np.array([*values, *map(rows.column_values, columns)])
-    codes = cell_codes(rows, [absorbed]) if absorbed else np.zeros(len(weights), int)
-    both -= np.array([np.bincount(codes, weights * v) / np.bincount(codes, weights) for v in both])[
-        :, codes
-    ]
+    if absorbed:
+        effect = AbsorbedTerm(absorbed).effect(rows.data, rows.sample.rows)
+        Absorber([effect], weights).remove(list(both))
+    else:
+        both -= np.average(both, axis=1, weights=weights)[:, None]
     residuals = both[: len(values)]
     if columns:
         others = Regressors.of(Design.of(both[len(values) :]), weights)

@@ -93,7 +93,7 @@ def _fit(
     plan, screen = specification.plan, workspace.out.screen
     if not len(model.interest):
         raise StataError(459, "no variable of interest varies in the estimation sample")
-    d = np.array([model.column(j)[model.complete] for j in model.interest])
+    d = np.array([column[model.complete] for column in model.d])
     if (j := first_spanned(d - d[:, :1], d)) is not None:
         raise SpannedError(j, model.names[j], "because of collinearity")
     log = FoldLog(workspace.out, specification, model, style.verbose)

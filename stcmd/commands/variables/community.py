@@ -4,6 +4,7 @@ import numpy as np
 
 from stcmd.arrays import Array
 from stcmd.data.missing import MISSING
+from stcmd.data.value_labels import define_labels
 from stcmd.data.variable import Variable
 from stcmd.errors import StataError
 from stcmd.language.binding import Call
@@ -71,7 +72,7 @@ def labmask(workspace: Workspace, call: Call) -> None:
             raise StataError(198, f"{source.name} not constant within groups of {variable.name}")
         labels[value] = data.shown_value(source, text, call.options["decode"]).strip()
     name = call.options["lblname"] or variable.name
-    data.value_labels[name] = dict(sorted((data.value_labels.get(name, {}) | labels).items()))
+    define_labels(data, name, data.value_labels.get(name, {}) | labels, widen=False)
     data.put(variable.but(value_label=name))
 
 

@@ -47,7 +47,7 @@ def require_inexact_fits(model: Model, fits: list[ByFold]) -> None:
 
 
 def require_variation_in_folds(model: Model, folds: Array, count: int) -> None:
-    d = np.array([model.column(j) for j in model.interest])
+    d = np.array(model.d)
     for k in range(count):
         held = d[:, folds == k]
         if (j := first_spanned(held - held[:, :1], d)) is not None:

@@ -95,7 +95,7 @@ def _equations(model: Model, folds: Array, by_fold: ByFold) -> Equations:
     def fitted(name: str) -> Array:
         return predicted(model, folds, by_fold, name)[rows]
 
-    d = np.array([model.column(j)[rows] for j in model.interest])
+    d = np.array([column[rows] for column in model.d])
     residuals = d - [fitted(model.names[j]) for j in model.interest]
     instruments = residuals.copy()
     for j in model.having(Role.ENDOGENOUS):
